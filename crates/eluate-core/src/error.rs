@@ -1,0 +1,140 @@
+//! The one error type: file, place, cause and fix.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+/// A result whose error is an eluate [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What went wrong, for callers that react to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The input is damaged, ambiguous or past a limit.
+    Input,
+    /// The input is in a format that is not read.
+    Unsupported,
+    /// A parameter has a value that cannot be used.
+    Setting,
+    /// The study lacks what a step needs, such as pools. An SOP skips the step with a note.
+    Lacking,
+    /// The operating system refused to read or write.
+    Io,
+}
+
+/// An error that prints as `file: place: cause; fix`.
+///
+/// ```
+/// use eluate_core::Error;
+///
+/// let error = Error::input("\"x\" is not a number").in_file("a.csv").at("row 3").fix("empty the cell");
+/// assert_eq!(error.to_string(), "a.csv: row 3: \"x\" is not a number; empty the cell");
+/// ```
+#[derive(Clone, Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    kind: ErrorKind,
+    path: Option<PathBuf>,
+    place: Option<String>,
+    cause: String,
+    fix: Option<String>,
+}
+
+impl Error {
+    fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
+        Self(Box::new(Details { kind, path: None, place: None, cause: cause.into(), fix: None }))
+    }
+
+    /// An error of kind [`ErrorKind::Input`].
+    pub fn input(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Input, cause)
+    }
+
+    /// An error of kind [`ErrorKind::Unsupported`].
+    pub fn unsupported(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Unsupported, cause)
+    }
+
+    /// An error of kind [`ErrorKind::Setting`].
+    pub fn setting(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Setting, cause)
+    }
+
+    /// An error of kind [`ErrorKind::Lacking`].
+    pub fn lacking(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Lacking, cause)
+    }
+
+    /// An error of kind [`ErrorKind::Io`] about `path`.
+    pub fn io(path: impl AsRef<Path>, error: &std::io::Error) -> Self {
+        use std::io::ErrorKind as Os;
+        let plain = Self::new(ErrorKind::Io, error.to_string()).in_file(path);
+        match error.kind() {
+            Os::NotFound => plain.fix("check the spelling of the path"),
+            Os::PermissionDenied | Os::ReadOnlyFilesystem => plain.fix("check its permissions"),
+            Os::StorageFull => plain.fix("free some space or choose another disk"),
+            _ => plain,
+        }
+    }
+
+    /// Names the file, unless one is named already.
+    #[must_use]
+    pub fn in_file(mut self, path: impl AsRef<Path>) -> Self {
+        self.0.path.get_or_insert_with(|| path.as_ref().into());
+        self
+    }
+
+    /// Names the place, such as `row 3`. A second call adds a wider place in front.
+    #[must_use]
+    pub fn at(mut self, place: impl fmt::Display) -> Self {
+        self.0.place = Some(match self.0.place.take() {
+            Some(inner) => format!("{place}, {inner}"),
+            None => place.to_string(),
+        });
+        self
+    }
+
+    /// Says what the user can do about it.
+    #[must_use]
+    pub fn fix(mut self, fix: impl Into<String>) -> Self {
+        self.0.fix = Some(fix.into());
+        self
+    }
+
+    /// What went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The file that it is about.
+    pub fn path(&self) -> Option<&Path> {
+        self.0.path.as_deref()
+    }
+
+    /// The place and the cause, without the file and the fix.
+    pub fn reason(&self) -> String {
+        match &self.0.place {
+            Some(place) => format!("{place}: {}", self.0.cause),
+            None => self.0.cause.clone(),
+        }
+    }
+
+    /// What the user can do about it.
+    pub fn advice(&self) -> Option<&str> {
+        self.0.fix.as_deref()
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(path) = self.path() {
+            write!(out, "{}: ", path.display())?;
+        }
+        out.write_str(&self.reason())?;
+        self.advice().map_or(Ok(()), |fix| write!(out, "; {fix}"))
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,99 @@
+//! What was done to a dataset, and what the user should know about it.
+
+use serde::{Deserialize, Serialize};
+
+/// Why a sample or feature is left out.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Exclusion {
+    /// The step or rule that excluded it, such as `rsd_qc`.
+    pub rule: String,
+    /// The reason as the output files give it.
+    pub reason: String,
+}
+
+impl Exclusion {
+    /// An exclusion by `rule` for `reason`.
+    pub fn new(rule: impl Into<String>, reason: impl Into<String>) -> Self {
+        Self { rule: rule.into(), reason: reason.into() }
+    }
+
+    /// Several reasons as one cell, joined by `;`.
+    pub fn join(exclusions: &[Self]) -> String {
+        exclusions.iter().map(|exclusion| &*exclusion.reason).collect::<Vec<_>>().join(";")
+    }
+}
+
+/// How much a [`Note`] matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Severity {
+    /// A choice or an estimate that the user may want to know.
+    Info,
+    /// Something that may make the result less trustworthy.
+    Warning,
+}
+
+/// A message for the terminal, the summary and the report. Libraries record notes instead of printing.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Note {
+    /// How much it matters.
+    pub severity: Severity,
+    /// What happened.
+    pub text: String,
+    /// What to do about it.
+    pub advice: Option<String>,
+}
+
+impl Note {
+    /// A note of [`Severity::Info`].
+    pub fn info(text: impl Into<String>) -> Self {
+        Self { severity: Severity::Info, text: text.into(), advice: None }
+    }
+
+    /// A note of [`Severity::Warning`].
+    pub fn warning(text: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, ..Self::info(text) }
+    }
+
+    /// Adds what to do about it.
+    #[must_use]
+    pub fn advise(self, advice: impl Into<String>) -> Self {
+        Self { advice: Some(advice.into()), ..self }
+    }
+
+    /// The first few of `names` for a message, as in `a, b, c, d, e and 7 more`.
+    pub fn list<T: AsRef<str>>(names: &[T]) -> String {
+        const SHOWN: usize = 5;
+        let shown = names.iter().take(SHOWN).map(AsRef::as_ref).collect::<Vec<_>>().join(", ");
+        if names.len() > SHOWN { format!("{shown} and {} more", names.len() - SHOWN) } else { shown }
+    }
+}
+
+impl std::fmt::Display for Note {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(&self.text)?;
+        self.advice.as_ref().map_or(Ok(()), |advice| write!(out, "; {advice}"))
+    }
+}
+
+/// One step as it ran.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct StepRecord {
+    /// The step's name in its SOP.
+    pub name: String,
+    /// What kind of step it is; often the same as its name.
+    pub kind: String,
+    /// Every parameter, defaults and estimates included.
+    pub parameters: serde_json::Value,
+    /// Samples still included afterwards.
+    pub samples: usize,
+    /// Features still included afterwards.
+    pub features: usize,
+    /// Why the step was skipped, if it was.
+    pub skipped: Option<String>,
+}

@@ -1,0 +1,45 @@
+//! The data model of eluate, and the door through which every file format enters.
+//!
+//! Instrument files become [`Run`]s; every platform ends in a [`Dataset`]. Times are seconds.
+//! A new format implements [`Format`] and one reader trait, and joins a [`Registry`].
+//!
+//! ```
+//! use eluate_core::{Dataset, Feature, Platform, Sample, ndarray::array};
+//!
+//! let samples = vec![Sample::study("a"), Sample::pool("qc")];
+//! let features = vec![Feature::new("F1").with_mz(205.097), Feature::new("F2")];
+//! let mut data = Dataset::new(Platform::Table, samples, features, array![[1.0, 2.0], [3.0, f64::NAN]])?;
+//! data.features_mut()[1].exclude("by_hand", "a contaminant");
+//! assert_eq!(data.kept_values(), array![[1.0], [3.0]]);
+//! # Ok::<(), eluate_core::Error>(())
+//! ```
+
+mod dataset;
+mod error;
+mod facts;
+mod feature;
+mod history;
+mod peak;
+mod progress;
+mod reader;
+mod registry;
+mod run;
+mod sample;
+mod source;
+mod table;
+
+pub use chrono::NaiveDateTime;
+pub use dataset::{Dataset, Platform};
+pub use error::{Error, ErrorKind, Result};
+pub use facts::{Facts, Value};
+pub use feature::{Feature, Target};
+pub use history::{Exclusion, Note, Severity, StepRecord};
+pub use ndarray;
+pub use peak::Peak;
+pub use progress::{Progress, Silent};
+pub use reader::{ForeignFormat, Format, RunReader, SheetReader, TableReader};
+pub use registry::{Reader, Registry};
+pub use run::{Chromatogram, Polarity, Precursor, Run, RunHeader, Spectrum, SpectrumMode};
+pub use sample::{AssayRole, Sample, SampleType};
+pub use source::{ReadOptions, Source};
+pub use table::{Column, Table};

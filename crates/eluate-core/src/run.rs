@@ -1,0 +1,233 @@
+//! One acquisition of a mass spectrometer.
+
+use chrono::NaiveDateTime;
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Facts, Note, Result};
+
+/// The sign of the ions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Polarity {
+    /// Positive ions.
+    Positive,
+    /// Negative ions.
+    Negative,
+    /// The file does not say.
+    #[default]
+    Unknown,
+}
+
+impl Polarity {
+    /// The word used in output files.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Positive => "positive",
+            Self::Negative => "negative",
+            Self::Unknown => "unknown",
+        }
+    }
+}
+
+/// How a file says that a spectrum is stored.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum SpectrumMode {
+    /// One point for each ion.
+    Centroid,
+    /// The detector's signal, many points for each ion.
+    Profile,
+    /// The file does not say.
+    #[default]
+    Unknown,
+}
+
+/// The ion that was fragmented.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Precursor {
+    /// Its m/z.
+    pub mz: f64,
+    /// Its charge.
+    pub charge: Option<i32>,
+    /// The collision energy, in the file's unit.
+    pub collision_energy: Option<f64>,
+}
+
+impl Precursor {
+    /// A precursor of which only the m/z is known.
+    pub fn new(mz: f64) -> Self {
+        Self { mz, ..Self::default() }
+    }
+}
+
+/// One mass spectrum. Its points are always finite and in order of m/z; an m/z may repeat.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Spectrum {
+    /// The file's name for it. Not unique, and no clock.
+    pub id: String,
+    /// When it was acquired, in seconds.
+    pub rt: f64,
+    /// 1 for a survey scan, 2 and up for fragments.
+    pub ms_level: u8,
+    /// The sign of its ions.
+    pub polarity: Polarity,
+    /// Profile or centroid, as the file says.
+    pub mode: SpectrumMode,
+    /// The ion that was fragmented last.
+    pub precursor: Option<Precursor>,
+    /// The lowest and highest m/z that were scanned.
+    pub scan_window: Option<(f64, f64)>,
+    /// The vendor's description of the scan event.
+    pub filter: Option<String>,
+    /// How long ions were collected, in milliseconds.
+    pub injection_time_ms: Option<f64>,
+    mz: Vec<f64>,
+    intensity: Vec<f64>,
+}
+
+impl Spectrum {
+    /// A survey scan at `rt` seconds. Sorts the points by m/z, keeping the order of equal ones.
+    pub fn new(rt: f64, mut mz: Vec<f64>, mut intensity: Vec<f64>) -> Result<Self> {
+        if mz.len() != intensity.len() {
+            return Err(Error::input(format!("{} m/z values but {} intensities", mz.len(), intensity.len())));
+        }
+        // No early exit, so that the check is vectorised.
+        let all_finite = |values: &[f64]| values.iter().fold(true, |all, value| all & value.is_finite());
+        if !(rt.is_finite() && all_finite(&mz) && all_finite(&intensity)) {
+            return Err(Error::input("a time, m/z or intensity is not a finite number"));
+        }
+        if !mz.is_sorted() {
+            let mut points: Vec<(f64, f64)> = mz.into_iter().zip(intensity).collect();
+            points.sort_by(|a, b| a.0.total_cmp(&b.0));
+            (mz, intensity) = points.into_iter().unzip();
+        }
+        Ok(Self { rt, ms_level: 1, mz, intensity, ..Self::default() })
+    }
+
+    /// The m/z of its points, ascending.
+    pub fn mz(&self) -> &[f64] {
+        &self.mz
+    }
+
+    /// The intensities of its points.
+    pub fn intensity(&self) -> &[f64] {
+        &self.intensity
+    }
+
+    /// Its points as (m/z, intensity).
+    pub fn points(&self) -> impl Iterator<Item = (f64, f64)> + '_ {
+        self.mz.iter().copied().zip(self.intensity.iter().copied())
+    }
+
+    /// The same scan with other points.
+    pub fn with_points(&self, mz: Vec<f64>, intensity: Vec<f64>) -> Result<Self> {
+        let Self { mz, intensity, .. } = Self::new(self.rt, mz, intensity)?;
+        Ok(Self { id: self.id.clone(), filter: self.filter.clone(), mz, intensity, ..*self })
+    }
+}
+
+/// An intensity over time.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Chromatogram {
+    name: String,
+    time: Vec<f64>,
+    intensity: Vec<f64>,
+}
+
+impl Chromatogram {
+    /// A chromatogram through (seconds, intensity) points.
+    pub fn new(name: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        let (time, intensity) = points.into_iter().unzip();
+        Self { name: name.into(), time, intensity }
+    }
+
+    /// What it shows, such as `TIC`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The times in seconds.
+    pub fn time(&self) -> &[f64] {
+        &self.time
+    }
+
+    /// The intensity at each time.
+    pub fn intensity(&self) -> &[f64] {
+        &self.intensity
+    }
+}
+
+/// What a file says about an acquisition as a whole.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct RunHeader {
+    /// When it began, by the instrument's clock.
+    pub acquired: Option<NaiveDateTime>,
+    /// The instrument's model.
+    pub instrument: Option<String>,
+    /// Further settings, such as a detector voltage.
+    pub facts: Facts,
+}
+
+/// One acquisition, with its spectra in order of time.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Run {
+    /// What the file says about the whole.
+    pub header: RunHeader,
+    /// The chromatograms stored in the file.
+    pub chromatograms: Vec<Chromatogram>,
+    /// How many spectra were skipped because they are not mass spectra.
+    pub other_spectra: usize,
+    /// What the reader wants the user to know.
+    pub notes: Vec<Note>,
+    spectra: Vec<Spectrum>,
+}
+
+impl Run {
+    /// Sorts `spectra` by time, keeping the order of simultaneous ones.
+    pub fn new(mut spectra: Vec<Spectrum>) -> Self {
+        spectra.sort_by(|a, b| a.rt.total_cmp(&b.rt));
+        Self { spectra, ..Self::default() }
+    }
+
+    /// The mass spectra of every level.
+    pub fn spectra(&self) -> &[Spectrum] {
+        &self.spectra
+    }
+
+    /// Gives up the spectra.
+    pub fn into_spectra(self) -> Vec<Spectrum> {
+        self.spectra
+    }
+
+    /// The survey scans.
+    pub fn ms1(&self) -> impl Iterator<Item = &Spectrum> {
+        self.spectra.iter().filter(|spectrum| spectrum.ms_level == 1)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn points_are_sorted_with_their_intensities() {
+        let spectrum = Spectrum::new(1.0, vec![3.0, 1.0, 3.0], vec![30.0, 10.0, 31.0]).unwrap();
+        assert_eq!(spectrum.points().collect::<Vec<_>>(), [(1.0, 10.0), (3.0, 30.0), (3.0, 31.0)]);
+    }
+
+    #[test]
+    fn broken_points_are_refused() {
+        assert!(Spectrum::new(1.0, vec![1.0], vec![]).is_err());
+        assert!(Spectrum::new(1.0, vec![f64::NAN], vec![1.0]).is_err());
+    }
+
+    #[test]
+    fn simultaneous_scans_keep_their_order() {
+        let scan = |rt, mz| Spectrum::new(rt, vec![mz], vec![1.0]).unwrap();
+        let run = Run::new(vec![scan(2.0, 9.0), scan(1.0, 8.0), scan(1.0, 7.0)]);
+        assert_eq!(run.ms1().map(|scan| scan.mz()[0]).collect::<Vec<_>>(), [8.0, 7.0, 9.0]);
+    }
+}

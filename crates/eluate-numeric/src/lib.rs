@@ -1,0 +1,22 @@
+//! Statistics and small numerical tools that several eluate crates need.
+//!
+//! Every function takes slices and returns NaN when the input is too short for an answer.
+//! None skips missing values by itself: pass the input through [`finite`] first.
+//!
+//! ```
+//! use eluate_numeric::{finite, mad, median};
+//!
+//! let areas = finite([10.0, 12.0, f64::NAN, 11.0, 90.0]);
+//! assert_eq!(median(&areas), 11.5);
+//! assert!(mad(&areas) < 2.0);
+//! ```
+
+mod correlation;
+mod line;
+mod summary;
+
+pub use correlation::{pearson, ranks, spearman};
+pub use line::{Line, interpolate};
+pub use summary::{
+    MAD_TO_SD, finite, mad, mean, median, median_in_place, quantile, quantile_in_place, std_dev, variance,
+};
