@@ -27,6 +27,7 @@ mod run;
 mod sample;
 mod source;
 mod table;
+mod tolerance;
 
 pub use chrono::NaiveDateTime;
 pub use dataset::{Dataset, Platform};
@@ -43,3 +44,4 @@ pub use run::{Chromatogram, Polarity, Precursor, Run, RunHeader, Spectrum, Spect
 pub use sample::{AssayRole, Sample, SampleType};
 pub use source::{ReadOptions, Source};
 pub use table::{Column, Table};
+pub use tolerance::MzTolerance;

@@ -20,6 +20,8 @@ pub struct Peak {
     pub area: f64,
     /// Its height over the noise.
     pub snr: f64,
+    /// How well it correlates with a smooth, possibly tailing peak: 1 is perfect.
+    pub shape: f64,
 }
 
 impl Peak {

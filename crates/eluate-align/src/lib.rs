@@ -1,0 +1,24 @@
+//! Brings runs onto one time scale, and matches their peaks.
+//!
+//! ```
+//! use eluate_align::{Aligner, Matching, match_peaks};
+//! use eluate_core::{MzTolerance, Peak};
+//!
+//! let run = |delay: f64| -> Vec<Peak> {
+//!     (1..30).map(|n| Peak::new(100.0 + n as f64, 20.0 * n as f64 + delay, 1e4)).collect()
+//! };
+//! let (reference, mut late) = (run(0.0), run(12.0));
+//! let tolerance = MzTolerance::new(10.0, 0.0)?;
+//! let alignment = Aligner::new(&reference, tolerance, 5.0, 60.0).align(&late).expect("enough landmarks");
+//! late.iter_mut().for_each(|peak| *peak = alignment.apply(*peak));
+//! assert_eq!(match_peaks(&[reference, late], &Matching::new(tolerance, 3.0)).len(), 29);
+//! # Ok::<(), eluate_core::Error>(())
+//! ```
+
+mod correspondence;
+mod landmarks;
+mod warp;
+
+pub use correspondence::{Group, Matching, match_peaks};
+pub use landmarks::{Aligner, Alignment};
+pub use warp::Warp;

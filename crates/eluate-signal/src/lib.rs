@@ -1,0 +1,25 @@
+//! Signal processing on slices: smoothing, noise, baselines and peak picking.
+//!
+//! Nothing here knows what a sample is. Positions and widths are in points.
+//!
+//! ```
+//! use eluate_signal::{Gaussian, prominent_maxima};
+//!
+//! let trace = [0.0, 1.0, 0.0, 4.0, 9.0, 7.0, 8.0, 3.0, 0.0, 1.0, 0.0];
+//! let smooth = Gaussian::new(1.0).smooth(&trace);
+//! assert_eq!(prominent_maxima(&smooth, |apex, valley| apex - valley > 2.0), [5]);
+//! ```
+
+mod baseline;
+mod cwt;
+mod gaussian;
+mod lowess;
+mod maxima;
+mod noise;
+
+pub use baseline::estimate_baseline;
+pub use cwt::find_peaks_cwt;
+pub use gaussian::Gaussian;
+pub use lowess::lowess;
+pub use maxima::{crossings, local_maxima, lowest_between, prominence, prominent_maxima};
+pub use noise::estimate_noise;
