@@ -1,0 +1,127 @@
+//! Formats that are recognised only to say what to do with them.
+
+use eluate_core::{ForeignFormat, Format, Registry, Source};
+
+use crate::xml;
+
+const MSCONVERT: &str = "convert it to mzML with ProteoWizard's msconvert, with peak picking turned on";
+pub(crate) const HDF5_MAGIC: &[u8] = b"\x89HDF\r\n\x1a\n";
+pub(crate) const COMPOUND_FILE_MAGIC: &[u8] = b"\xd0\xcf\x11\xe0";
+
+#[derive(Clone, Copy)]
+struct Foreign {
+    name: &'static str,
+    test: fn(&Source) -> bool,
+    advice: &'static str,
+}
+
+/// From the general to the particular, since the last is asked first.
+const FORMATS: &[Foreign] = &[
+    Foreign {
+        name: "a 7-Zip, RAR, tar, bzip2, xz or zstd archive",
+        test: |source| {
+            let magic: [&[u8]; 5] = [b"7z\xbc\xaf", b"Rar!\x1a", b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"];
+            magic.iter().any(|magic| source.head().starts_with(magic))
+                || source.head().get(257..262) == Some(b"ustar")
+        },
+        advice: "unpack it and give the folder",
+    },
+    Foreign {
+        name: "a Git LFS pointer in place of the data",
+        test: |source| source.head().starts_with(b"version https://git-lfs"),
+        advice: "fetch the file with `git lfs pull`",
+    },
+    Foreign {
+        name: "an HDF5 container, such as mzMLb, mz5 or netCDF-4",
+        test: |source| source.head().starts_with(HDF5_MAGIC),
+        advice: "convert mzMLb or mz5 to mzML with ProteoWizard's msconvert, or netCDF-4 to the classic \
+                 form with `nccopy -k classic`",
+    },
+    Foreign {
+        name: "an SQLite database, such as mzDB or part of a Bruker run",
+        test: |source| source.head().starts_with(b"SQLite format 3"),
+        advice: "convert the run that it belongs to into mzML",
+    },
+    Foreign {
+        name: "mzData",
+        test: |source| xml::has_root(source, &["mzData"]),
+        advice: "convert it to mzML with OpenMS's FileConverter",
+    },
+    Foreign {
+        name: "a list of features from OpenMS (featureXML or consensusXML)",
+        test: |source| xml::has_root(source, &["featureMap", "consensusXML"]),
+        advice: "give the mzML runs, or export it as a table with a column per sample",
+    },
+    Foreign {
+        name: "a Thermo RAW file",
+        test: |source| source.head().starts_with(b"\x01\xa1F\0i\0n\0n\0"),
+        advice: "convert it to mzML with ThermoRawFileParser or ProteoWizard's msconvert",
+    },
+    Foreign {
+        name: "a Sciex wiff file",
+        test: |source| {
+            let name = source.path().to_string_lossy().to_lowercase();
+            // Only the name tells these from other compound or encrypted files.
+            [".wiff", ".wiff2", ".wiff.scan"].iter().any(|ending| name.ends_with(ending))
+        },
+        advice: MSCONVERT,
+    },
+    Foreign {
+        name: "a Shimadzu LabSolutions file",
+        test: |source| {
+            let extension = source.path().extension().unwrap_or_default().to_ascii_lowercase();
+            source.head().starts_with(COMPOUND_FILE_MAGIC) && (extension == "lcd" || extension == "qgd")
+        },
+        advice: "export it from LabSolutions as mzML, mzXML or ANDI netCDF",
+    },
+    Foreign {
+        name: "an Agilent ChemStation .D folder",
+        test: |source| holds(source, &["data.ms", "msd1.ms"]),
+        advice: "export it from ChemStation as ANDI netCDF (AIA)",
+    },
+    Foreign {
+        name: "an Agilent MassHunter .d folder",
+        test: |source| holds(source, &["acqdata"]),
+        advice: MSCONVERT,
+    },
+    Foreign {
+        name: "a Bruker .d folder",
+        test: |source| holds(source, &["analysis.baf", "analysis.tdf", "analysis.tsf", "analysis.yep"]),
+        advice: MSCONVERT,
+    },
+    Foreign {
+        name: "a Waters .raw folder",
+        test: |source| holds(source, &["_header.txt", "_func001.dat"]),
+        advice: "convert it to mzML with ProteoWizard's msconvert, with peak picking turned on and the \
+                 lock-mass function left out",
+    },
+];
+
+/// Whether the source is a folder with an entry of one of these names, in any letter case.
+fn holds(source: &Source, names: &[&str]) -> bool {
+    let entries = source.is_folder().then(|| source.path().read_dir().ok()).flatten();
+    let mut entries = entries.into_iter().flatten().flatten();
+    entries.any(|entry| names.iter().any(|name| entry.file_name().eq_ignore_ascii_case(name)))
+}
+
+impl Format for Foreign {
+    fn name(&self) -> &str {
+        self.name
+    }
+
+    fn recognises(&self, source: &Source) -> bool {
+        (self.test)(source)
+    }
+}
+
+impl ForeignFormat for Foreign {
+    fn advice(&self) -> String {
+        self.advice.into()
+    }
+}
+
+pub(crate) fn register(registry: &mut Registry) {
+    for format in FORMATS {
+        registry.register_foreign(*format);
+    }
+}

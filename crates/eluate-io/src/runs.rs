@@ -1,0 +1,67 @@
+//! Raw mass-spectrometry runs.
+
+mod andi;
+mod binary;
+mod mzml;
+mod mzxml;
+mod summary;
+
+pub use andi::AndiNetcdf;
+use eluate_core::{Error, Note, Registry, Result, Run, RunHeader, Spectrum};
+pub use mzml::write_mzml;
+pub use summary::RunSummary;
+
+use crate::limits;
+
+pub(crate) fn register(registry: &mut Registry) {
+    registry.register_run(AndiNetcdf::default()).register_run(mzxml::Mzxml).register_run(mzml::Mzml);
+}
+
+/// Gathers the spectra of an XML run as they are read.
+#[derive(Default)]
+struct Scans {
+    spectra: Vec<Spectrum>,
+    points: usize,
+    untimed: usize,
+    other: usize,
+    declared: Option<usize>,
+}
+
+impl Scans {
+    fn push(&mut self, spectrum: Spectrum, has_time: bool) -> Result<()> {
+        self.points += spectrum.mz().len();
+        self.untimed += usize::from(!has_time);
+        self.spectra.push(spectrum);
+        if self.points > limits::RUN_POINTS {
+            let cause = format!("the run has more than {} points, the limit", limits::RUN_POINTS);
+            return Err(Error::input(cause).fix("convert it again with peak picking turned on"));
+        }
+        if self.untimed > 0 && self.untimed < self.spectra.len() {
+            return Err(Error::input("some spectra have a time and others have none"));
+        }
+        Ok(())
+    }
+
+    fn count(&self) -> usize {
+        self.spectra.len() + self.other
+    }
+
+    fn into_run(self, header: RunHeader) -> Run {
+        let held = self.count();
+        let mut run = Run::new(self.spectra);
+        run.header = header;
+        run.other_spectra = self.other;
+        if let Some(declared) = self.declared.filter(|&declared| declared > held) {
+            let text = format!("the file declares {declared} spectra and holds {held}");
+            run.notes.push(Note::warning(text).advise("unless it was filtered on purpose, convert it again"));
+        }
+        if self.other > 0 {
+            let text = format!("{} spectra that are not mass spectra, such as UV, were skipped", self.other);
+            run.notes.push(Note::info(text));
+        }
+        if self.untimed > 0 {
+            run.notes.push(Note::warning("the spectra have no times, so all are placed at 0 s"));
+        }
+        run
+    }
+}

@@ -1,0 +1,201 @@
+//! mzML. mzdata interprets the terms of each spectrum; this module walks the document and unpacks the
+//! arrays, because mzdata's own loop ends quietly on damage, panics on some, and inflates without limit.
+
+mod array;
+mod entry;
+mod numpress;
+mod term;
+mod write;
+
+use std::collections::HashMap;
+use std::ops::ControlFlow;
+
+use eluate_core::{Chromatogram, Error, Format, Result, Run, RunHeader, RunReader, Source};
+use entry::Entry;
+use term::Term;
+pub use write::write_mzml;
+
+use super::Scans;
+use super::binary::Unpacker;
+use crate::dates;
+use crate::xml::{self, Element, Visitor};
+
+/// Terms that one group may hold; it bounds the work that a reference can cause.
+const GROUP_TERMS: usize = 1000;
+
+pub(super) struct Mzml;
+
+impl Format for Mzml {
+    fn name(&self) -> &str {
+        "mzML"
+    }
+
+    fn recognises(&self, source: &Source) -> bool {
+        xml::has_root(source, &["mzML", "indexedmzML"])
+    }
+}
+
+impl RunReader for Mzml {
+    fn read_run(&self, source: &Source) -> Result<Run> {
+        let document = Document::read(source, false)?;
+        let mut run = document.scans.into_run(document.header);
+        run.chromatograms = document.chromatograms;
+        Ok(run)
+    }
+
+    fn read_header(&self, source: &Source) -> Result<RunHeader> {
+        Ok(Document::read(source, true)?.header)
+    }
+}
+
+/// The element that a term describes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Scope {
+    Group,
+    Instrument,
+    Entry,
+    Scan,
+    Precursor,
+    Array,
+    Binary,
+    Other,
+}
+
+#[derive(Default)]
+struct Document {
+    header_only: bool,
+    has_run: bool,
+    scopes: Vec<Scope>,
+    groups: HashMap<String, Vec<Term<'static>>>,
+    group: String,
+    entry: Option<Entry>,
+    unpacker: Unpacker,
+    header: RunHeader,
+    scans: Scans,
+    chromatograms: Vec<Chromatogram>,
+}
+
+impl Document {
+    fn read(source: &Source, header_only: bool) -> Result<Self> {
+        let mut document = Self { header_only, ..Self::default() };
+        xml::walk(source, &mut document)?;
+        if !document.has_run {
+            return Err(Error::input("holds no mzML run").in_file(source.path()).fix(xml::RECONVERT));
+        }
+        Ok(document)
+    }
+
+    fn apply(&mut self, term: &Term, scope: Scope) -> Result<()> {
+        match (scope, &mut self.entry) {
+            (Scope::Group, _) => {
+                let terms = self.groups.entry(self.group.clone()).or_default();
+                if terms.len() == GROUP_TERMS {
+                    return Err(Error::input(format!("a group of terms is over the limit of {GROUP_TERMS}")));
+                }
+                terms.push(term.to_static());
+            }
+            (Scope::Instrument, _) => self.describe_instrument(term),
+            (_, Some(entry)) => entry.apply(term, scope)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn describe_instrument(&mut self, term: &Term) {
+        match term.accession {
+            term::SERIAL_NUMBER => self.header.facts.set("instrument_serial", &*term.value),
+            term::CUSTOMIZATION => {}
+            term::INSTRUMENT_MODEL if term.value.is_empty() => {}
+            _ => {
+                let model = if term.value.is_empty() { &term.name } else { &term.value };
+                self.header.instrument.get_or_insert_with(|| model.to_string());
+            }
+        }
+    }
+
+    fn apply_group(&mut self, id: &str, scope: Scope) -> Result<()> {
+        match self.groups.get(id).cloned() {
+            Some(terms) => terms.iter().try_for_each(|term| self.apply(term, scope)),
+            None if self.entry.is_none() => Ok(()),
+            None => Err(Error::input(format!("the group of terms {id:?} is used but not defined"))),
+        }
+    }
+
+    /// Starts what `element` stands for, and gives the scope of the terms inside it.
+    fn enter(&mut self, element: &Element, outer: Scope) -> Result<Scope> {
+        match (element.name(), &mut self.entry) {
+            (b"cvParam", _) if outer != Scope::Other => self.apply(&Term::read(element)?, outer)?,
+            (b"referenceableParamGroupRef", _) => {
+                self.apply_group(&element.attributes(["ref"])?[0], outer)?
+            }
+            (b"referenceableParamGroup", None) => {
+                self.group = element.attributes(["id"])?[0].to_string();
+                self.groups.entry(self.group.clone()).or_default();
+                return Ok(Scope::Group);
+            }
+            (b"instrumentConfiguration", None) => return Ok(Scope::Instrument),
+            (b"run", None) => {
+                self.has_run = true;
+                self.header.acquired = dates::parse(&element.attributes(["startTimeStamp"])?[0]);
+            }
+            (b"spectrumList", None) => self.scans.declared = element.attributes(["count"])?[0].parse().ok(),
+            (b"spectrum" | b"chromatogram", None) => {
+                self.entry = Some(Entry::new(element)?);
+                return Ok(Scope::Entry);
+            }
+            (b"spectrum" | b"chromatogram", Some(_)) => return Err(Error::input("it is never closed")),
+            (b"spectrumDescription", Some(_)) => return Ok(Scope::Entry),
+            (b"scan" | b"scanWindow", Some(_)) => return Ok(Scope::Scan),
+            // The first precursor is the one that was fragmented last.
+            (b"precursor", Some(entry)) if !entry.has_precursor => {
+                entry.has_precursor = true;
+                return Ok(Scope::Precursor);
+            }
+            (b"binaryDataArray", Some(_)) => {
+                self.unpacker.clear();
+                return Ok(Scope::Array);
+            }
+            (b"binary", Some(_)) => return Ok(Scope::Binary),
+            _ if outer == Scope::Precursor => return Ok(outer),
+            _ => {}
+        }
+        Ok(Scope::Other)
+    }
+}
+
+impl Visitor for Document {
+    fn open(&mut self, element: &Element) -> Result<ControlFlow<()>> {
+        let scope = self.enter(element, self.scopes.last().copied().unwrap_or(Scope::Other))?;
+        self.scopes.push(scope);
+        Ok(if self.header_only && self.has_run { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+    }
+
+    fn text(&mut self, text: &[u8]) -> Result<()> {
+        match self.scopes.last() {
+            Some(Scope::Binary) => self.unpacker.push(text),
+            // A term whose opening bracket was lost would otherwise be passed over.
+            Some(_) if self.entry.is_some() && !text.trim_ascii().is_empty() => {
+                Err(Error::input("the XML is damaged: there is text between its elements"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn close(&mut self, name: &[u8]) -> Result<()> {
+        self.scopes.pop();
+        let Some(entry) = &mut self.entry else { return Ok(()) };
+        match name {
+            b"binaryDataArray" => return entry.finish_array(&mut self.unpacker),
+            b"spectrum" => entry.finish_spectrum(&mut self.scans)?,
+            b"chromatogram" => self.chromatograms.push(entry.finish_chromatogram()?),
+            _ => return Ok(()),
+        }
+        self.entry = None;
+        Ok(())
+    }
+
+    fn place(&self) -> Option<String> {
+        let after = || self.has_run.then(|| format!("after {} spectra", self.scans.count()));
+        self.entry.as_ref().map(Entry::place).or_else(after)
+    }
+}
