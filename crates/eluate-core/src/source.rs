@@ -6,22 +6,10 @@ use std::path::{Path, PathBuf};
 
 use flate2::read::MultiGzDecoder;
 
-use crate::{Error, Result};
+use crate::{Error, ReadOptions, Result};
 
 const HEAD_BYTES: u64 = 16 * 1024;
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
-
-/// The user's choices about how to read a file.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct ReadOptions {
-    /// The sheet to read within a workbook.
-    pub worksheet: Option<String>,
-    /// The name of the format, to override what is recognised.
-    pub format: Option<String>,
-    /// Sample names known from a sheet, by which a table's sample columns are found.
-    pub sample_names: Vec<String>,
-}
 
 /// A file or folder with its first bytes. Gzip is unpacked on the way.
 #[derive(Clone, Debug)]
