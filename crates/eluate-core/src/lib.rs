@@ -14,6 +14,7 @@
 //! # Ok::<(), eluate_core::Error>(())
 //! ```
 
+mod chromatogram;
 mod dataset;
 mod error;
 mod facts;
@@ -21,6 +22,7 @@ mod feature;
 mod history;
 mod options;
 mod peak;
+mod profile;
 mod progress;
 mod reader;
 mod registry;
@@ -39,6 +41,7 @@ pub use history::{Exclusion, Note, Severity, StepRecord};
 pub use ndarray;
 pub use options::{Orientation, ReadOptions, TimeUnit};
 pub use peak::Peak;
+pub use profile::centroid_profiles;
 pub use progress::{Progress, Silent};
 pub use reader::{ForeignFormat, Format, RunReader, SheetReader, TableReader};
 pub use registry::{Reader, Registry};

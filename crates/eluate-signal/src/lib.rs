@@ -11,6 +11,7 @@
 //! ```
 
 mod baseline;
+mod centroid;
 mod cwt;
 mod gaussian;
 mod lowess;
@@ -18,6 +19,7 @@ mod maxima;
 mod noise;
 
 pub use baseline::estimate_baseline;
+pub use centroid::{centroid, centroid_above_noise};
 pub use cwt::find_peaks_cwt;
 pub use gaussian::Gaussian;
 pub use lowess::lowess;

@@ -1,0 +1,177 @@
+//! Aligns the runs of a study: which is the reference, and what becomes of those that do not fit.
+
+use eluate_align::{Aligner, Alignment, Warp};
+use eluate_core::{Error, Note, Peak, Result, Sample};
+use eluate_numeric::{median, median_in_place};
+use rayon::prelude::*;
+
+use crate::{Detector, Extraction};
+
+/// References that are tried before a study is left unaligned.
+const ATTEMPTS: usize = 3;
+/// Points at which a borrowed correction is averaged.
+const KNOTS: usize = 60;
+
+/// How a run came by its correction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Standing {
+    Reference,
+    Aligned,
+    /// A blank, which has its neighbours' correction.
+    Borrowed,
+    /// It agrees with the reference on no curve. It has its neighbours' correction and founds no feature.
+    Failed,
+    /// The study as a whole is not aligned.
+    Unaligned,
+}
+
+impl Standing {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Reference => "reference",
+            Self::Aligned => "aligned",
+            Self::Borrowed => "borrowed",
+            Self::Failed => "failed",
+            Self::Unaligned => "none",
+        }
+    }
+
+    fn is_fitted(self) -> bool {
+        matches!(self, Self::Reference | Self::Aligned)
+    }
+}
+
+/// The correction of each run of one polarity.
+pub(crate) struct StudyAlignment {
+    pub runs: Vec<(Standing, Alignment)>,
+    pub notes: Vec<Note>,
+}
+
+impl StudyAlignment {
+    /// `landmarks` holds the clear peaks of each of `samples`.
+    pub fn fit(
+        samples: &[&Sample],
+        landmarks: &[Vec<Peak>],
+        detector: &Detector,
+        settings: &Extraction,
+    ) -> Result<Self> {
+        let unaligned =
+            |notes| Self { runs: vec![(Standing::Unaligned, Alignment::default()); samples.len()], notes };
+        let references = references(samples, landmarks, settings)?;
+        let wanted = samples.iter().filter(|sample| !sample.is_blank()).count();
+        if !settings.align || wanted < 2 {
+            return Ok(unaligned(Vec::new()));
+        }
+        let max_shift = settings.max_shift.unwrap_or((6.0 * detector.peak_width()).max(60.0));
+        for reference in references {
+            let aligner =
+                Aligner::new(&landmarks[reference], detector.tolerance(), detector.peak_width(), max_shift);
+            let align = |run: usize| match () {
+                () if run == reference => (Standing::Reference, Alignment::default()),
+                () if samples[run].is_blank() => (Standing::Borrowed, Alignment::default()),
+                () => aligner
+                    .align(&landmarks[run])
+                    .map_or((Standing::Failed, Alignment::default()), |fit| (Standing::Aligned, fit)),
+            };
+            let mut study =
+                Self { runs: (0..samples.len()).into_par_iter().map(align).collect(), notes: Vec::new() };
+            if 2 * study.fitted().count() > wanted {
+                study.borrow_from_neighbours(samples, &landmarks[reference]);
+                study.explain(samples, reference);
+                return Ok(study);
+            }
+        }
+        let note = Note::warning(
+            "Retention times are not aligned: most runs share too few clear peaks with any reference.",
+        )
+        .advise("If times drift, raise extract.max_shift or name a rich run in extract.reference.");
+        Ok(unaligned(vec![note]))
+    }
+
+    fn fitted(&self) -> impl Iterator<Item = &Alignment> {
+        self.runs.iter().filter(|run| run.0.is_fitted()).map(|run| &run.1)
+    }
+
+    /// Gives each run that has no fit the mean correction of the fitted runs before and after it.
+    fn borrow_from_neighbours(&mut self, samples: &[&Sample], reference: &[Peak]) {
+        let mut order: Vec<usize> = (0..samples.len()).collect();
+        let place = |run: usize| samples[run].run_order.unwrap_or(f64::INFINITY);
+        order.sort_by(|&a, &b| {
+            place(a).total_cmp(&place(b)).then(samples[a].acquired.cmp(&samples[b].acquired))
+        });
+        let last = reference.iter().map(|peak| peak.rt).fold(0.0, f64::max);
+        for (position, &run) in order.iter().enumerate() {
+            if self.runs[run].0.is_fitted() {
+                continue;
+            }
+            let is_fitted = |other: &&usize| self.runs[**other].0.is_fitted();
+            let around =
+                [order[..position].iter().rfind(is_fitted), order[position..].iter().find(is_fitted)];
+            let mut around: Vec<usize> = around.into_iter().flatten().copied().collect();
+            if around.iter().any(|&other| samples[other].batch == samples[run].batch) {
+                around.retain(|&other| samples[other].batch == samples[run].batch);
+            }
+            let mean = |of: &dyn Fn(&Alignment) -> f64| {
+                around.iter().map(|&other| of(&self.runs[other].1)).sum::<f64>() / around.len() as f64
+            };
+            let times = (0..=KNOTS).map(|knot| last * knot as f64 / KNOTS as f64);
+            let warp = Warp::through(times.map(|time| (time, mean(&|other| other.warp.shift(time)))));
+            self.runs[run].1 = Alignment::new(warp, mean(&|other| other.mass_shift_ppm));
+        }
+    }
+
+    fn explain(&mut self, samples: &[&Sample], reference: usize) {
+        self.notes.push(Note::info(format!("Retention times are aligned to {}.", samples[reference].name)));
+        let failed = samples.iter().zip(&self.runs).filter(|(_, run)| run.0 == Standing::Failed);
+        let failed: Vec<&str> = failed.map(|(sample, _)| &*sample.name).collect();
+        if !failed.is_empty() {
+            let text = format!(
+                "Could not be aligned, and measured at the times of the neighbouring runs: {}.",
+                Note::list(&failed)
+            );
+            let advice =
+                "Look at these runs. Exclude a failed injection; for a large drift, raise extract.max_shift.";
+            self.notes.push(Note::warning(text).advise(advice));
+        }
+    }
+
+    /// The typical scatter of landmarks about their curves, in seconds; 0 if nothing was fitted.
+    pub fn residual(&self) -> f64 {
+        let fits = self.runs.iter().filter(|run| run.0 == Standing::Aligned);
+        median(&fits.map(|run| run.1.residual).collect::<Vec<_>>()).max(0.0)
+    }
+
+    /// The median of the runs' own times for the reference's `time`: no one run's drift is reported.
+    pub fn typical_time(&self, time: f64) -> f64 {
+        let mut times: Vec<f64> = self.fitted().map(|run| run.warp.to_own(time)).collect();
+        if times.is_empty() { time } else { median_in_place(&mut times) }
+    }
+
+    /// The median of the runs' mass shifts, in parts per million.
+    pub fn typical_mass_shift(&self) -> f64 {
+        let mut shifts: Vec<f64> = self.fitted().map(|run| run.mass_shift_ppm).collect();
+        if shifts.is_empty() { 0.0 } else { median_in_place(&mut shifts) }
+    }
+}
+
+/// The runs to try as the reference: pools or else study samples, those with a typical number of peaks first.
+/// The run with most peaks is often a standard mixture or a dirty injection.
+fn references(samples: &[&Sample], landmarks: &[Vec<Peak>], settings: &Extraction) -> Result<Vec<usize>> {
+    if let Some(name) = &settings.reference {
+        let unknown = || {
+            Error::setting(format!("the reference {name:?} is not among the runs"))
+                .fix("name a sample as in the sheet")
+        };
+        return Ok(vec![samples.iter().position(|sample| sample.name == *name).ok_or_else(unknown)?]);
+    }
+    let mut references = Vec::new();
+    for kind in [Sample::is_qc, Sample::is_study, |sample: &Sample| !sample.is_blank()] {
+        let mut runs: Vec<usize> =
+            (0..samples.len()).filter(|&run| samples[run].is_included() && kind(samples[run])).collect();
+        runs.sort_by_key(|&run| (landmarks[run].len(), &samples[run].name));
+        runs.retain(|run| !references.contains(run));
+        references.extend(runs.drain(runs.len() / 2..).take(ATTEMPTS - 1));
+    }
+    references.truncate(ATTEMPTS);
+    Ok(references)
+}

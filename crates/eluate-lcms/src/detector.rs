@@ -1,0 +1,148 @@
+//! Finds the peaks of single runs.
+
+use eluate_core::{Error, MzTolerance, Note, Peak, Result, Sample};
+use rayon::prelude::*;
+
+use crate::estimate::{self, spread};
+use crate::pick::{Picker, knob};
+use crate::region::{Tracing, trace};
+use crate::scatter::Scatter;
+use crate::{Extraction, PeakMethod, Region, Scans, Survey, SurveySource};
+
+/// Runs from which the settings are estimated.
+const TYPICAL_RUNS: usize = 4;
+/// A region starts from points this many times the noise level.
+const SEED_IN_NOISE: f64 = 1.5;
+
+/// Traces ions and picks their peaks, with a mass tolerance, peak width and noise level.
+#[derive(Clone, Debug)]
+pub struct Detector {
+    tolerance: MzTolerance,
+    peak_width: f64,
+    noise_level: f64,
+    method: PeakMethod,
+}
+
+impl Detector {
+    /// Takes from `settings` what they give, and estimates the rest from `runs`.
+    pub fn estimate(runs: &[Survey], settings: &Extraction) -> Result<Self> {
+        settings.check()?;
+        let wanted = |scans: &&Scans| settings.polarity.is_none_or(|polarity| polarity == scans.polarity);
+        let scans: Vec<&Scans> = runs.iter().flat_map(Survey::scans).filter(wanted).collect();
+        if let Some(polarity) = settings.polarity.filter(|_| scans.is_empty()) {
+            return Err(Error::input(format!("the runs have no scans of {} polarity", polarity.name()))
+                .fix("leave extract.polarity unset; `eluate inspect` shows what a file holds"));
+        }
+        let unknown = |what: &str, key: &str| {
+            Error::input(format!("the runs show too few chromatographic peaks to estimate the {what}"))
+                .fix(format!("check that they are LC-MS runs, or set extract.{key}"))
+        };
+        let tolerance = match (settings.mz_ppm, settings.mz_da) {
+            (None, None) => {
+                estimate::tolerance(scans.par_iter().flat_map_iter(|s| estimate::mz_scatter(s)).collect())
+                    .ok_or_else(|| unknown("m/z tolerance", "mz_ppm"))??
+            }
+            (ppm, da) => MzTolerance::new(ppm.unwrap_or(0.0), da.unwrap_or(0.0))?,
+        };
+        let levels = || scans.par_iter().map(|scans| estimate::noise_level(scans, tolerance)).collect();
+        let noise_level = settings.noise_level.or_else(|| estimate::typical(levels()));
+        let noise_level = noise_level.ok_or_else(|| unknown("noise level", "noise_level"))?;
+        let widths =
+            || scans.par_iter().flat_map_iter(|s| estimate::peak_widths(s, tolerance, noise_level)).collect();
+        let peak_width = settings.peak_width.or_else(|| estimate::typical(widths()));
+        let peak_width = peak_width.ok_or_else(|| unknown("peak width", "peak_width"))?;
+        Ok(Self { tolerance, peak_width, noise_level, method: settings.peak_method })
+    }
+
+    /// Estimates from a few runs spread over the study: pools and study samples before others, blanks last.
+    pub(crate) fn for_study(
+        samples: &[Sample],
+        runs: &dyn SurveySource,
+        settings: &Extraction,
+    ) -> Result<Self> {
+        let rank = |sample: &Sample| {
+            (!sample.is_included(), sample.is_blank(), !(sample.is_qc() || sample.is_study()))
+        };
+        let mut rows: Vec<usize> = (0..samples.len()).collect();
+        rows.sort_by_key(|&row| rank(&samples[row]));
+        for alike in rows.chunk_by(|&a, &b| rank(&samples[a]) == rank(&samples[b])) {
+            let chosen: Vec<usize> = spread(0..alike.len(), TYPICAL_RUNS).map(|at| alike[at]).collect();
+            // The rest serve only if all that were chosen are skipped.
+            for rows in [&chosen[..]].into_iter().chain(alike.chunks(TYPICAL_RUNS)) {
+                let loaded: Vec<Result<Option<Survey>>> =
+                    rows.par_iter().map(|&row| runs.load(row)).collect();
+                let typical = loaded.into_iter().filter_map(Result::transpose).collect::<Result<Vec<_>>>()?;
+                let serves =
+                    |scans: &Scans| settings.polarity.is_none_or(|polarity| polarity == scans.polarity);
+                if typical.iter().flat_map(Survey::scans).any(serves) {
+                    return Self::estimate(&typical, settings);
+                }
+            }
+        }
+        match settings.polarity {
+            Some(_) => Self::estimate(&[], settings),
+            None => Err(Error::input("no run could be read")),
+        }
+    }
+
+    /// How far the m/z of one ion may stray.
+    pub fn tolerance(&self) -> MzTolerance {
+        self.tolerance
+    }
+
+    /// The typical full width at half height, in seconds.
+    pub fn peak_width(&self) -> f64 {
+        self.peak_width
+    }
+
+    /// The mean intensity of a point that is only noise.
+    pub fn noise_level(&self) -> f64 {
+        self.noise_level
+    }
+
+    /// Says what is used, and which of it was estimated.
+    pub(crate) fn note(&self, settings: &Extraction) -> Note {
+        let origin = |is_set: bool| if is_set { "set" } else { "estimated" };
+        Note::info(format!(
+            "m/z tolerance {} ppm or {} Da, whichever is wider ({}); peak width {} s ({}); noise level {} ({}).",
+            self.tolerance.ppm(),
+            self.tolerance.da(),
+            origin(settings.mz_ppm.or(settings.mz_da).is_some()),
+            self.peak_width,
+            origin(settings.peak_width.is_some()),
+            self.noise_level,
+            origin(settings.noise_level.is_some()),
+        ))
+    }
+
+    /// Every region of interest, the most intense first.
+    pub fn regions(&self, scans: &Scans) -> Vec<Region> {
+        let width = self.scans_wide(scans);
+        let tracing = Tracing {
+            tolerance: self.tolerance,
+            seed_intensity: knob("SEED", SEED_IN_NOISE) * self.noise_level,
+            longest_gap: ((width / 2.0).round() as usize).max(3),
+            padding: (2.0 * width).ceil() as usize + 2,
+        };
+        trace(scans, &tracing)
+    }
+
+    /// The region of a known ion over the whole run.
+    pub fn targeted_region(&self, scans: &Scans, mz: f64) -> Region {
+        Region::around(scans, 0..scans.len(), mz, self.tolerance.at(mz))
+    }
+
+    /// The peaks in `regions`, however weak, in order of m/z and time. Regions of other scans have none.
+    pub fn peaks(&self, scans: &Scans, regions: &[Region]) -> Vec<Peak> {
+        let width = self.scans_wide(scans);
+        let picker = Picker::new(&scans.times, width, self.noise_level, self.method, Scatter::of(regions));
+        let own = regions.iter().filter(|region| region.scans().end <= scans.len());
+        let mut peaks: Vec<Peak> = own.flat_map(|region| picker.peaks(region)).collect();
+        peaks.sort_by(|a, b| a.mz.total_cmp(&b.mz).then(a.rt.total_cmp(&b.rt)));
+        peaks
+    }
+
+    fn scans_wide(&self, scans: &Scans) -> f64 {
+        (self.peak_width / scans.interval()).min(scans.len() as f64)
+    }
+}

@@ -1,0 +1,142 @@
+//! Puts what was measured into a dataset.
+
+use std::collections::HashMap;
+
+use eluate_core::ndarray::Array2;
+use eluate_core::{Dataset, Feature, Note, Platform, Polarity, Result, Sample};
+use eluate_numeric::median;
+
+use super::Detection;
+use super::lane::{Lane, Measured};
+use crate::alignment::Standing;
+use crate::diagnostics;
+
+/// For each sample, unless it was skipped, its part of each lane.
+type Measurements = [Option<Vec<Option<Measured>>>];
+
+pub(super) fn dataset(
+    mut samples: Vec<Sample>,
+    detections: &[Option<Detection>],
+    lanes: &[Lane],
+    measured: &Measurements,
+    estimates: Note,
+) -> Result<Dataset> {
+    let mut features: Vec<Feature> =
+        lanes.iter().flat_map(|lane| describe_features(lane, &samples, lanes.len() > 1)).collect();
+    number_repeated_ids(&mut features);
+    let mut values = Array2::from_elem((samples.len(), features.len()), f64::NAN);
+    let mut filled = values.clone();
+    let (mut curves, mut traces, mut offset) = (Vec::new(), Vec::new(), 0);
+    for (number, lane) in lanes.iter().enumerate() {
+        for (row, runs) in measured.iter().enumerate() {
+            let Some(Some(run)) = runs.as_ref().map(|runs| &runs[number]) else { continue };
+            for (column, (&area, &detected)) in (offset..).zip(run.areas.iter().zip(&run.detected)) {
+                values[[row, column]] = area;
+                filled[[row, column]] = if area.is_nan() { f64::NAN } else { f64::from(!detected) };
+            }
+            let name = &*samples[row].name;
+            curves.push((name, lane.polarities[0].name(), &run.curve[..]));
+            traces
+                .extend(run.traces.iter().map(|(index, trace)| (&*features[offset + index].id, name, trace)));
+        }
+        offset += lane.features.len();
+    }
+    let tables = [
+        ("run_curves", diagnostics::run_curves(&curves)?),
+        ("feature_traces", diagnostics::feature_traces(&traces)?),
+    ];
+    lanes.iter().for_each(|lane| describe_samples(lane, &mut samples, lanes.len() > 1));
+    for (sample, run) in samples.iter_mut().zip(detections) {
+        sample.acquired = sample.acquired.or(run.as_ref().and_then(|run| run.header.acquired));
+    }
+
+    let mut data = Dataset::new(Platform::Lcms, samples, features, values)?;
+    data.set_layer("filled", filled)?;
+    tables.into_iter().for_each(|(name, table)| data.set_table(name, table));
+    let of_runs = detections.iter().flatten().flat_map(|run| &run.notes);
+    of_runs
+        .chain([&estimates])
+        .chain(lanes.iter().flat_map(|lane| &lane.alignment.notes))
+        .for_each(|note| data.note(note.clone()));
+    let read = detections.iter().flatten().count();
+    if lanes.iter().any(|lane| lane.rows.len() < read) {
+        let note = Note::warning(
+            "The runs differ in polarity; a feature has no value in the runs of the other one.",
+        );
+        data.note(note.advise("Process each polarity as a study of its own, or set extract.polarity."));
+    }
+    Ok(data)
+}
+
+fn describe_features(lane: &Lane, samples: &[Sample], name_polarity: bool) -> Vec<Feature> {
+    let polarity = lane.polarities[0];
+    let only_blanks = lane.rows.iter().all(|&row| samples[row].is_blank());
+    let counts = |run: usize| only_blanks || !samples[lane.rows[run]].is_blank();
+    let runs = (0..lane.rows.len()).filter(|&run| counts(run)).count();
+    let mass_scale = 1.0 + lane.alignment.typical_mass_shift() / 1e6;
+    let suffix = match polarity {
+        Polarity::Positive if name_polarity => "_pos",
+        Polarity::Negative if name_polarity => "_neg",
+        _ => "",
+    };
+    let describe = |group: &eluate_align::Group| {
+        let peak = &group.typical;
+        let (mz, rt) = (peak.mz * mass_scale, lane.alignment.typical_time(peak.rt));
+        let mut feature = Feature::new(format!("M{mz:.4}T{rt:.0}{suffix}")).with_mz(mz).with_rt(rt);
+        let detected = group.members.iter().filter(|member| counts(member.0)).count();
+        let errors =
+            group.members.iter().map(|&(run, index)| 1e6 * (lane.peaks[run][index].mz / peak.mz - 1.0).abs());
+        feature.metrics.set("polarity", polarity.name());
+        let metrics = [
+            ("rt_start", rt - (peak.rt - peak.rt_start)),
+            ("rt_end", rt + (peak.rt_end - peak.rt)),
+            ("peak_width", peak.width),
+            ("height", peak.height),
+            ("snr", peak.snr),
+            ("shape", peak.shape),
+            ("mz_scatter_ppm", median(&errors.collect::<Vec<_>>())),
+            ("detection_rate", detected as f64 / runs as f64),
+        ];
+        metrics.into_iter().for_each(|(name, value)| feature.metrics.set(name, value));
+        feature
+    };
+    lane.features.iter().map(|feature| describe(&feature.group)).collect()
+}
+
+fn number_repeated_ids(features: &mut [Feature]) {
+    let mut seen: HashMap<String, usize> = HashMap::new();
+    for feature in features {
+        let count = seen.entry(feature.id.clone()).and_modify(|count| *count += 1).or_insert(1);
+        if *count > 1 {
+            feature.id = format!("{}_{count}", feature.id);
+        }
+    }
+}
+
+fn describe_samples(lane: &Lane, samples: &mut [Sample], name_polarity: bool) {
+    let suffix = if name_polarity { format!("_{}", lane.polarities[0].name()) } else { String::new() };
+    let mut detected = vec![0usize; lane.rows.len()];
+    lane.features
+        .iter()
+        .flat_map(|feature| &feature.group.members)
+        .for_each(|member| detected[member.0] += 1);
+    let typical_mass_shift = lane.alignment.typical_mass_shift();
+    for ((&row, (standing, alignment)), detected) in lane.rows.iter().zip(&lane.alignment.runs).zip(detected)
+    {
+        let metrics = &mut samples[row].metrics;
+        metrics.set(format!("features_detected{suffix}"), detected);
+        metrics.set(format!("alignment{suffix}"), standing.name());
+        if *standing != Standing::Unaligned {
+            let shifts: Vec<f64> = lane
+                .features
+                .iter()
+                .map(|feature| {
+                    let time = feature.group.typical.rt;
+                    alignment.warp.to_own(time) - time
+                })
+                .collect();
+            metrics.set(format!("rt_shift{suffix}"), median(&shifts));
+            metrics.set(format!("mass_shift_ppm{suffix}"), alignment.mass_shift_ppm - typical_mass_shift);
+        }
+    }
+}

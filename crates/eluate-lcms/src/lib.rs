@@ -1,0 +1,45 @@
+//! Untargeted LC-MS: from raw runs to a table of features.
+//!
+//! [`extract`] does the whole job. It estimates the mass tolerance, peak width and noise, finds the peaks
+//! of each run with a [`Detector`], aligns and matches them, and then measures every feature in every run
+//! by one rule.
+//!
+//! ```
+//! use eluate_core::Silent;
+//! use eluate_lcms::{Extraction, Survey, extract};
+//! use eluate_simulate::{LcmsDesign, LcmsStudy};
+//!
+//! let mut design = LcmsDesign::default();
+//! (design.compounds, design.samples, design.pools, design.blanks) = (20, 2, 2, 0);
+//! let study = LcmsStudy::new(&design)?;
+//! let runs = (0..4).map(|run| Survey::from_run(study.run(run)?)).collect::<Result<Vec<_>, _>>()?;
+//! let (data, settings) = extract(study.samples().to_vec(), &runs, &Extraction::default(), &Silent)?;
+//! assert_eq!(data.features().len(), study.ions().len());
+//! assert!(settings.peak_width.is_some_and(|seconds| (3.0..4.5).contains(&seconds)));
+//! # Ok::<(), eluate_core::Error>(())
+//! ```
+
+mod accumulate;
+mod alignment;
+mod detector;
+mod diagnostics;
+mod estimate;
+mod extract;
+mod measure;
+mod pick;
+mod region;
+mod scans;
+mod scatter;
+mod select;
+mod settings;
+mod suitability;
+mod survey;
+
+pub use accumulate::{Accumulation, accumulate};
+pub use detector::Detector;
+pub use extract::extract;
+pub use region::Region;
+pub use scans::Scans;
+pub use settings::{Extraction, PeakMethod};
+pub use suitability::{Suitability, SuitabilityLimits, Verdict, check_suitability};
+pub use survey::{Survey, SurveySource};

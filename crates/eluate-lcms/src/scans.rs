@@ -1,0 +1,129 @@
+//! The survey scans of one polarity, packed tightly.
+
+use eluate_core::{Polarity, Spectrum};
+use eluate_numeric::median_in_place;
+
+/// Centroided survey scans of one polarity, in order of time, at 8 bytes a point.
+///
+/// Within a scan m/z ascends strictly and every intensity is positive. Single precision rounds m/z by
+/// at most 0.06 ppm.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Scans {
+    pub(crate) polarity: Polarity,
+    pub(crate) times: Vec<f64>,
+    /// Where each scan's points end.
+    pub(crate) ends: Vec<usize>,
+    pub(crate) mz: Vec<f32>,
+    pub(crate) intensity: Vec<f32>,
+}
+
+/// The points of one scan.
+#[derive(Clone, Copy)]
+pub(crate) struct Scan<'a> {
+    /// The position of its first point among those of all scans.
+    pub offset: usize,
+    pub mz: &'a [f32],
+    pub intensity: &'a [f32],
+}
+
+impl Scans {
+    /// Each of `cycles` becomes one scan: mostly one spectrum, or the scan windows that follow each other.
+    pub(crate) fn pack(polarity: Polarity, cycles: &[&[Spectrum]]) -> Self {
+        let points = cycles.iter().copied().flatten().map(|spectrum| spectrum.mz().len()).sum();
+        let (mz, intensity) = (Vec::with_capacity(points), Vec::with_capacity(points));
+        let mut scans = Self { polarity, mz, intensity, ..Self::default() };
+        for cycle in cycles {
+            match cycle {
+                [spectrum] => scans.push_spectrum(spectrum),
+                windows => {
+                    let mut points: Vec<(f64, f64)> = windows.iter().flat_map(Spectrum::points).collect();
+                    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+                    scans.push_points(points.into_iter());
+                }
+            }
+            scans.times.push(cycle.iter().map(|spectrum| spectrum.rt).sum::<f64>() / cycle.len() as f64);
+            scans.ends.push(scans.mz.len());
+        }
+        scans
+    }
+
+    /// Copies in bulk, which is vectorised, and looks at single points only if some must go.
+    fn push_spectrum(&mut self, spectrum: &Spectrum) {
+        let start = self.mz.len();
+        self.mz.extend(spectrum.mz().iter().map(|&mz| mz as f32));
+        self.intensity.extend(spectrum.intensity().iter().map(|&intensity| intensity as f32));
+        let ascends = self.mz[start..].windows(2).fold(true, |all, pair| all & (pair[0] < pair[1]));
+        let usable = |values: &[f32]| values.iter().fold(true, |all, &x| all & (x > 0.0) & (x <= f32::MAX));
+        if !(ascends && usable(&self.mz[start..]) && usable(&self.intensity[start..])) {
+            self.mz.truncate(start);
+            self.intensity.truncate(start);
+            self.push_points(spectrum.points());
+        }
+    }
+
+    /// A repeated m/z is one ion written twice, so the higher point stands; a sum would double it.
+    fn push_points(&mut self, points: impl Iterator<Item = (f64, f64)>) {
+        let start = self.mz.len();
+        for (mz, intensity) in points {
+            let (mz, intensity) = ((mz as f32).min(f32::MAX), (intensity as f32).min(f32::MAX));
+            if intensity <= 0.0 || mz <= 0.0 {
+                continue;
+            }
+            match self.intensity[start..].last_mut() {
+                Some(last) if self.mz.last() == Some(&mz) => *last = last.max(intensity),
+                _ => {
+                    self.mz.push(mz);
+                    self.intensity.push(intensity);
+                }
+            }
+        }
+    }
+
+    /// The sign of the ions.
+    pub fn polarity(&self) -> Polarity {
+        self.polarity
+    }
+
+    /// The time of each scan, in seconds.
+    pub fn times(&self) -> &[f64] {
+        &self.times
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.times.len()
+    }
+
+    pub(crate) fn scan(&self, index: usize) -> Scan<'_> {
+        let points = index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index];
+        Scan { offset: points.start, mz: &self.mz[points.clone()], intensity: &self.intensity[points] }
+    }
+
+    /// The typical time from scan to scan; 1 if there is none.
+    pub(crate) fn interval(&self) -> f64 {
+        let steps = self.times.windows(2).map(|pair| pair[1] - pair[0]);
+        let typical = median_in_place(&mut steps.filter(|&step| step > 0.0).collect::<Vec<_>>());
+        if typical > 0.0 { typical } else { 1.0 }
+    }
+
+    /// The scans from `start` to `end` seconds.
+    pub(crate) fn between(&self, start: f64, end: f64) -> std::ops::Range<usize> {
+        let first = self.times.partition_point(|&time| time < start);
+        first..self.times.partition_point(|&time| time <= end).max(first)
+    }
+}
+
+impl Scan<'_> {
+    /// The most intense point within `window` of `mz`.
+    pub fn highest(&self, mz: f32, window: f32) -> Option<usize> {
+        let first = self.mz.partition_point(|&other| other < mz - window);
+        let near = (first..self.mz.len()).take_while(|&point| self.mz[point] <= mz + window);
+        near.reduce(|best, point| if self.intensity[point] > self.intensity[best] { point } else { best })
+    }
+
+    /// The point nearest to `mz`.
+    pub fn nearest(&self, mz: f32) -> Option<usize> {
+        let above = self.mz.partition_point(|&other| other < mz);
+        let around = above.saturating_sub(1)..self.mz.len().min(above + 1);
+        around.min_by(|&a, &b| (self.mz[a] - mz).abs().total_cmp(&(self.mz[b] - mz).abs()))
+    }
+}

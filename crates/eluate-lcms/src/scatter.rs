@@ -1,0 +1,46 @@
+//! How much a point scatters, as a function of its intensity.
+
+use eluate_numeric::{MAD_TO_SD, median_in_place};
+
+use crate::Region;
+
+/// One level for each doubling of intensity that an `f32` can hold.
+const LEVELS: usize = 256;
+const FEWEST_READINGS: usize = 30;
+const MOST_READINGS: usize = 400;
+/// Assumed when a run has too few points to tell.
+const USUAL_SHARE: f64 = 0.1;
+
+/// The relative standard deviation of a point at each level of intensity.
+///
+/// The logarithm of a Gaussian peak is a parabola, so its third differences are noise alone.
+#[derive(Clone, Debug)]
+pub(crate) struct Scatter {
+    share: Vec<f64>,
+}
+
+fn level(intensity: f32) -> usize {
+    (intensity.to_bits() >> 23) as usize % LEVELS
+}
+
+impl Scatter {
+    pub fn of(regions: &[Region]) -> Self {
+        let mut readings = vec![Vec::new(); LEVELS];
+        for four in regions.iter().flat_map(|region| region.intensity().windows(4).step_by(2)) {
+            let bin = &mut readings[level(four.iter().sum::<f32>() / 4.0)];
+            if bin.len() < MOST_READINGS && four.iter().all(|&point| point > 0.0) {
+                bin.push(f64::from(four[0] / four[3] * (four[2] / four[1]).powi(3)).ln().abs());
+            }
+        }
+        let known = readings.iter_mut().enumerate().filter(|(_, bin)| bin.len() >= FEWEST_READINGS);
+        let known: Vec<(usize, f64)> =
+            known.map(|(level, bin)| (level, MAD_TO_SD * median_in_place(bin) / 20f64.sqrt())).collect();
+        let nearest = |level: usize| known.iter().min_by_key(|known| known.0.abs_diff(level));
+        Self { share: (0..LEVELS).map(|level| nearest(level).map_or(USUAL_SHARE, |known| known.1)).collect() }
+    }
+
+    /// The standard deviation of a point of that intensity.
+    pub fn at(&self, intensity: f64) -> f64 {
+        self.share[level(intensity as f32)] * intensity
+    }
+}
