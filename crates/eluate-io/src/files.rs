@@ -1,8 +1,8 @@
-//! Writing a file whole or not at all.
+//! Finding a file, and writing one whole or not at all.
 
 use std::fs::File;
 use std::io::{self, BufWriter};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use eluate_core::{Error, Result};
 
@@ -30,4 +30,10 @@ pub(crate) fn write_whole(
         io::ErrorKind::NotFound | io::ErrorKind::PermissionDenied => Error::io(path, &error.kind().into()),
         _ => Error::io(path, &error),
     })
+}
+
+/// The entry of `folder` that has this name in any letter case.
+pub(crate) fn child(folder: &Path, name: &str) -> Option<PathBuf> {
+    let entries = folder.read_dir().ok()?.flatten();
+    entries.filter(|entry| entry.file_name().eq_ignore_ascii_case(name)).map(|entry| entry.path()).max()
 }

@@ -2,7 +2,8 @@
 
 use eluate_core::{ForeignFormat, Format, Registry, Source};
 
-use crate::xml;
+use crate::grid::{self, Grid};
+use crate::{Study, archive, files, targets, xml};
 
 const MSCONVERT: &str = "convert it to mzML with ProteoWizard's msconvert, with peak picking turned on";
 pub(crate) const HDF5_MAGIC: &[u8] = b"\x89HDF\r\n\x1a\n";
@@ -17,6 +18,46 @@ struct Foreign {
 
 /// From the general to the particular, since the last is asked first.
 const FORMATS: &[Foreign] = &[
+    Foreign {
+        name: "a table with no column of sample names and no columns of values",
+        test: |source| {
+            let is_even =
+                |grid: &Grid| grid.len() > 1 && grid.top().all(|row| grid.width(row) == grid.width(0).max(2));
+            grid::preview(source).iter().any(|grid| grid.worksheet.is_some() || is_even(grid))
+        },
+        advice: "head the first column sample, or feature if each row is a feature",
+    },
+    Foreign {
+        name: "a list of features or targets, with no values of samples",
+        test: |source| grid::preview(source).iter().any(|grid| targets::header(grid).is_some()),
+        advice: "give targets to `eluate suitability` with --targets, or features beside their table with \
+                 --set extract.feature_table=FILE",
+    },
+    Foreign {
+        name: "an ISA-Tab investigation file",
+        test: |source| source.head_contains("ONTOLOGY SOURCE REFERENCE"),
+        advice: "give its assay file (a_*.txt) with --samples",
+    },
+    Foreign {
+        name: "an SOP",
+        test: |source| source.head_contains("\n[[step") || source.head().starts_with(b"[[step"),
+        advice: "give it to `eluate run` with --sop",
+    },
+    Foreign {
+        name: "a damaged workbook or archive, or a zip of other files",
+        test: |source| archive::has_zip_magic(source) && grid::preview(source).is_empty(),
+        advice: "give a zip to `eluate run`, save an ods or xlsb workbook as xlsx, or copy a damaged file again",
+    },
+    Foreign {
+        name: "a result of eluate",
+        test: |source| !source.is_folder() && Study::recognises(source),
+        advice: "give it as the input of `eluate run`, or use the CSV files beside it",
+    },
+    Foreign {
+        name: "an Excel 97-2003 or password-protected workbook, or another OLE file",
+        test: |source| source.head().starts_with(COMPOUND_FILE_MAGIC),
+        advice: "save it as xlsx without a password, or as CSV",
+    },
     Foreign {
         name: "a 7-Zip, RAR, tar, bzip2, xz or zstd archive",
         test: |source| {
@@ -99,9 +140,7 @@ const FORMATS: &[Foreign] = &[
 
 /// Whether the source is a folder with an entry of one of these names, in any letter case.
 fn holds(source: &Source, names: &[&str]) -> bool {
-    let entries = source.is_folder().then(|| source.path().read_dir().ok()).flatten();
-    let mut entries = entries.into_iter().flatten().flatten();
-    entries.any(|entry| names.iter().any(|name| entry.file_name().eq_ignore_ascii_case(name)))
+    source.is_folder() && names.iter().any(|name| files::child(source.path(), name).is_some())
 }
 
 impl Format for Foreign {

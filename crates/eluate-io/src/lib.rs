@@ -14,20 +14,43 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod archive;
 mod dates;
 mod files;
 mod foreign;
+mod formula;
+mod grid;
 mod limits;
+mod names;
+mod results;
 mod runs;
+mod sheets;
+mod tables;
+mod targets;
+mod text;
 mod xml;
 
+pub use archive::{Unpacked, is_zip, unpack_zip};
 use eluate_core::Registry;
+pub use names::{match_names, sample_name};
+pub use results::{OutputFolder, Study, write_results, write_sheet, write_table};
 pub use runs::{AndiNetcdf, RunSummary, write_mzml};
+pub use sheets::{
+    Described, NamePattern, Sheets, describe_from_raw, infer_batches, order_by_acquisition, start_batch_at,
+};
+pub use tables::{TableSummary, table_files};
+pub use targets::read_targets;
+pub use text::read_text;
 
 /// A registry of every built-in format. Formats registered afterwards are asked first.
 pub fn registry() -> Registry {
+    // From the general to the particular.
     let mut registry = Registry::new();
     foreign::register(&mut registry);
+    sheets::register_general(&mut registry);
+    tables::register_plain(&mut registry);
+    sheets::register_particular(&mut registry);
+    tables::register_particular(&mut registry);
     runs::register(&mut registry);
     registry
 }

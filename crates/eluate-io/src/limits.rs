@@ -10,3 +10,17 @@ pub(crate) const XML_ITEM_BYTES: u64 = 200_000_000;
 pub(crate) const XML_DEPTH: usize = 64;
 /// Bytes of a file that has to be in memory whole.
 pub(crate) const FILE_BYTES: u64 = 4_000_000_000;
+/// Bytes of a table or other text, and of the unpacked parts of a workbook.
+pub(crate) const TEXT_BYTES: u64 = 2_000_000_000;
+/// The same, unpacked from gzip.
+pub(crate) const GZIPPED_TEXT_BYTES: u64 = 400_000_000;
+/// Cells of one table, empty ones included.
+pub(crate) const TABLE_CELLS: usize = 200_000_000;
+/// Cells of one row.
+pub(crate) const ROW_CELLS: usize = 2_000_000;
+/// Entries of a zip archive.
+pub(crate) const ZIP_ENTRIES: usize = 200_000;
+/// How many times its own size an archive may unpack to, beyond [`ZIP_ALLOWANCE_BYTES`].
+pub(crate) const ZIP_RATIO: u64 = 100;
+/// Bytes that any archive may unpack to.
+pub(crate) const ZIP_ALLOWANCE_BYTES: u64 = 200_000_000;

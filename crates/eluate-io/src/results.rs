@@ -1,0 +1,12 @@
+//! What a run leaves behind.
+
+mod csv_files;
+mod folder;
+mod npy;
+mod records;
+mod study;
+
+pub use csv_files::{write_results, write_sheet, write_table};
+pub use folder::OutputFolder;
+pub(crate) use study::MANIFEST;
+pub use study::Study;

@@ -1,0 +1,29 @@
+//! NumPy's `.npy`, for matrices of little-endian 64-bit floats in row order.
+
+use eluate_core::ndarray::{Array2, ArrayView2};
+
+const MAGIC: &[u8] = b"\x93NUMPY\x01\x00";
+
+pub(super) fn encode(values: ArrayView2<f64>) -> Vec<u8> {
+    let (rows, columns) = values.dim();
+    let header = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': ({rows}, {columns}), }}");
+    // The numbers start at byte 128, a multiple of 64 as the format asks.
+    let mut bytes = [MAGIC, &118u16.to_le_bytes(), format!("{header:117}\n").as_bytes()].concat();
+    bytes.reserve(values.len() * 8);
+    // NaN has many bit patterns, and the same values must give the same bytes.
+    values
+        .iter()
+        .for_each(|value| bytes.extend(if value.is_nan() { f64::NAN } else { *value }.to_le_bytes()));
+    bytes
+}
+
+pub(super) fn decode(bytes: &[u8]) -> Option<Array2<f64>> {
+    let (length, rest) = bytes.strip_prefix(MAGIC)?.split_first_chunk()?;
+    let (header, numbers) = rest.split_at_checked(u16::from_le_bytes(*length).into())?;
+    let header = str::from_utf8(header).ok()?.replace(' ', "");
+    let (rows, columns) = header.split_once("'shape':(")?.1.split_once(')')?.0.split_once(',')?;
+    let (numbers, []) = numbers.as_chunks() else { return None };
+    let is_ours = header.contains("'descr':'<f8'") && header.contains("'fortran_order':False");
+    let numbers = is_ours.then(|| numbers.iter().map(|number| f64::from_le_bytes(*number)).collect())?;
+    Array2::from_shape_vec((rows.parse().ok()?, columns.parse().ok()?), numbers).ok()
+}

@@ -1,0 +1,88 @@
+//! Tells whether a plain table has its samples in rows or in columns.
+
+use std::cmp::Ordering;
+
+use eluate_core::{Error, Note, Orientation, Result};
+
+use super::headings::{self, ANY_NAME, FEATURE};
+use super::wide::{Wide, known_samples};
+use crate::grid::key;
+use crate::names;
+use crate::sheets::columns;
+
+/// Whether the text is one of `stems` and then a number, as `QC_01` is.
+fn is_numbered(text: &str, stems: &[&str]) -> bool {
+    let text = key(text);
+    stems.iter().any(|stem| {
+        text.strip_prefix(stem).is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+    })
+}
+
+pub(super) fn is_like_a_feature(text: &str) -> bool {
+    let has_decimals =
+        text.split(['.', ',']).skip(1).any(|rest| rest.bytes().take_while(u8::is_ascii_digit).count() >= 3);
+    (has_decimals
+        || text.ends_with("m/z")
+        || is_numbered(text, &["ft", "feature", "cpd", "hmdb", "peak", "metabolite"]))
+        && names::of_cell(text) == text
+}
+
+fn is_like_a_sample(text: &str) -> bool {
+    let is_word = |word: &str| ["qc", "blank", "pool", "sample"].contains(&&*word.to_lowercase());
+    names::of_cell(text) != text
+        || is_numbered(text, &["s"])
+        || text.split(|c: char| !c.is_alphabetic()).any(is_word)
+}
+
+pub(super) fn is_sample_heading(heading: &str) -> bool {
+    let heading = key(heading);
+    columns::NAME.contains(&&*heading) && !ANY_NAME.contains(&&*heading)
+}
+
+/// The orientation, by the strongest sign that there is, and a note if that sign is weak.
+pub(super) fn of(table: &Wide, has_sample_rows: bool) -> Result<(Orientation, Option<Note>)> {
+    let grid = table.grid;
+    let headings: Vec<_> = table.columns.iter().map(|&column| table.heading(column)).collect();
+    let labels = table.columns.iter().copied().find(|&column| is_sample_heading(table.heading(column)));
+    let labels = labels.or(table.columns.first().copied()).unwrap_or(0);
+    let down: Vec<_> = table.rows.iter().map(|&row| grid.text(row, labels)).collect();
+    let across = headings.get(1..).unwrap_or_default();
+
+    let side = |down: usize, across: usize| match down.cmp(&across) {
+        Ordering::Greater => Some(Orientation::Rows),
+        Ordering::Less => Some(Orientation::Columns),
+        Ordering::Equal => None,
+    };
+    let listed = |texts: &[&str]| known_samples(grid, texts).into_iter().filter(|&known| known).count();
+    let any = |texts: &[&str], test: fn(&str) -> bool| usize::from(texts.iter().any(|text| test(text)));
+    let most = |texts: &[&str], test: fn(&str) -> bool| {
+        usize::from(texts.iter().filter(|text| test(text)).count() * 2 > texts.len())
+    };
+    let corner = table.heading(labels);
+    let found = (grid.options.samples_in)
+        .or_else(|| side(listed(&down), listed(across)))
+        .or_else(|| side(any(&down, headings::is_position), any(&headings, headings::is_position)))
+        .or_else(|| side(0, usize::from(has_sample_rows || FEATURE.contains(&&*key(corner)))))
+        .or_else(|| {
+            side(most(across, is_like_a_feature), most(&down, is_like_a_feature))
+                .filter(|&side| side == Orientation::Rows)
+        })
+        .or_else(|| {
+            side(
+                usize::from(is_sample_heading(corner)),
+                most(&down, is_like_a_feature) * any(across, is_like_a_sample) * 2,
+            )
+        })
+        .or_else(|| side(any(across, columns::is_typed), most(&down, is_like_a_feature)))
+        .or_else(|| side(any(&down, is_like_a_sample), any(across, is_like_a_sample)));
+    let advice = "give a sample sheet, or use --set extract.samples_in=rows or columns";
+    match found {
+        Some(orientation) => Ok((orientation, None)),
+        // This is how peakPantheR writes its tables.
+        None if corner.is_empty() => {
+            Ok((Orientation::Rows, Some(Note::warning("each row was taken for a sample").advise(advice))))
+        }
+        None => Err(Error::input("does not show whether its samples are the rows or the columns")
+            .fix(format!("head the first column sample or feature, {advice}"))),
+    }
+}

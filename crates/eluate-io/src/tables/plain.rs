@@ -1,0 +1,228 @@
+//! A table of no particular tool, either way round, with any facts around its values.
+
+use eluate_core::{Dataset, Format, Note, Orientation, Result, Source, TableReader};
+
+use super::Layout;
+use super::assemble::{Block, Descriptors, Habits};
+use super::headings::{self, FEATURE};
+use super::orientation::{self, is_like_a_feature, is_sample_heading};
+use super::wide::{Wide, chosen_start};
+use crate::grid::{self, Field, Grid, is_missing, is_numeric, key};
+use crate::names;
+use crate::sheets::{assume_types, columns};
+
+pub(super) const LAYOUT: Layout = Layout { name: "plain table", header, read };
+pub(super) const HABITS: Habits = Habits {
+    id: &[
+        "feature",
+        "featurename",
+        "featureid",
+        "id",
+        "rowid",
+        "name",
+        "compound",
+        "compoundname",
+        "metabolite",
+        "metabolitename",
+    ],
+    rt_unit: None,
+    zero_is_missing: false,
+};
+/// A sheet may have this many columns of numbers that mean nothing to us, such as age and weight.
+const SHEET_NUMBERS: usize = 20;
+
+pub(super) struct Plain;
+
+impl Format for Plain {
+    fn name(&self) -> &str {
+        LAYOUT.name
+    }
+
+    fn recognises(&self, source: &Source) -> bool {
+        let stem = key(&source.path().file_stem().unwrap_or_default().to_string_lossy());
+        let is_called_sheet = ["samples", "sample", "filelist"].contains(&&*stem)
+            || stem.ends_with("sheet")
+            || stem.contains("metadata");
+        grid::preview(source).iter().filter_map(Look::at).any(|look| look.is_table(is_called_sheet))
+    }
+}
+
+impl TableReader for Plain {
+    fn read_table(&self, source: &Source) -> Result<Dataset> {
+        fn is_table(grid: &Grid) -> bool {
+            Look::at(grid).is_some_and(|look| look.is_table(false))
+        }
+        // In a workbook, the worksheet of values is wanted and not the sample sheet before it.
+        if grid::preview(source).iter().any(|grid| grid.worksheet.is_some() && is_table(grid)) {
+            return Layout { header: |grid| header(grid).filter(|_| is_table(grid)), ..LAYOUT }
+                .read_table(source);
+        }
+        LAYOUT.read_table(source)
+    }
+}
+
+/// What the headings and first rows show.
+struct Look {
+    /// Columns of numbers under headings that we do not know.
+    numbers: usize,
+    has_feature_names: bool,
+    has_sheet_columns: bool,
+    /// Whether it is our own `samples.csv` or `features.csv`.
+    is_listing: bool,
+}
+
+impl Look {
+    fn at(grid: &Grid) -> Option<Self> {
+        let header = header(grid)?;
+        let rows: Vec<_> = (header + 1..grid.len().min(header + 20)).collect();
+        let holds_numbers = |column| {
+            let field = grid.column(column, header, &rows);
+            field.is_numeric() && field.cells.iter().any(|cell| !is_missing(cell.text))
+        };
+        let first = grid.columns(header, &rows).first().copied()?;
+        let unknown = |heading: &str| {
+            !headings::is_descriptor(heading) && !columns::is_typed(heading) && !is_sample_heading(heading)
+        };
+        let numbers: Vec<_> = grid
+            .filled(header)
+            .filter(|&(column, heading)| column > first && unknown(heading) && holds_numbers(column))
+            .collect();
+        Some(Self {
+            numbers: numbers.len(),
+            has_feature_names: numbers.iter().any(|(_, heading)| is_like_a_feature(heading))
+                || grid.find(header, FEATURE).or(grid.find(header, headings::MZ)).is_some(),
+            has_sheet_columns: grid.filled(header).any(|(_, heading)| columns::is_typed(heading)),
+            is_listing: grid.header_with(&["included", "exclusion"]) == Some(header),
+        })
+    }
+
+    fn is_table(&self, is_called_sheet: bool) -> bool {
+        let least = match (self.has_feature_names, self.has_sheet_columns, is_called_sheet) {
+            (true, ..) | (_, false, false) => 1,
+            (_, true, false) => 3,
+            (.., true) => SHEET_NUMBERS + 1,
+        };
+        self.numbers >= least && !self.is_listing
+    }
+}
+
+/// Whether it has too many numbers, or too telling headings, to be a sample sheet.
+pub(crate) fn is_plainly_a_table(grid: &Grid) -> bool {
+    Look::at(grid)
+        .is_some_and(|look| look.numbers > SHEET_NUMBERS || (look.numbers > 0 && look.has_feature_names))
+}
+
+fn label(grid: &Grid, row: usize) -> &str {
+    grid.filled(row).next().map_or("", |(_, text)| text)
+}
+
+/// The row that names the columns: as wide as the values, and neither a title nor a row of facts.
+fn header(grid: &Grid) -> Option<usize> {
+    let mut extents: Vec<_> = (0..grid.len().min(50)).map(|row| grid.extent(row)).collect();
+    extents.sort_unstable();
+    let usual = extents.get(extents.len() / 2).copied()?;
+    let is_wide =
+        |row: &usize| grid.extent(*row) >= usual.max(2) && grid.filled(*row).count() >= (usual / 2).max(1);
+    let candidates = || grid.top().filter(|&row| row + 1 < grid.len()).filter(is_wide);
+    let is_known = |&row: &usize| {
+        let first = key(label(grid, row));
+        let is_name = columns::NAME.contains(&&*first) || FEATURE.contains(&&*first);
+        // A row of numbers labelled `mz` is stacked above the header of a table with samples in rows.
+        let is_stacked = || grid.filled(row).skip(1).all(|(_, text)| is_numeric(text));
+        is_name || (grid.filled(row).take(3).any(|(_, text)| headings::is_position(text)) && !is_stacked())
+    };
+    let first_wide = || candidates().find(|&row| !columns::is_typed(label(grid, row)));
+    candidates().find(is_known).or_else(|| first_wide().filter(|&row| !is_numeric(grid.text(row, 0))))
+}
+
+fn read(grid: &Grid, header: usize) -> Result<Dataset> {
+    let mut table = Wide::new(grid, header)?;
+    let is_fact_row = |row: usize| columns::is_typed(label(grid, row));
+    let below = table.rows.iter().take_while(|&&row| is_fact_row(row)).count();
+    let (orientation, note) = orientation::of(&table, below > 0 || (0..header).any(is_fact_row))?;
+    let mut data = match orientation {
+        Orientation::Rows => by_rows(&table)?,
+        Orientation::Columns => {
+            let fact_rows: Vec<_> = (0..header).chain(table.rows.drain(..below)).collect();
+            by_columns(&table, &fact_rows)?
+        }
+    };
+    let has_classes = data.samples().iter().any(|sample| sample.class.is_some());
+    let assumed = (has_classes && grid.options.sample_names.is_empty())
+        .then(|| assume_types(data.samples_mut().iter_mut().collect()));
+    note.into_iter().chain(assumed.flatten()).for_each(|note| data.note(note));
+    Ok(data)
+}
+
+/// Those of `rows` that have a label left of the `columns` and something in them, unlike a title.
+fn stacked<'g>(grid: &'g Grid, rows: &[usize], columns: &[usize]) -> Vec<Field<'g>> {
+    let first = columns.first().copied().unwrap_or(0);
+    let field = |&row: &usize| {
+        let (_, label) = grid.filled(row).take_while(|&(column, _)| column < first).last()?;
+        let field = grid.row(row, label, columns);
+        let filled = field.cells.iter().filter(|cell| !cell.text.is_empty()).count();
+        (filled * 2 > columns.len() || (filled > 0 && columns::is_typed(label))).then_some(field)
+    };
+    rows.iter().filter_map(field).collect()
+}
+
+fn by_columns(table: &Wide, fact_rows: &[usize]) -> Result<Dataset> {
+    let grid = table.grid;
+    // Where facts are stacked, the values begin right of their labels.
+    let labels = fact_rows
+        .iter()
+        .filter_map(|&row| grid.filled(row).next().filter(|(_, label)| columns::is_typed(label)));
+    let start = labels.map(|(column, _)| column).chain(table.columns.first().copied()).max().unwrap_or(0) + 1;
+    let columns = table.samples_from(start)?;
+    let samples = table.samples(&columns, |name| name, stacked(grid, fact_rows, &columns))?;
+    let descriptors = table.descriptors(&columns, |_| false, HABITS)?.or_first_as_id();
+    table.block(&columns).dataset(samples, descriptors, HABITS)
+}
+
+fn by_rows(table: &Wide) -> Result<Dataset> {
+    let (grid, header) = (table.grid, table.header);
+    let names = grid.find(header, columns::NAME).filter(|&column| is_sample_heading(table.heading(column)));
+    let names = names.or(table.columns.first().copied()).unwrap_or(0);
+    let about_features =
+        table.rows.iter().take_while(|&&row| headings::is_descriptor(label(grid, row))).count();
+    let (stacked_rows, rows) = table.rows.split_at(about_features);
+    let is_fact = |column: usize| {
+        let heading = table.heading(column);
+        let is_known = columns::is_typed(heading) || columns::NAME.contains(&&*key(heading));
+        column <= names || is_known || !grid.column(column, header, &rows[..rows.len().min(200)]).is_numeric()
+    };
+    let start = chosen_start(grid, header, &table.columns)?;
+    let is_value =
+        |&(at, column): &(usize, usize)| start.map_or_else(|| !is_fact(column), |start| at >= start);
+    let (values, facts): (Vec<_>, Vec<_>) = table.columns.iter().copied().enumerate().partition(is_value);
+    let values: Vec<_> = values.into_iter().map(|(_, column)| column).collect();
+    let facts: Vec<_> = facts
+        .into_iter()
+        .filter(|&(_, column)| column != names)
+        .map(|(_, column)| grid.column(column, header, rows))
+        .collect();
+    let texts: Vec<_> =
+        facts.iter().map(|field| field.heading.clone()).filter(|heading| !heading.is_empty()).collect();
+
+    let samples = columns::samples(&grid.column(names, header, rows), names::of_cell, facts, None)?;
+    let mut fields = vec![grid.row(header, "feature", &values)];
+    fields.extend(stacked(
+        grid,
+        &(0..header).chain(stacked_rows.iter().copied()).collect::<Vec<_>>(),
+        &values,
+    ));
+    let descriptors = Descriptors::new(grid, values.len(), fields, HABITS)?;
+    let mut data = Block { grid, rows, columns: &values, samples_in_rows: true }.dataset(
+        samples,
+        descriptors,
+        HABITS,
+    )?;
+    if !texts.is_empty() && start.is_none() {
+        let text = format!(
+            "these columns were read as facts about the samples, not as features: {}",
+            Note::list(&texts)
+        );
+        data.note(Note::info(text).advise("name the first feature with --set extract.first_sample=HEADING"));
+    }
+    Ok(data)
+}
