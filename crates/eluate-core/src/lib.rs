@@ -15,6 +15,7 @@
 //! ```
 
 mod chromatogram;
+mod condition;
 mod dataset;
 mod error;
 mod facts;
@@ -28,7 +29,9 @@ mod reader;
 mod registry;
 mod run;
 mod sample;
+mod selection;
 mod source;
+mod spelling;
 mod table;
 mod tolerance;
 
@@ -47,6 +50,8 @@ pub use reader::{ForeignFormat, Format, RunReader, SheetReader, TableReader};
 pub use registry::{Reader, Registry};
 pub use run::{Chromatogram, Polarity, Precursor, Run, RunHeader, Spectrum, SpectrumMode};
 pub use sample::{AssayRole, Sample, SampleType};
+pub use selection::Selection;
 pub use source::Source;
+pub use spelling::{nearest, suggest};
 pub use table::{Column, Table};
 pub use tolerance::MzTolerance;

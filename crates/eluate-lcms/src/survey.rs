@@ -87,7 +87,9 @@ impl Survey {
 
     /// A form to keep for a while on disk. Only the same version of this crate reads it.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let fact = |(name, value): (&str, &Value)| (name.to_owned(), value.to_string(), matches!(value, Value::Number(_)));
+        let fact = |(name, value): (&str, &Value)| {
+            (name.to_owned(), value.to_string(), matches!(value, Value::Number(_)))
+        };
         let outline = Outline {
             acquired: self.header.acquired,
             instrument: self.header.instrument.clone(),
@@ -124,8 +126,9 @@ impl Survey {
         }
         (survey.header.acquired, survey.header.instrument) = (outline.acquired, outline.instrument);
         for (name, text, is_number) in outline.facts {
- let value: Value = if is_number { text.parse::<f64>().ok()?.into() } else { text.into() };
- survey.header.facts.set(name, value); }
+            let value: Value = if is_number { text.parse::<f64>().ok()?.into() } else { text.into() };
+            survey.header.facts.set(name, value);
+        }
         Some(survey)
     }
 }

@@ -14,9 +14,13 @@
 mod correlation;
 mod line;
 mod summary;
+#[cfg(feature = "linalg")]
+mod svd;
 
 pub use correlation::{pearson, ranks, spearman};
 pub use line::{Line, interpolate};
 pub use summary::{
     MAD_TO_SD, finite, mad, mean, median, median_in_place, quantile, quantile_in_place, std_dev, variance,
 };
+#[cfg(feature = "linalg")]
+pub use svd::{Svd, leading_svd, product};

@@ -1,0 +1,192 @@
+//! The leading singular vectors of a matrix.
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, MatRef, Par};
+use ndarray::{Array2, ArrayView2, Axis, concatenate, s};
+
+/// Up to this many rows or columns the decomposition is direct; above it, iterative.
+const DIRECT_LIMIT: usize = 600;
+const MAX_KRYLOV_BLOCKS: usize = 24;
+/// Squared singular values this far below the largest are rounding.
+const NEGLIGIBLE: f64 = 1e-13;
+
+/// The leading part of `matrix = U diag(values) V'`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Svd {
+    /// The singular values, largest first.
+    pub values: Vec<f64>,
+    /// V: a unit column for each value, with a row for each column of the matrix.
+    pub right: Array2<f64>,
+}
+
+/// The matrix product, on one thread so that it is the same at any thread count.
+///
+/// # Panics
+/// If the shapes do not fit.
+pub fn product(left: ArrayView2<'_, f64>, right: ArrayView2<'_, f64>) -> Array2<f64> {
+    let mut out = Mat::zeros(left.nrows(), right.ncols());
+    with_faer(left, |left| {
+        with_faer(right, |right| matmul(&mut out, Accum::Replace, left, right, 1.0, Par::Seq))
+    });
+    Array2::from_shape_fn(out.shape(), |at| out[at])
+}
+
+fn with_faer<T>(matrix: ArrayView2<'_, f64>, apply: impl FnOnce(MatRef<'_, f64>) -> T) -> T {
+    let (rows, columns) = matrix.dim();
+    match (matrix.to_slice(), matrix.reversed_axes().to_slice()) {
+        (Some(cells), _) => apply(MatRef::from_row_major_slice(cells, rows, columns)),
+        (_, Some(cells)) => apply(MatRef::from_column_major_slice(cells, rows, columns)),
+        _ => apply(Mat::from_fn(rows, columns, |row, column| matrix[[row, column]]).as_ref()),
+    }
+}
+
+/// The `count` largest singular values with their right vectors; fewer if the rank is lower.
+///
+/// `None` if the matrix holds a value that is not finite.
+///
+/// ```
+/// let svd = eluate_numeric::leading_svd(ndarray::array![[3.0, 0.0], [0.0, 4.0]].view(), 1).unwrap();
+/// assert!((svd.values[0] - 4.0).abs() < 1e-12);
+/// ```
+pub fn leading_svd(matrix: ArrayView2<'_, f64>, count: usize) -> Option<Svd> {
+    if !matrix.iter().all(|value| value.is_finite()) {
+        return None;
+    }
+    let is_wide = matrix.nrows() < matrix.ncols();
+    let wide = if is_wide { matrix } else { matrix.reversed_axes() };
+    let (squares, vectors) = if wide.nrows() <= DIRECT_LIMIT.max(4 * count) {
+        leading_eigen(&product(wide, wide.t()), count)?
+    } else {
+        krylov_eigen(wide, count)?
+    };
+    let values: Vec<f64> = squares.iter().map(|square| square.sqrt()).collect();
+    let right =
+        if is_wide { product(matrix.t(), vectors.view()) / ndarray::aview1(&values) } else { vectors };
+    Some(Svd { values, right })
+}
+
+/// The largest eigenvalues of a positive semi-definite matrix that are above rounding, with their vectors.
+fn leading_eigen(matrix: &Array2<f64>, count: usize) -> Option<(Vec<f64>, Array2<f64>)> {
+    if matrix.is_empty() {
+        return Some((Vec::new(), Array2::zeros((0, 0))));
+    }
+    #[cfg(feature = "lapack")]
+    let (mut values, vectors) = lapack_eigen(matrix)?;
+    #[cfg(not(feature = "lapack"))]
+    let (mut values, vectors) = faer_eigen(matrix)?;
+    values.reverse();
+    let kept =
+        values.iter().take(count).take_while(|&&value| value > values[0].max(0.0) * NEGLIGIBLE).count();
+    values.truncate(kept);
+    Some((values, vectors.slice(s![.., ..;-1]).slice(s![.., ..kept]).as_standard_layout().into_owned()))
+}
+
+#[cfg(any(test, not(feature = "lapack")))]
+fn faer_eigen(matrix: &Array2<f64>) -> Option<(Vec<f64>, Array2<f64>)> {
+    let eigen = with_faer(matrix.view(), |matrix| matrix.self_adjoint_eigen(faer::Side::Lower)).ok()?;
+    let values = eigen.S().column_vector().iter().copied().collect();
+    Some((values, Array2::from_shape_fn(matrix.dim(), |at| eigen.U()[at])))
+}
+
+#[cfg(feature = "lapack")]
+fn lapack_eigen(matrix: &Array2<f64>) -> Option<(Vec<f64>, Array2<f64>)> {
+    use ndarray_linalg::{Eigh, UPLO};
+    matrix.eigh(UPLO::Lower).ok().map(|(values, vectors)| (values.to_vec(), vectors))
+}
+
+/// The leading eigenpairs of `wide wide'` by block Lanczos, from a fixed start.
+fn krylov_eigen(wide: ArrayView2<'_, f64>, count: usize) -> Option<(Vec<f64>, Array2<f64>)> {
+    let size = wide.nrows();
+    let scatter = |(row, column): (usize, usize)| {
+        ((row * (count + 6) + column + 1) as f64 * 12.9898).sin() * 43758.5 % 1.0
+    };
+    let mut block = Array2::from_shape_fn((size, count + 6), scatter);
+    let (mut basis, mut image) = (Array2::zeros((size, 0)), Array2::zeros((size, 0)));
+    let (mut values, mut rotation) = (Vec::new(), Array2::zeros((0, 0)));
+    for _ in 0..MAX_KRYLOV_BLOCKS {
+        let fresh = orthonormal_beyond(&basis, block)?;
+        if fresh.ncols() == 0 {
+            break;
+        }
+        block = product(wide, product(wide.t(), fresh.view()).view());
+        basis = concatenate(Axis(1), &[basis.view(), fresh.view()]).ok()?;
+        image = concatenate(Axis(1), &[image.view(), block.view()]).ok()?;
+        let previous = values;
+        (values, rotation) = leading_eigen(&product(basis.t(), image.view()), count)?;
+        let settled = |(new, old): (&f64, &f64)| (new - old).abs() <= 1e-11 * new;
+        if previous.len() == values.len() && values.iter().zip(&previous).all(settled) {
+            break;
+        }
+    }
+    Some((values, product(basis.view(), rotation.view())))
+}
+
+/// An orthonormal basis of what `block` adds to `basis`. The second round removes the rounding of the first.
+fn orthonormal_beyond(basis: &Array2<f64>, mut block: Array2<f64>) -> Option<Array2<f64>> {
+    for _ in 0..2 {
+        let floor = block.iter().map(|value| value * value).sum::<f64>() * 1e-24;
+        block -= &product(basis.view(), product(basis.t(), block.view()).view());
+        let (squares, rotation) = leading_eigen(&product(block.t(), block.view()), block.ncols())?;
+        let lengths: Vec<f64> = squares.iter().filter(|&&square| square > floor).map(|s| s.sqrt()).collect();
+        block = product(block.view(), rotation.slice(s![.., ..lengths.len()])) / ndarray::aview1(&lengths);
+    }
+    Some(block)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn example(rows: usize, columns: usize) -> Array2<f64> {
+        Array2::from_shape_fn((rows, columns), |(i, j)| {
+            let (x, y) = (i as f64, j as f64);
+            (0.1 * x).sin() * (0.3 * y).cos()
+                + 0.5 * (0.7 * x + 0.2 * y).cos()
+                + 0.2 * (x * x * 0.37 + y * y * x).sin()
+        })
+    }
+
+    #[test]
+    fn tall_and_wide_matrices_have_the_same_values_and_true_vectors() {
+        let matrix = example(12, 30);
+        let (wide, tall) = (leading_svd(matrix.view(), 3).unwrap(), leading_svd(matrix.t(), 3).unwrap());
+        for component in 0..3 {
+            assert!((wide.values[component] - tall.values[component]).abs() < 1e-10);
+            let vector = wide.right.column(component);
+            let error = matrix.t().dot(&matrix.dot(&vector)) - &vector * wide.values[component].powi(2);
+            assert!(error.iter().all(|error| error.abs() < 1e-9));
+        }
+    }
+
+    #[test]
+    fn iteration_agrees_with_the_direct_method_also_at_low_rank() {
+        let low_rank = Array2::from_shape_fn((150, 200), |(i, j)| (i * j) as f64);
+        for matrix in [example(150, 200), low_rank] {
+            let (direct, _) = leading_eigen(&product(matrix.view(), matrix.t()), 4).unwrap();
+            let (iterated, _) = krylov_eigen(matrix.view(), 4).unwrap();
+            assert_eq!(direct.len(), iterated.len());
+            assert!(direct.iter().zip(iterated).all(|(a, b)| (a - b).abs() < 1e-8 * a));
+        }
+    }
+
+    #[test]
+    fn zeros_have_no_values_and_nan_has_no_answer() {
+        assert!(leading_svd(Array2::zeros((3, 4)).view(), 2).unwrap().values.is_empty());
+        assert!(leading_svd(ndarray::array![[f64::NAN]].view(), 1).is_none());
+    }
+
+    #[cfg(feature = "lapack")]
+    #[test]
+    fn lapack_equals_faer() {
+        let matrix = example(20, 40);
+        let gram = product(matrix.view(), matrix.t());
+        let ((ours, our_vectors), (theirs, their_vectors)) =
+            (faer_eigen(&gram).unwrap(), lapack_eigen(&gram).unwrap());
+        for index in 0..20 {
+            assert!((ours[index] - theirs[index]).abs() < 1e-10);
+            let cosine = our_vectors.column(index).dot(&their_vectors.column(index));
+            assert!((cosine.abs() - 1.0).abs() < 1e-9);
+        }
+    }
+}
