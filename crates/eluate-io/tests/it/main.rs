@@ -2,6 +2,14 @@
 #![allow(clippy::unwrap_used, clippy::expect_used)]
 
 mod andi;
+mod exports;
+mod folders;
+mod forms;
+mod joins;
 mod reference_runs;
+mod reference_tables;
+mod results;
 mod runs;
+mod sheets;
 mod support;
+mod tables;

@@ -1,7 +1,8 @@
 use std::collections::HashMap;
+use std::io::{Cursor, Write};
 use std::path::{Path, PathBuf};
 
-use eluate_core::{Result, Run};
+use eluate_core::{Dataset, ReadOptions, Result, Run, Sample, Source};
 
 pub fn reference(path: &str) -> PathBuf {
     let root = std::env::var_os("ELUATE_REFERENCE_DATA").expect("set ELUATE_REFERENCE_DATA");
@@ -67,4 +68,79 @@ pub fn damage(bytes: &[u8], read: impl Fn(&[u8], bool)) {
         Ok(())
     });
     outcome.unwrap();
+}
+
+pub fn source(path: impl AsRef<Path>, options: serde_json::Value) -> Source {
+    let mut parsed = serde_json::Map::new();
+    parsed.extend(options.as_object().into_iter().flatten().map(|(key, value)| (key.clone(), value.clone())));
+    let names = parsed.remove("sample_names").map(|names| serde_json::from_value(names).unwrap());
+    let mut options: ReadOptions = serde_json::from_value(parsed.into()).unwrap();
+    options.sample_names = names.unwrap_or_default();
+    Source::open(path).unwrap().with_options(options)
+}
+
+pub fn table_with(content: impl AsRef<[u8]>, options: serde_json::Value) -> Result<Dataset> {
+    eluate_io::registry().read_table(&source(Folder::new().file("input", content), options))
+}
+
+pub fn table(content: impl AsRef<[u8]>) -> Result<Dataset> {
+    table_with(content, serde_json::Value::Null)
+}
+
+pub fn sheet(content: impl AsRef<[u8]>) -> Result<Vec<Sample>> {
+    eluate_io::registry().read_sheet(&Source::open(Folder::new().file("input", content))?)
+}
+
+/// A dataset in one line: `samples | features | values`.
+pub fn outline(data: &Dataset) -> String {
+    let samples: Vec<_> = data.samples().iter().map(|sample| &*sample.name).collect();
+    let features: Vec<_> = data.features().iter().map(|feature| &*feature.id).collect();
+    let values: Vec<_> = data.values().iter().map(f64::to_string).collect();
+    [samples.join(" "), features.join(" "), values.join(" ")].join(" | ")
+}
+
+pub fn has_note(data: &Dataset, words: &str) -> bool {
+    data.notes().iter().any(|note| note.text.contains(words))
+}
+
+pub fn zip(entries: &[(&str, impl AsRef<[u8]>)]) -> Vec<u8> {
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, content) in entries {
+        zip.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        zip.write_all(content.as_ref()).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
+}
+
+/// A workbook of (name, CSV) worksheets, each starting at cell B2.
+pub fn workbook(worksheets: &[(&str, &str)]) -> Vec<u8> {
+    let (mut listed, mut related, mut parts) = (String::new(), String::new(), Vec::new());
+    let schema = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+    for (number, (name, text)) in (1..).zip(worksheets) {
+        listed += &format!(r#"<sheet name="{name}" sheetId="{number}" r:id="r{number}"/>"#);
+        related += &format!(
+            r#"<Relationship Id="r{number}" Type="{schema}/worksheet" Target="worksheets/{number}.xml"/>"#
+        );
+        let mut xml = String::from("<worksheet><sheetData>");
+        for (row, line) in (2..).zip(text.lines()) {
+            xml += &format!(r#"<row r="{row}">"#);
+            for (column, cell) in ('B'..).zip(line.split(',')) {
+                xml += &match cell.parse::<f64>() {
+                    Ok(_) => format!(r#"<c r="{column}{row}"><v>{cell}</v></c>"#),
+                    Err(_) => format!(r#"<c r="{column}{row}" t="inlineStr"><is><t>{cell}</t></is></c>"#),
+                };
+            }
+            xml += "</row>";
+        }
+        parts.push((format!("xl/worksheets/{number}.xml"), xml + "</sheetData></worksheet>"));
+    }
+    let root = format!(r#"<Relationship Id="r" Type="{schema}/officeDocument" Target="xl/workbook.xml"/>"#);
+    let mut entries = vec![
+        ("[Content_Types].xml", "<Types/>".to_owned()),
+        ("_rels/.rels", format!("<Relationships>{root}</Relationships>")),
+        ("xl/workbook.xml", format!(r#"<workbook xmlns:r="{schema}"><sheets>{listed}</sheets></workbook>"#)),
+        ("xl/_rels/workbook.xml.rels", format!("<Relationships>{related}</Relationships>")),
+    ];
+    entries.extend(parts.iter().map(|(name, xml)| (&**name, xml.clone())));
+    zip(&entries)
 }
