@@ -3,7 +3,7 @@
 use chrono::NaiveDateTime;
 use serde::{Deserialize, Serialize};
 
-use crate::{Exclusion, Facts, Value};
+use crate::{Exclusion, Facts, RunHeader, Value};
 
 /// What was in the vial.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -145,6 +145,16 @@ impl Sample {
     /// Leaves it out by `rule`, for `reason`.
     pub fn exclude(&mut self, rule: impl Into<String>, reason: impl Into<String>) {
         self.exclusions.push(Exclusion::new(rule, reason));
+    }
+
+    /// Takes from its run's header whatever is not known yet: the time and the instrument's settings.
+    pub fn describe_from(&mut self, header: &RunHeader) {
+        self.acquired = self.acquired.or(header.acquired);
+        for (name, value) in header.facts.iter() {
+            if self.facts.get(name).is_missing() {
+                self.facts.set(name, value.clone());
+            }
+        }
     }
 
     /// The batch within which drift is corrected.

@@ -4,7 +4,7 @@ use eluate_core::{Error, MzTolerance, Note, Peak, Result, Sample};
 use rayon::prelude::*;
 
 use crate::estimate::{self, spread};
-use crate::pick::{Picker, knob};
+use crate::pick::Picker;
 use crate::region::{Tracing, trace};
 use crate::scatter::Scatter;
 use crate::{Extraction, PeakMethod, Region, Scans, Survey, SurveySource};
@@ -12,7 +12,7 @@ use crate::{Extraction, PeakMethod, Region, Scans, Survey, SurveySource};
 /// Runs from which the settings are estimated.
 const TYPICAL_RUNS: usize = 4;
 /// A region starts from points this many times the noise level.
-const SEED_IN_NOISE: f64 = 1.5;
+const SEED_IN_NOISE: f64 = 2.0;
 
 /// Traces ions and picks their peaks, with a mass tolerance, peak width and noise level.
 #[derive(Clone, Debug)]
@@ -20,7 +20,7 @@ pub struct Detector {
     tolerance: MzTolerance,
     peak_width: f64,
     noise_level: f64,
-    method: PeakMethod,
+    pub(crate) method: PeakMethod,
 }
 
 impl Detector {
@@ -120,7 +120,7 @@ impl Detector {
         let width = self.scans_wide(scans);
         let tracing = Tracing {
             tolerance: self.tolerance,
-            seed_intensity: knob("SEED", SEED_IN_NOISE) * self.noise_level,
+            seed_intensity: SEED_IN_NOISE * self.noise_level,
             longest_gap: ((width / 2.0).round() as usize).max(3),
             padding: (2.0 * width).ceil() as usize + 2,
         };
@@ -134,15 +134,14 @@ impl Detector {
 
     /// The peaks in `regions`, however weak, in order of m/z and time. Regions of other scans have none.
     pub fn peaks(&self, scans: &Scans, regions: &[Region]) -> Vec<Peak> {
-        let width = self.scans_wide(scans);
-        let picker = Picker::new(&scans.times, width, self.noise_level, self.method, Scatter::of(regions));
+        let picker = Picker::new(self, scans, Scatter::of(regions));
         let own = regions.iter().filter(|region| region.scans().end <= scans.len());
         let mut peaks: Vec<Peak> = own.flat_map(|region| picker.peaks(region)).collect();
         peaks.sort_by(|a, b| a.mz.total_cmp(&b.mz).then(a.rt.total_cmp(&b.rt)));
         peaks
     }
 
-    fn scans_wide(&self, scans: &Scans) -> f64 {
+    pub(crate) fn scans_wide(&self, scans: &Scans) -> f64 {
         (self.peak_width / scans.interval()).min(scans.len() as f64)
     }
 }

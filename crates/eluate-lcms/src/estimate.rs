@@ -5,7 +5,7 @@ use eluate_numeric::{mean, median, median_in_place, quantile, quantile_in_place,
 use eluate_signal::{Gaussian, crossings};
 
 use crate::Scans;
-use crate::pick::{WIDTH_IN_SIGMAS, knob, smoothing_sigma, time_at};
+use crate::pick::{WIDTH_IN_SIGMAS, smoothing_sigma, time_at};
 use crate::region::{Tracing, trace};
 
 /// Scans of each run that are looked at, and points of each such scan.
@@ -44,7 +44,7 @@ pub(crate) fn mz_scatter(scans: &Scans) -> Vec<(f64, f64)> {
             let (mz, intensity) = (scan.mz[point], scan.intensity[point]);
             let link = |other: usize| {
                 let other = scans.scan(other);
-                let near = other.nearest(mz)?;
+                let near = other.clearly_nearest(mz)?;
                 let is_alike = (0.1..=10.0).contains(&(other.intensity[near] / intensity));
                 (is_alike && (other.mz[near] - mz).abs() <= WIDEST_SCATTER).then(|| f64::from(other.mz[near]))
             };
@@ -62,7 +62,7 @@ pub(crate) fn tolerance(mut chains: Vec<(f64, f64)>) -> Option<Result<MzToleranc
     }
     chains.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (light, heavy) = chains.split_at(chains.len() / 2);
-    let wide = |deviations: Vec<f64>| knob("TOL", TOLERANCE_IN_DEVIATIONS) * quantile(&deviations, 0.75);
+    let wide = |deviations: Vec<f64>| TOLERANCE_IN_DEVIATIONS * quantile(&deviations, 0.75);
     let da = wide(light.iter().map(|chain| chain.1).collect()).min(0.5);
     let ppm = wide(heavy.iter().map(|chain| 1e6 * chain.1 / chain.0).collect()).clamp(LEAST_PPM, 1000.0);
     Some(MzTolerance::new(rounded(ppm), rounded(da)))

@@ -8,7 +8,6 @@ use std::collections::BTreeSet;
 use eluate_core::{Dataset, Error, Note, Peak, Polarity, Progress, Result, RunHeader, Sample};
 use rayon::prelude::*;
 
-use crate::pick::knob;
 use crate::{Detector, Extraction, Survey, SurveySource};
 use lane::Lane;
 
@@ -86,7 +85,7 @@ fn detect(survey: &Survey, detector: &Detector, settings: &Extraction) -> Detect
         survey.scans().iter().filter(|scans| settings.polarity.is_none_or(|only| only == scans.polarity));
     let peaks = wanted.map(|scans| {
         let mut peaks = detector.peaks(scans, &detector.regions(scans));
-        peaks.retain(|peak| peak.snr >= knob("FAINT", FAINT) * settings.min_snr);
+        peaks.retain(|peak| peak.snr >= FAINT * settings.min_snr);
         peaks.shrink_to_fit();
         (scans.polarity, peaks)
     });

@@ -6,37 +6,8 @@ use eluate_numeric::{interpolate, median};
 
 use crate::{Region, Scans};
 
-/// The signal on both sides of a peak, each side half as long as the peak.
-pub(crate) struct Flanks<'a> {
-    quieter: &'a [f64],
-    level: f64,
-}
-
-impl<'a> Flanks<'a> {
-    pub fn beside(trace: &'a [f64], peak: Range<usize>) -> Self {
-        let length = Self::length(peak.len());
-        let before = &trace[peak.start.saturating_sub(length)..peak.start];
-        let after = &trace[peak.end..trace.len().min(peak.end + length)];
-        let sides =
-            [before, after].into_iter().filter(|side| !side.is_empty()).map(|side| (median(side), side));
-        let (level, quieter) = sides.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, &[]));
-        Self { quieter, level }
-    }
-
-    fn length(peak: usize) -> usize {
-        (peak / 2).max(3)
-    }
-
-    /// The lower side: the higher is often a neighbour or the peak's own tail.
-    pub fn quieter(&self) -> &'a [f64] {
-        self.quieter
-    }
-
-    /// The median of the lower side.
-    pub fn baseline(&self) -> f64 {
-        self.level
-    }
-}
+/// In scans.
+const SHORTEST_FLANK: usize = 8;
 
 /// The integral of the line through the points, less `baseline`, from `start` to `end` seconds.
 pub(crate) fn integrate(times: &[f64], trace: &[f64], start: f64, end: f64, baseline: f64) -> f64 {
@@ -65,26 +36,49 @@ pub(crate) struct Window {
     pub end: f64,
 }
 
-/// The signal in and beside a [`Window`].
+/// The signal in a [`Window`], and on its flanks for half its length each way.
 pub(crate) struct Reading<'a> {
     pub times: &'a [f64],
     pub trace: Vec<f64>,
+    /// The median of the lower flank: the higher is often a neighbour, or the peak's own tail.
+    pub baseline: f64,
     /// NaN where nothing rises above the baseline.
     pub area: f64,
+    region: Region,
+    flanks: [Range<usize>; 2],
 }
 
 impl Window {
     pub fn read<'a>(&self, scans: &'a Scans, noise_level: f64) -> Reading<'a> {
         let inner = scans.between(self.start, self.end);
-        let peak = inner.start.saturating_sub(1)..scans.len().min(inner.end + 1);
-        let flank = Flanks::length(peak.len());
-        let range = peak.start.saturating_sub(flank)..scans.len().min(peak.end + flank);
-        let trace = Region::around(scans, range.clone(), self.mz, self.mz_tolerance).bridged(noise_level);
-        let baseline = Flanks::beside(&trace, peak.start - range.start..peak.end - range.start).baseline();
+        let flank = (inner.len() / 2).max(SHORTEST_FLANK);
+        let range = inner.start.saturating_sub(flank)..scans.len().min(inner.end + flank);
+        let region = Region::around(scans, range.clone(), self.mz, self.mz_tolerance);
+        let trace = region.bridged(noise_level);
+        let flanks = [0..inner.start - range.start, inner.end - range.start..range.len()];
+        let baseline = lower_flank(&flanks, |flank| median(&trace[flank]));
         let times = &scans.times[range];
         let area = integrate(times, &trace, self.start, self.end, baseline);
-        Reading { times, trace, area: if area > 0.0 { area } else { f64::NAN } }
+        Reading { times, trace, baseline, area: if area > 0.0 { area } else { f64::NAN }, region, flanks }
     }
+}
+
+impl Reading<'_> {
+    /// The standard deviation from scan to scan on the calmer flank.
+    ///
+    /// Absent points count as 0, so a background ion that comes and goes is seen as the noise that it is.
+    pub fn roughness(&self) -> f64 {
+        lower_flank(&self.flanks, |flank| {
+            let steps = self.region.intensity()[flank].windows(2).map(|pair| f64::from(pair[1] - pair[0]));
+            let count = steps.len() as f64;
+            (steps.map(|step| step * step).sum::<f64>() / (2.0 * count)).sqrt()
+        })
+    }
+}
+
+/// The lesser `measure` of the flanks that the run is long enough to have; 0 if it has neither.
+fn lower_flank(flanks: &[Range<usize>; 2], measure: impl Fn(Range<usize>) -> f64) -> f64 {
+    flanks.iter().filter(|flank| flank.len() >= 3).cloned().map(measure).reduce(f64::min).unwrap_or(0.0)
 }
 
 #[cfg(test)]
@@ -102,6 +96,6 @@ mod tests {
     #[test]
     fn a_neighbour_on_one_side_does_not_raise_the_baseline() {
         let trace = [2.0, 2.0, 2.0, 5.0, 9.0, 5.0, 30.0, 50.0, 30.0];
-        assert_eq!(Flanks::beside(&trace, 3..6).baseline(), 2.0);
+        assert_eq!(lower_flank(&[0..3, 6..9], |flank| median(&trace[flank])), 2.0);
     }
 }

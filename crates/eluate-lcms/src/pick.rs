@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use eluate_core::Peak;
-use eluate_numeric::{mad, median, pearson};
+use eluate_numeric::pearson;
 use eluate_signal::{Gaussian, crossings, find_peaks_cwt, local_maxima, lowest_between, prominent_maxima};
 
-use crate::measure::{Flanks, integrate};
+use crate::measure::Window;
 use crate::scatter::Scatter;
-use crate::{PeakMethod, Region};
+use crate::{Detector, PeakMethod, Region, Scans};
 
 /// The full width at half height of a Gaussian, in sigmas.
 pub(crate) const WIDTH_IN_SIGMAS: f64 = 2.354_820_045;
@@ -16,30 +16,25 @@ pub(crate) const WIDTH_IN_SIGMAS: f64 = 2.354_820_045;
 const LEAST_RISE: f64 = 3.0;
 /// A shallower dip, as a share of the apex, is the spray or a shoulder: it does not part two peaks.
 const LEAST_DIP: f64 = 0.2;
-/// A peak ends where it has fallen to this share of its height.
+/// A peak ends where it has fallen to the noise, or to this share of its height.
 const FOOT: f64 = 0.02;
 /// It ends at the latest this many of its half-widths from the apex.
-const LONGEST_TAIL: f64 = 4.0;
+const LONGEST_TAIL: f64 = 2.5;
 /// Its time is the centre of what lies above this share of its height, which noise moves less than the apex.
 const CAP: f64 = 0.7;
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    static K: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let all = K.get_or_init(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    all.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
-}
+/// What is this many times as wide as usual is a swell of the background, unless it falls far on both sides.
+const BROAD: f64 = 4.0;
+/// What correlates less with a peak is not worth measuring.
+const LEAST_SHAPE: f64 = 0.5;
+/// The standard deviation of noise points, as a share of their mean.
+const NOISE_SPREAD: f64 = 0.45;
 
 /// Finds and describes the peaks in the regions of one run.
 pub(crate) struct Picker<'a> {
-    times: &'a [f64],
+    detector: &'a Detector,
+    scans: &'a Scans,
     /// The typical peak's width, in scans.
     width: f64,
-    noise_level: f64,
-    method: PeakMethod,
     scatter: Scatter,
     smoothing: Gaussian,
 }
@@ -54,18 +49,19 @@ struct Trace<'a> {
 
 /// The standard deviation, in scans, of the kernel for peaks that are `width` scans wide.
 pub(crate) fn smoothing_sigma(width: f64) -> f64 {
-    (knob("SM", 0.5) * width / WIDTH_IN_SIGMAS).max(0.6)
+    (0.5 * width / WIDTH_IN_SIGMAS).max(0.6)
 }
 
 impl<'a> Picker<'a> {
-    pub fn new(times: &'a [f64], width: f64, noise_level: f64, method: PeakMethod, scatter: Scatter) -> Self {
-        Self { times, width, noise_level, method, scatter, smoothing: Gaussian::new(smoothing_sigma(width)) }
+    pub fn new(detector: &'a Detector, scans: &'a Scans, scatter: Scatter) -> Self {
+        let width = detector.scans_wide(scans);
+        Self { detector, scans, width, scatter, smoothing: Gaussian::new(smoothing_sigma(width)) }
     }
 
     pub fn peaks(&self, region: &Region) -> Vec<Peak> {
-        let raw = region.bridged(self.noise_level);
+        let raw = region.bridged(self.detector.noise_level());
         let smooth = self.smoothing.smooth(&raw);
-        let trace = Trace { region, times: &self.times[region.scans()], raw, smooth };
+        let trace = Trace { region, times: &self.scans.times[region.scans()], raw, smooth };
         let apexes = self.apexes(&trace);
         let mut edges = vec![0];
         edges.extend(apexes.windows(2).map(|pair| lowest_between(&trace.smooth, pair[0], pair[1])));
@@ -75,14 +71,13 @@ impl<'a> Picker<'a> {
     }
 
     fn apexes(&self, trace: &Trace) -> Vec<usize> {
-        let rise = knob("RISE", LEAST_RISE) * self.smoothing.noise_gain();
-        let dip = knob("DIP", LEAST_DIP);
+        let rise = LEAST_RISE * self.smoothing.noise_gain();
         let stands_out = |apex: f64, valley: f64| {
             let above = apex - valley;
-            above >= (dip * apex).max(self.noise_level / 2.0)
+            above >= (LEAST_DIP * apex).max(self.detector.noise_level() / 2.0)
                 && above >= rise * self.scatter.at(apex).hypot(self.scatter.at(valley))
         };
-        match self.method {
+        match self.detector.method {
             PeakMethod::Prominence => prominent_maxima(&trace.smooth, stands_out),
             PeakMethod::Cwt => self.ridge_apexes(trace),
         }
@@ -118,33 +113,38 @@ impl<'a> Picker<'a> {
         };
         let cap = level(CAP);
         let centre = centre_of_mass(smooth, cap, foot + CAP * (top - foot)).unwrap_or(at as f64);
-        let (half, ends) = (level(0.5), level(FOOT));
+        let least_noise = (NOISE_SPREAD * self.detector.noise_level()).max(f64::MIN_POSITIVE);
+        let (half, ends) =
+            (level(0.5), level((least_noise.hypot(self.scatter.at(foot)) / (top - foot)).clamp(FOOT, 0.25)));
         let (front, back) = ((centre - half.0).max(0.5), (half.1 - centre).max(0.5));
+        let comes_down = || matches!(crossings(&trace.smooth, apex, top / 3.0), (Some(_), Some(_)));
+        if front + back > BROAD * self.width && !comes_down() {
+            return None;
+        }
         let time = |position: f64| time_at(trace.times, own.start as f64 + position);
         let (start, end) =
             (ends.0.max(centre - LONGEST_TAIL * front), ends.1.min(centre + LONGEST_TAIL * back));
         let inside = own.start + start.floor() as usize..own.start + end.ceil() as usize + 1;
 
-        let flanks = Flanks::beside(&trace.raw, inside.clone());
-        let baseline = flanks.baseline();
-        let height = top - baseline;
-        let core = own.start + half.0.floor() as usize..own.start + half.1.ceil() as usize + 1;
-        let mut peak = Peak::new(trace.region.mz_within(core), time(centre), height);
-        (peak.rt_start, peak.rt_end, peak.width) = (time(start), time(end), time(half.1) - time(half.0));
-        peak.area = integrate(trace.times, &trace.raw, peak.rt_start, peak.rt_end, baseline);
-        peak.snr = height / self.noise(flanks.quieter());
         let model = |index: usize| {
             let from_centre = (index - own.start) as f64 - centre;
             (-(from_centre / if from_centre < 0.0 { front } else { back }).powi(2)).exp2()
         };
-        peak.shape = pearson(&trace.raw[inside.clone()], &inside.map(model).collect::<Vec<_>>()).max(0.0);
-        (height > 0.0 && peak.area > 0.0 && peak.mz.is_finite()).then_some(peak)
-    }
-
-    /// The scatter of the background beside a peak, and never less than that of the run's noise points.
-    fn noise(&self, flank: &[f64]) -> f64 {
-        let beside = if flank.is_empty() { 0.0 } else { mad(flank).max(self.scatter.at(median(flank))) };
-        beside.hypot(knob("FLOOR", 0.4) * self.noise_level).max(f64::MIN_POSITIVE)
+        let shape = pearson(&trace.raw[inside.clone()], &inside.map(model).collect::<Vec<_>>());
+        let core = own.start + half.0.floor() as usize..own.start + half.1.ceil() as usize + 1;
+        let mz = trace.region.mz_within(core);
+        if !(shape >= LEAST_SHAPE && mz.is_finite()) {
+            return None;
+        }
+        // The scans are read again, because the region ends where its ion is lost and hides what lies beside it.
+        let window =
+            Window { mz, mz_tolerance: self.detector.tolerance().at(mz), start: time(start), end: time(end) };
+        let reading = window.read(self.scans, self.detector.noise_level());
+        let mut peak = Peak::new(mz, time(centre), top - reading.baseline);
+        (peak.rt_start, peak.rt_end, peak.width) = (window.start, window.end, time(half.1) - time(half.0));
+        (peak.area, peak.shape) = (reading.area, shape);
+        peak.snr = peak.height / reading.roughness().hypot(least_noise);
+        (peak.height > 0.0 && peak.area > 0.0).then_some(peak)
     }
 }
 

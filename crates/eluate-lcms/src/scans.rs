@@ -120,10 +120,15 @@ impl Scan<'_> {
         near.reduce(|best, point| if self.intensity[point] > self.intensity[best] { point } else { best })
     }
 
-    /// The point nearest to `mz`.
-    pub fn nearest(&self, mz: f32) -> Option<usize> {
+    /// The point nearest to `mz`, if no other is nearly as near.
+    pub fn clearly_nearest(&self, mz: f32) -> Option<usize> {
         let above = self.mz.partition_point(|&other| other < mz);
-        let around = above.saturating_sub(1)..self.mz.len().min(above + 1);
-        around.min_by(|&a, &b| (self.mz[a] - mz).abs().total_cmp(&(self.mz[b] - mz).abs()))
+        let around = above.saturating_sub(2)..self.mz.len().min(above + 2);
+        let apart = |point: usize| (self.mz[point] - mz).abs();
+        let nearest = around.clone().min_by(|&a, &b| apart(a).total_cmp(&apart(b)))?;
+        around
+            .into_iter()
+            .all(|other| other == nearest || apart(other) >= 3.0 * apart(nearest))
+            .then_some(nearest)
     }
 }

@@ -7,7 +7,6 @@ use eluate_core::{MzTolerance, Peak, Sample};
 
 use crate::Extraction;
 use crate::measure::Window;
-use crate::pick::knob;
 
 /// A peak this many times the least signal to noise founds a feature on its own.
 const UNMISTAKABLE: f64 = 10.0;
@@ -51,7 +50,7 @@ impl Quorum {
         for &(run, index) in &group.members {
             let peak = &peaks[run][index];
             if let Some(class) = self.classes[run].filter(|_| settings.accepts(peak)) {
-                if peak.snr >= knob("ALONE", UNMISTAKABLE) * settings.min_snr {
+                if peak.snr >= UNMISTAKABLE * settings.min_snr {
                     return true;
                 }
                 votes[class] += 1;

@@ -47,7 +47,7 @@ pub(super) fn dataset(
     ];
     lanes.iter().for_each(|lane| describe_samples(lane, &mut samples, lanes.len() > 1));
     for (sample, run) in samples.iter_mut().zip(detections) {
-        sample.acquired = sample.acquired.or(run.as_ref().and_then(|run| run.header.acquired));
+        run.iter().for_each(|run| sample.describe_from(&run.header));
     }
 
     let mut data = Dataset::new(Platform::Lcms, samples, features, values)?;

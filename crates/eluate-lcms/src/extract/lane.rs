@@ -7,7 +7,6 @@ use super::Detection;
 use crate::alignment::{Standing, StudyAlignment};
 use crate::diagnostics::{self, DRAWN_RUNS, FeatureTrace, TRACED_FEATURES, TRACED_RUNS};
 use crate::estimate::spread;
-use crate::pick::knob;
 use crate::select::{Footprint, Quorum};
 use crate::{Detector, Extraction, Survey};
 
@@ -58,7 +57,7 @@ impl Lane {
             peaks.iter_mut().for_each(|peak| *peak = alignment.apply(*peak));
         }
 
-        let reach = (knob("RT", 0.6) * detector.peak_width()).max(3.0 * alignment.residual());
+        let reach = (0.6 * detector.peak_width()).max(3.0 * alignment.residual());
         let mut matching = Matching::new(detector.tolerance(), settings.rt_tolerance.unwrap_or(reach));
         matching.merge_duplicates = settings.merge_duplicates;
         let only_blanks = samples.iter().all(|sample| sample.is_blank());

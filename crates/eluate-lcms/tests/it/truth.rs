@@ -36,7 +36,7 @@ pub fn score(design: &LcmsDesign, settings: &Extraction) -> Score {
     let (data, _) = extract(study.samples().to_vec(), &surveys(&study), settings, &Silent).unwrap();
     let columns = columns(&study, &data);
     let found = columns.iter().flatten().collect::<std::collections::BTreeSet<_>>().len() as f64;
-    let (mut cells, mut close) = (0.0, 0.0);
+let (mut cells, mut close) = (0.0, 0.0);
     for ((run, ion), &truth) in study.areas().indexed_iter() {
         if let Some(column) = columns[ion].filter(|_| truth > 0.0) {
             cells += 1.0;
