@@ -212,6 +212,12 @@ impl Dataset {
         }
     }
 
+    /// Puts messages before those that it has.
+    pub fn prepend_notes(&mut self, notes: Vec<Note>) {
+        let later = std::mem::take(&mut self.notes);
+        notes.into_iter().chain(later).for_each(|note| self.note(note));
+    }
+
     /// The messages for the user, in order.
     pub fn notes(&self) -> &[Note] {
         &self.notes

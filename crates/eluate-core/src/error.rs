@@ -86,6 +86,13 @@ impl Error {
         self
     }
 
+    /// Names another file in place of the one that is named.
+    #[must_use]
+    pub fn moved_to(mut self, path: impl AsRef<Path>) -> Self {
+        self.0.path = Some(path.as_ref().into());
+        self
+    }
+
     /// Names the place, such as `row 3`. A second call adds a wider place in front.
     #[must_use]
     pub fn at(mut self, place: impl fmt::Display) -> Self {

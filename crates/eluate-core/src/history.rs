@@ -94,6 +94,9 @@ pub struct StepRecord {
     pub samples: usize,
     /// Features still included afterwards.
     pub features: usize,
+    /// What it did, as a sentence for the methods of a paper.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub method: String,
     /// Why the step was skipped, if it was.
     pub skipped: Option<String>,
 }

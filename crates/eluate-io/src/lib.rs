@@ -35,6 +35,7 @@ use eluate_core::Registry;
 pub use names::{match_names, sample_name};
 pub use results::{OutputFolder, Study, write_results, write_sheet, write_table};
 pub use runs::{AndiNetcdf, RunSummary, write_mzml};
+pub use sheets::guess_types;
 pub use sheets::{
     Described, NamePattern, Sheets, describe_from_raw, infer_batches, order_by_acquisition, start_batch_at,
 };

@@ -1,6 +1,7 @@
 //! What is known about samples: sheets, file names and the parameters in raw files.
 
 pub(crate) mod columns;
+mod guess;
 mod isatab;
 mod join;
 mod npc;
@@ -10,6 +11,7 @@ mod sequence;
 pub(crate) mod words;
 
 use eluate_core::{Error, Format, Registry, Result, Sample, SheetReader, Source};
+pub use guess::guess_types;
 pub(crate) use join::assume_types;
 pub use join::{Described, Sheets};
 pub use pattern::NamePattern;

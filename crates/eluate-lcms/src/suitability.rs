@@ -66,6 +66,20 @@ impl Suitability {
         &self.verdicts
     }
 
+    /// The tables `targets`, `standards` and `verdicts`, by name.
+    pub fn tables(&self) -> Result<Vec<(&'static str, Table)>> {
+        let each = || self.verdicts.iter();
+        let verdicts = Table::published()
+            .with_text("sample", each().map(|verdict| &*verdict.sample))?
+            .with_text("result", each().map(|verdict| if verdict.passed { "pass" } else { "fail" }))?
+            .with_text("cause", each().map(|verdict| verdict.causes.join("; ")))?;
+        Ok(vec![
+            ("targets", self.targets.clone()),
+            ("standards", self.tracking.clone()),
+            ("verdicts", verdicts),
+        ])
+    }
+
     /// What the user should know.
     pub fn notes(&self) -> &[Note] {
         &self.notes

@@ -5,8 +5,10 @@ mod compounds;
 mod design;
 mod sequence;
 
+use std::path::Path;
+
 use eluate_core::ndarray::{Array2, ArrayView2};
-use eluate_core::{Dataset, Error, Feature, Platform, Result, Run, Sample};
+use eluate_core::{Dataset, Error, Feature, Platform, Progress, Result, Run, Sample};
 
 pub use compounds::{Adduct, Ion};
 pub use design::LcmsDesign;
@@ -85,6 +87,13 @@ impl LcmsStudy {
         });
         let values = self.areas.mapv(|area| if area > 0.0 { area } else { f64::NAN });
         Dataset::new(Platform::Lcms, self.samples.clone(), features.collect(), values)
+    }
+
+    /// Writes each run as mzML into `folder`, with the sheet `samples.csv`.
+    pub fn write(&self, folder: &Path, progress: &dyn Progress) -> Result<()> {
+        crate::files::write_study(folder, &self.samples, progress, |index, sample| {
+            eluate_io::write_mzml(&self.run(index)?, folder.join(format!("{}.mzML", sample.name)))
+        })
     }
 
     /// Acquires the run of the sample at `index`: centroided survey scans of positive ions.

@@ -14,6 +14,7 @@
 //! # Ok::<(), eluate_core::Error>(())
 //! ```
 
+mod files;
 mod lcms;
 mod random;
 

@@ -114,6 +114,13 @@ impl Default for LcmsDesign {
 }
 
 impl LcmsDesign {
+    /// The study of `eluate demo`: short runs, and enough pools, blanks and dilutions for every step.
+    pub fn demo() -> Self {
+        let size =
+            Self { samples: 32, pools: 14, blanks: 4, dilutions: 6, compounds: 150, ..Self::default() };
+        Self { run_seconds: 240.0, scans_per_second: 2.0, noise_points: 80, ..size }
+    }
+
     pub(super) fn scans(&self) -> usize {
         (self.run_seconds * self.scans_per_second).round() as usize
     }

@@ -1,0 +1,45 @@
+//! The subcommands. A new one is a file here and an entry in the list below.
+
+use eluate::{Registry, Result};
+
+macro_rules! commands {
+    ($($(#[$about:meta])* $variant:ident => $module:ident,)*) => {
+        #[derive(clap::Subcommand)]
+        pub(crate) enum Command {
+            $($(#[$about])* $variant($module::Arguments),)*
+        }
+
+        impl Command {
+            pub fn execute(self, registry: &Registry) -> Result<()> {
+                match self {
+                    $(Self::$variant(arguments) => $module::execute(arguments, registry),)*
+                }
+            }
+        }
+    };
+}
+
+mod completions;
+mod demo;
+mod inspect;
+mod run;
+mod sheet;
+mod sop;
+mod suitability;
+
+commands! {
+    /// Process a study: from raw files or a table to a curated table and a report
+    Run => run,
+    /// Simulate a study into real files, then run it
+    Demo => demo,
+    /// Say what a file holds
+    Inspect => inspect,
+    /// Draft a sample sheet from file names and times of acquisition
+    Sheet => sheet,
+    /// List, show or check SOPs
+    Sop => sop,
+    /// Judge system-suitability runs, or follow spiked standards through the pools
+    Suitability => suitability,
+    /// Print a script that completes this command in a shell
+    Completions => completions,
+}

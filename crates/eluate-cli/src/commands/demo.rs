@@ -1,0 +1,46 @@
+//! `eluate demo`
+
+use std::path::PathBuf;
+
+use eluate::io::OutputFolder;
+use eluate::pipeline::Request;
+use eluate::simulate::{LcmsDesign, LcmsStudy};
+use eluate::{Registry, Result};
+
+use super::run::Processing;
+use crate::progress::Meter;
+use crate::terminal::print;
+
+/// The folder of the simulated files, within the result.
+const RAW: &str = "raw";
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// The kind of study
+    #[arg(value_enum, default_value = "lcms")]
+    platform: Platform,
+    /// The folder to write
+    #[arg(short, long, value_name = "OUT", default_value = "eluate-demo")]
+    output: PathBuf,
+    #[command(flatten)]
+    processing: Processing,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Platform {
+    Lcms,
+}
+
+pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
+    let folder = OutputFolder::begin(&arguments.output)?;
+    let raw = folder.path().join(RAW);
+    match arguments.platform {
+        Platform::Lcms => LcmsStudy::new(&LcmsDesign::demo())?.write(&raw, &Meter::default())?,
+    }
+    arguments.processing.process(Request::new([raw]), folder, &arguments.output, registry)?;
+    print(format!(
+        "The simulated files and their sample sheet are in {}.",
+        arguments.output.join(RAW).display()
+    ));
+    Ok(())
+}

@@ -1,0 +1,189 @@
+//! `eluate run`
+
+use std::path::{Path, PathBuf};
+
+use eluate::io::{OutputFolder, Study};
+use eluate::pipeline::{self, Request};
+use eluate::{Error, Registry, Result, SampleType};
+
+use crate::progress::Meter;
+use crate::terminal::{counted, print, tell_notes};
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    #[command(flatten)]
+    study: StudyArguments,
+    /// The folder to write; an earlier result there is replaced
+    #[arg(short, long, value_name = "OUT", required_unless_present = "dry_run")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    processing: Processing,
+    /// Say which steps the sample sheet allows, and process nothing
+    #[arg(long)]
+    dry_run: bool,
+}
+
+/// What names a study.
+#[derive(clap::Args)]
+pub(crate) struct StudyArguments {
+    /// A folder, files, a zip, a feature table or an earlier result
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// A sample sheet; repeat it to join several [default: samples.csv or filelist.txt beside the data]
+    #[arg(long, value_name = "SHEET")]
+    samples: Vec<PathBuf>,
+    /// The sheet to read within a workbook
+    #[arg(long, value_name = "NAME")]
+    worksheet: Option<String>,
+    /// The format of a table, if it is not recognised rightly
+    #[arg(long, value_name = "NAME")]
+    format: Option<String>,
+    /// Read facts from the samples' names: `npc`, or a regular expression with named groups
+    #[arg(long, value_name = "PATTERN")]
+    name_pattern: Option<String>,
+    /// Exclude a file that cannot be read, and go on
+    #[arg(long)]
+    skip_bad_files: bool,
+}
+
+impl StudyArguments {
+    pub fn request(self) -> Request {
+        let mut request = Request::new(self.inputs);
+        request.sheets = self.samples;
+        let texts =
+            [("worksheet", self.worksheet), ("format", self.format), ("name_pattern", self.name_pattern)];
+        // A JSON string is a TOML string too.
+        let setting = |(key, text): (&str, Option<String>)| {
+            Some(format!("extract.{key}={}", serde_json::Value::from(text?)))
+        };
+        request.settings.extend(texts.into_iter().filter_map(setting));
+        request.settings.extend(self.skip_bad_files.then(|| "extract.skip_bad_files=true".into()));
+        request
+    }
+}
+
+/// How a study is processed.
+#[derive(clap::Args)]
+pub(crate) struct Processing {
+    /// The SOP to follow [default: chosen by the input; see `eluate sop list`]
+    #[arg(long, value_name = "NAME|FILE")]
+    sop: Option<String>,
+    /// Change one parameter of the SOP; can be repeated
+    #[arg(long, value_name = "STEP.KEY=VALUE")]
+    set: Vec<String>,
+    /// Stop after this step; `extract` gives the table before any correction or filter
+    #[arg(long, value_name = "STEP")]
+    until: Option<String>,
+    /// Do not write report.html
+    #[arg(long)]
+    no_report: bool,
+    /// Neither use nor keep the work done on each file
+    #[arg(long)]
+    no_cache: bool,
+}
+
+impl Processing {
+    fn complete(&self, mut request: Request) -> Request {
+        (request.sop, request.until) = (self.sop.clone(), self.until.clone());
+        request.settings.extend(self.set.iter().cloned());
+        request
+    }
+
+    /// Runs the study into `folder`, which is to become `output`, and prints what happened.
+    pub fn process(
+        &self,
+        request: Request,
+        folder: OutputFolder,
+        output: &Path,
+        registry: &Registry,
+    ) -> Result<()> {
+        let study = pipeline::run(&self.complete(request), registry, &Meter::default())?;
+        self.deliver(&study, folder, output)
+    }
+
+    /// Writes a finished study, and prints what happened.
+    pub fn deliver(&self, study: &Study, folder: OutputFolder, output: &Path) -> Result<()> {
+        pipeline::write(study, &folder)?;
+        let files = folder.commit()?;
+        tell_notes(study.curated.notes());
+        print_summary(study);
+        let top: Vec<_> = files.iter().map(String::as_str).filter(|name| !name.contains('/')).collect();
+        print(format!("Wrote {}: {}", output.display(), top.join(", ")));
+        Ok(())
+    }
+}
+
+pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
+    let request = arguments.study.request();
+    let Some(output) = arguments.output.filter(|_| !arguments.dry_run) else {
+        return dry_run(&arguments.processing.complete(request), registry);
+    };
+    refuse_to_replace_inputs(&request, &output)?;
+    arguments.processing.process(request, OutputFolder::begin(&output)?, &output, registry)
+}
+
+/// A result can be run again in place, since all that it was made from is stored in it. Other inputs would be lost.
+fn refuse_to_replace_inputs(request: &Request, output: &Path) -> Result<()> {
+    let Ok(output) = output.canonicalize() else { return Ok(()) };
+    let is_lost = |input: &&PathBuf| {
+        input.canonicalize().is_ok_and(|input| {
+            input.starts_with(&output) && input != output && input != output.join("study.eluate")
+        })
+    };
+    match request.inputs.iter().chain(&request.sheets).find(is_lost) {
+        Some(input) => Err(Error::input("is inside the output folder, which would be replaced")
+            .in_file(input)
+            .fix("choose another folder with -o")),
+        None => Ok(()),
+    }
+}
+
+fn print_summary(study: &Study) {
+    let data = &study.curated;
+    let files = study.summary["inputs"].as_array().map_or(0, Vec::len);
+    print(format!(
+        "Read {}; followed the SOP {}.",
+        counted(files, "file"),
+        study.summary["sop"].as_str().unwrap_or("as given")
+    ));
+    let width = data.history().iter().map(|step| step.name.len()).max().unwrap_or(0);
+    for step in data.history() {
+        let left = format!("{}, {}", counted(step.samples, "sample"), counted(step.features, "feature"));
+        print(format!("  {:width$}  {}", step.name, if step.skipped.is_some() { "skipped" } else { &left }));
+    }
+    print(format!(
+        "Kept {} of {} and {} of {}.",
+        data.kept_rows().len(),
+        counted(data.samples().len(), "sample"),
+        data.kept_columns().len(),
+        counted(data.features().len(), "feature"),
+    ));
+}
+
+fn dry_run(request: &Request, registry: &Registry) -> Result<()> {
+    let plan = pipeline::plan(request, registry)?;
+    tell_notes(&plan.notes);
+    let kept = || plan.samples.iter().filter(|sample| sample.is_included());
+    let count =
+        |kind: &SampleType| (kept().filter(|sample| sample.sample_type == Some(*kind)).count(), kind.name());
+    let kinds: Vec<_> = SampleType::ALL
+        .iter()
+        .map(count)
+        .filter(|kind| kind.0 > 0)
+        .map(|(count, name)| format!("{count} {name}"))
+        .collect();
+    print(format!(
+        "The SOP {} would run on {} ({}):",
+        plan.sop,
+        counted(kept().count(), "sample"),
+        kinds.join(", ")
+    ));
+    let width = plan.steps.iter().map(|step| step.0.len()).max().unwrap_or(0);
+    for (name, lack) in &plan.steps {
+        print(format!(
+            "  {name:width$}  {}",
+            lack.as_ref().map_or("can run".into(), |lack| format!("would be skipped: {lack}"))
+        ));
+    }
+    Ok(())
+}

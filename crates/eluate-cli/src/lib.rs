@@ -1,0 +1,55 @@
+//! The `eluate` command as a library, so that a program can add its own formats to it.
+//!
+//! ```no_run
+//! fn main() -> std::process::ExitCode {
+//!     let registry = eluate_cli::registry();
+//!     // Register further readers here.
+//!     eluate_cli::main(&registry)
+//! }
+//! ```
+
+mod commands;
+mod progress;
+mod terminal;
+
+use std::num::NonZeroUsize;
+use std::process::ExitCode;
+
+use clap::Parser;
+use eluate::Registry;
+pub use eluate::io::registry;
+
+/// From instrument files to a quality-controlled feature table and a report.
+#[derive(Parser)]
+#[command(name = "eluate", version, max_term_width = 110, after_help = "New here? Try `eluate demo`.")]
+struct Arguments {
+    #[command(subcommand)]
+    command: commands::Command,
+    /// How many files to work on at once [default: as many as there are cores]
+    #[arg(long, global = true, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+}
+
+/// Does what the process's arguments ask, with the formats of `registry`.
+///
+/// The status is 0 when done, 1 for bad input or a failed run, and 2 for wrong usage.
+pub fn main(registry: &Registry) -> ExitCode {
+    let arguments = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(usage) => {
+            let _ = usage.print();
+            return ExitCode::from(if usage.use_stderr() { 2 } else { 0 });
+        }
+    };
+    if let Some(threads) = arguments.threads {
+        // This fails only where the calling program has made the pool itself.
+        let _ = rayon::ThreadPoolBuilder::new().num_threads(threads.get().min(1024)).build_global();
+    }
+    match arguments.command.execute(registry) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            terminal::tell(format!("error: {error}"));
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,32 @@
+//! Results go to standard output, and everything else to standard error. A closed pipe is ignored.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use eluate::{Note, Severity};
+
+/// Users' text may hold escape sequences, which a terminal would obey.
+fn harmless(text: impl Display) -> String {
+    text.to_string().replace(|c: char| c.is_control() && !matches!(c, '\n' | '\t'), "\u{fffd}")
+}
+
+/// Prints a line of the result.
+pub(crate) fn print(line: impl Display) {
+    let _ = writeln!(io::stdout().lock(), "{}", harmless(line));
+}
+
+/// Prints a line of progress or a message.
+pub(crate) fn tell(line: impl Display) {
+    let _ = writeln!(io::stderr().lock(), "{}", harmless(line));
+}
+
+pub(crate) fn tell_notes(notes: &[Note]) {
+    for note in notes {
+        tell(format!("{}: {note}", if note.severity == Severity::Warning { "warning" } else { "note" }));
+    }
+}
+
+/// As in `1 sample` and `2 samples`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,125 @@
+//! Which platform and which SOP a request comes to.
+
+use eluate_core::{Error, Note, ReadOptions, Registry, Result};
+use eluate_io::Study;
+use toml::Table;
+
+use crate::intake::Intake;
+use crate::listing::{Listing, Role};
+use crate::parameters::{Parameters, typed};
+use crate::platforms::{self, PlatformKind};
+use crate::{Request, Sop};
+
+/// A request, settled.
+pub(crate) struct Choice<'a> {
+    pub listing: Listing<'a>,
+    pub sop: Sop,
+    /// The earlier result that takes the place of extraction.
+    pub earlier: Option<Study>,
+    pub notes: Vec<Note>,
+}
+
+impl<'a> Choice<'a> {
+    pub fn of(request: &Request, registry: &'a Registry) -> Result<Self> {
+        let named = request.sop.as_deref().map(Sop::load).transpose()?;
+        let listing = Listing::of(&request.inputs, registry, &read_options(named.as_ref(), request)?)?;
+        let earlier = earlier_result(&listing)?;
+        let mut notes = Vec::new();
+        let mut sop = match (&earlier, named) {
+            (Some(study), named) => {
+                let stored = Sop::parse(&study.sop, "stored")
+                    .map_err(|error| error.at("the SOP stored in the result"))?;
+                notes.push(Note::info("the input is an earlier result: its table is taken as it was extracted, before any later step"));
+                match named {
+                    Some(named) => Sop { platform: stored.platform, extract: stored.extract, ..named },
+                    None => stored,
+                }
+            }
+            (None, Some(sop)) if (sop.platform.can_read)(&listing) => sop,
+            (None, named) => {
+                by_content(&listing, named, request, &mut notes).map_err(|error| listing.as_given(error))?
+            }
+        };
+        let extract = sop.extract.clone();
+        request.settings.iter().try_for_each(|setting| sop.set(setting))?;
+        let own = |table: &Table| (sop.platform.build)(table)?.values();
+        if earlier.is_some() && own(&sop.extract)? != own(&extract)? {
+            return Err(Error::setting("the extraction of an earlier result cannot be changed")
+                .fix("run again from the raw files"));
+        }
+        request.until.iter().try_for_each(|last| sop.end_at(last))?;
+        Ok(Self { listing, sop, earlier, notes })
+    }
+}
+
+/// The options that bear on telling formats apart, which are needed before the SOP is known.
+fn read_options(sop: Option<&Sop>, request: &Request) -> Result<ReadOptions> {
+    let mut table = sop.map(|sop| sop.extract.clone()).unwrap_or_default();
+    let pairs = request
+        .settings
+        .iter()
+        .filter_map(|setting| setting.trim().strip_prefix("extract.")?.split_once('='));
+    table.extend(
+        pairs
+            .filter(|pair| !pair.1.trim().is_empty())
+            .map(|(key, value)| (key.trim().to_owned(), typed(value.trim()))),
+    );
+    ReadOptions::pick(&table).map_err(|error| error.at("step extract"))
+}
+
+fn earlier_result(listing: &Listing) -> Result<Option<Study>> {
+    let studies: Vec<_> = listing.with_role(Role::Study).collect();
+    match studies[..] {
+        [] => Ok(None),
+        _ if listing.has_runs() && studies.iter().all(|study| !study.is_named) => Ok(None),
+        [only] if !listing.has_runs() => Study::read(&only.path).map(Some),
+        _ => Err(Error::input("an earlier result is run again on its own, with no other input")
+            .in_file(&studies[0].path)
+            .fix("`eluate merge` joins finished results")),
+    }
+}
+
+/// The default SOP of the inputs, or `named` with that SOP's extraction.
+fn by_content(
+    listing: &Listing,
+    named: Option<Sop>,
+    request: &Request,
+    notes: &mut Vec<Note>,
+) -> Result<Sop> {
+    let claim = |kind: &'static PlatformKind| Some((kind, (kind.claims)(listing)?));
+    let (platform, default) =
+        platforms::ALL.iter().find_map(claim).ok_or_else(|| nothing_to_read(listing, request))?;
+    let default = Sop::load(default)?;
+    let Some(named) = named else {
+        notes.push(Note::info(format!(
+            "the input is {}, so the SOP {} is used",
+            platform.takes, default.name
+        )));
+        return Ok(default);
+    };
+    // The later steps suit any dataset, but one instrument's SOP on another's data is a mistake.
+    if named.platform.name != "table" && platform.name != "table" {
+        let cause = format!(
+            "the SOP {} takes {}, and the input is {}",
+            named.name, named.platform.takes, platform.takes
+        );
+        return Err(Error::input(cause).fix(format!("leave out --sop, or use --sop {}", default.name)));
+    }
+    notes.push(Note::info(format!(
+        "the input is {}, so it is extracted as in the SOP {}",
+        platform.takes, default.name
+    )));
+    let (mut extract, shared) = (default.extract, Intake::keys());
+    extract.extend(named.extract.into_iter().filter(|(key, _)| shared.contains(key)));
+    Ok(Sop { platform: default.platform, extract, ..named })
+}
+
+fn nothing_to_read(listing: &Listing, request: &Request) -> Error {
+    let named = listing.entries.iter().find(|entry| entry.is_named);
+    if let Some(entry) = named.or_else(|| listing.with_role(Role::Foreign).next()) {
+        return listing.refusal(entry, "the data of a study");
+    }
+    let error = Error::input("holds no raw runs, spectra, reports or feature table")
+        .fix("`eluate inspect FILE` says what a file is");
+    request.inputs.first().into_iter().fold(error, Error::in_file)
+}

@@ -1,0 +1,174 @@
+//! Runs an SOP, or says what running it would do.
+
+use std::time::Instant;
+
+use eluate_core::ndarray::Array2;
+use eluate_core::{
+    Dataset, Error, ErrorKind, Note, Platform, Progress, Registry, Result, Sample, Silent, StepRecord,
+};
+use eluate_io::Study;
+use toml::Table;
+
+use crate::choice::Choice;
+use crate::job::Job;
+use crate::listing::Role;
+use crate::sop::{EXTRACT, StepEntry};
+use crate::summary::{self, Timings};
+use crate::{Request, Sop};
+
+/// Processes a study. Nothing is written but temporary files.
+pub fn run(request: &Request, registry: &Registry, progress: &dyn Progress) -> Result<Study> {
+    let began = Instant::now();
+    let Choice { listing, sop, earlier, notes } = Choice::of(request, registry)?;
+    let run = || {
+        let job = Job::new(&listing, sheets(request, earlier.is_some()), sop.extraction()?.0, progress)?;
+        notes.into_iter().for_each(|note| job.note(note));
+        process(&job, sop, earlier, Timings::since(began))
+    };
+    run().map_err(|error| listing.as_given(error))
+}
+
+/// The sheets to read; `None` for those beside the inputs. An earlier result has its own facts.
+pub(crate) fn sheets(request: &Request, is_earlier_result: bool) -> Option<&[std::path::PathBuf]> {
+    (is_earlier_result || !request.sheets.is_empty()).then_some(&request.sheets)
+}
+
+fn process(job: &Job, mut sop: Sop, earlier: Option<Study>, mut timings: Timings) -> Result<Study> {
+    let extracted = match earlier {
+        Some(study) => resume(job, study.extracted)?,
+        None => extract(job, &mut sop)?,
+    };
+    timings.lap(EXTRACT);
+    if extracted.kept_rows().is_empty() || extracted.features().is_empty() {
+        let cause =
+            if extracted.features().is_empty() { "no feature was found" } else { "every sample is excluded" };
+        let first = extracted.samples().iter().find(|sample| !sample.is_included());
+        let example = first.map(|sample| format!(" ({}: {})", sample.name, sample.get("exclusion")));
+        return Err(Error::input(format!("{cause}{}", example.unwrap_or_default()))
+            .fix("check the inputs and the sample sheet"));
+    }
+    let mut data = extracted.clone();
+    for step in sop.steps.iter().filter(|step| step.enabled) {
+        apply(step, &mut data, job)?;
+        timings.lap(&step.name);
+    }
+    let summary = summary::of(job, &sop, &data, timings)?;
+    let mut study = Study::new(extracted, data);
+    (study.sop, study.summary) = (sop.to_toml()?, summary);
+    Ok(study)
+}
+
+fn extract(job: &Job, sop: &mut Sop) -> Result<Dataset> {
+    let (intake, mut platform) = sop.extraction()?;
+    let (mut data, method) = platform.apply(job)?;
+    job.finish(&mut data)?;
+    sop.extract = platform.values()?.into_iter().chain(intake.table()?).collect();
+    record(&mut data, EXTRACT, EXTRACT, &sop.extract, Ok(method));
+    Ok(data)
+}
+
+/// Takes up a dataset as it was extracted, with any new sheet laid over it.
+fn resume(job: &Job, mut data: Dataset) -> Result<Dataset> {
+    job.listing.with_role(Role::Study).for_each(|entry| job.used(&entry.path, "study"));
+    job.enrol(data.samples_mut())?;
+    job.finish(&mut data)?;
+    Ok(data)
+}
+
+fn apply(entry: &StepEntry, data: &mut Dataset, job: &Job) -> Result<()> {
+    let step = entry.build()?;
+    let features = data.kept_columns().len();
+    let outcome = match step.apply(data, &entry.name, job) {
+        Ok(method) => Ok(method),
+        Err(error) if error.kind() == ErrorKind::Lacking => {
+            let mut note = Note::warning(format!("the step {} was skipped: {}", entry.name, error.reason()));
+            note.advice = error.advice().map(String::from);
+            data.note(note);
+            Err(error.reason())
+        }
+        Err(error) => return Err(error.at(format!("step {}", entry.name))),
+    };
+    if features > 0 && data.kept_columns().is_empty() {
+        let note = Note::warning(format!("the step {} excluded every feature that was left", entry.name));
+        data.note(note.advise("look at the reasons in features.csv, and loosen its limits with --set"));
+    }
+    record(data, &entry.name, &entry.kind, &step.values()?, outcome);
+    Ok(())
+}
+
+/// `outcome` is the step's sentence for the methods, or why it was skipped.
+fn record(data: &mut Dataset, name: &str, kind: &str, parameters: &Table, outcome: Result<String, String>) {
+    let mut record = StepRecord::default();
+    (record.name, record.kind) = (name.into(), kind.into());
+    record.parameters = serde_json::to_value(parameters).unwrap_or_default();
+    (record.samples, record.features) = (data.kept_rows().len(), data.kept_columns().len());
+    match outcome {
+        Ok(method) => record.method = method,
+        Err(reason) => record.skipped = Some(reason),
+    }
+    data.record(record);
+}
+
+/// What [`run`] would do.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Plan {
+    /// The name of the SOP.
+    pub sop: String,
+    /// The samples, as far as they are known without processing.
+    pub samples: Vec<Sample>,
+    /// Each step's name, and what the study lacks for it if it would be skipped.
+    pub steps: Vec<(String, Option<Error>)>,
+    /// What the user should know.
+    pub notes: Vec<Note>,
+}
+
+/// Says which steps the study's metadata allows, without processing it.
+pub fn plan(request: &Request, registry: &Registry) -> Result<Plan> {
+    let Choice { listing, sop, earlier, notes } = Choice::of(request, registry)?;
+    let (intake, platform) = sop.extraction()?;
+    let job = Job::new(&listing, sheets(request, earlier.is_some()), intake, &Silent)?;
+    notes.into_iter().for_each(|note| job.note(note));
+    let data = match earlier {
+        Some(study) => resume(&job, study.extracted)?,
+        None => without_values(&job, platform.roster(&job).map_err(|error| listing.as_given(error))?)?,
+    };
+    let mut steps = vec![(EXTRACT.to_owned(), None)];
+    for step in sop.steps.iter().filter(|step| step.enabled) {
+        match step.build()?.allowed(data.samples()) {
+            Err(error) if error.kind() != ErrorKind::Lacking => {
+                return Err(error.at(format!("step {}", step.name)));
+            }
+            outcome => steps.push((step.name.clone(), outcome.err())),
+        }
+    }
+    Ok(Plan { sop: sop.name, samples: data.samples().to_vec(), steps, notes: data.notes().to_vec() })
+}
+
+/// A dataset of no features, which holds the samples and the notes about them.
+pub(crate) fn without_values(job: &Job, samples: Vec<Sample>) -> Result<Dataset> {
+    let values = Array2::zeros((samples.len(), 0));
+    let mut data = Dataset::new(Platform::Table, samples, Vec::new(), values)?;
+    job.finish(&mut data)?;
+    Ok(data)
+}
+
+/// The rows of a sample sheet for the inputs, guessed from their names and in order of acquisition.
+pub fn draft_sheet(request: &Request, registry: &Registry) -> Result<Vec<Sample>> {
+    let Choice { listing, sop, earlier, .. } = Choice::of(request, registry)?;
+    let (intake, platform) = sop.extraction()?;
+    let job = Job::new(&listing, Some(&request.sheets), intake, &Silent)?;
+    let mut samples = match earlier {
+        Some(study) => study.extracted.samples().to_vec(),
+        None => platform.roster(&job).map_err(|error| listing.as_given(error))?,
+    };
+    if request.sheets.is_empty() && samples.iter().all(Sample::is_study) {
+        eluate_io::guess_types(&mut samples);
+    }
+    let mut samples = without_values(&job, samples)?.samples().to_vec();
+    samples.iter_mut().for_each(|sample| sample.metrics = Default::default());
+    samples.sort_by(|a, b| {
+        a.run_order.unwrap_or(f64::INFINITY).total_cmp(&b.run_order.unwrap_or(f64::INFINITY))
+    });
+    Ok(samples)
+}

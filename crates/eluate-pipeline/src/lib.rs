@@ -1,0 +1,41 @@
+//! Parses an SOP and runs it on a study.
+//!
+//! A [`Request`] names the inputs. [`run`] gives the [`Study`](eluate_io::Study), and [`write()`] puts its
+//! files in a folder.
+//!
+//! ```
+//! use eluate_pipeline::Request;
+//!
+//! let folder = tempfile::tempdir()?;
+//! let table = folder.path().join("table.csv");
+//! std::fs::write(&table, "sample,F1,F2\na,10,20\nb,11,19\nc,12,21\n")?;
+//!
+//! let mut request = Request::new([table]);
+//! request.until = Some("extract".into());
+//! let study = eluate_pipeline::run(&request, &eluate_io::registry(), &eluate_core::Silent)?;
+//! assert_eq!(study.curated.values().dim(), (3, 2));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod choice;
+mod engine;
+mod inspect;
+mod intake;
+mod job;
+mod listing;
+mod output;
+mod parameters;
+mod platforms;
+mod raw_runs;
+mod request;
+mod sop;
+mod steps;
+mod suitability;
+mod summary;
+
+pub use engine::{Plan, draft_sheet, plan, run};
+pub use inspect::inspect;
+pub use output::write;
+pub use request::Request;
+pub use sop::Sop;
+pub use suitability::suitability;

@@ -1,0 +1,210 @@
+//! What the inputs hold, file by file.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use eluate_core::{Error, ReadOptions, Reader, Registry, Result, Run, Source};
+use eluate_io::{Study, Unpacked};
+use rayon::prelude::*;
+
+/// How far below an input folder files are looked for.
+const DEEPEST: usize = 6;
+
+/// What a file or folder is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// A raw run, or a file that is named like one but is damaged.
+    Run,
+    Table,
+    Sheet,
+    /// An earlier result.
+    Study,
+    /// A format that is known but not read.
+    Foreign,
+    /// A folder that is none of those.
+    Folder,
+    Unknown,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub path: PathBuf,
+    pub role: Role,
+    /// The name of its format; empty if it has none.
+    pub format: String,
+    /// Whether the user named it, rather than its folder.
+    pub is_named: bool,
+}
+
+/// The inputs, in order of path.
+pub(crate) struct Listing<'a> {
+    pub registry: &'a Registry,
+    /// The input folders, unpacked zips among them.
+    pub folders: Vec<PathBuf>,
+    pub entries: Vec<Entry>,
+    options: ReadOptions,
+    first_run: OnceLock<Mutex<Option<(PathBuf, Run)>>>,
+    unpacked: Vec<(PathBuf, Unpacked)>,
+}
+
+impl<'a> Listing<'a> {
+    pub fn of(inputs: &[PathBuf], registry: &'a Registry, options: &ReadOptions) -> Result<Self> {
+        let mut listing = Self {
+            registry,
+            folders: Vec::new(),
+            entries: Vec::new(),
+            options: options.clone(),
+            first_run: OnceLock::new(),
+            unpacked: Vec::new(),
+        };
+        for input in inputs {
+            let mut path = input.clone();
+            if eluate_io::is_zip(&Source::open(input)?) {
+                let unpacked = eluate_io::unpack_zip(input)?;
+                path = unpacked.path().into();
+                listing.unpacked.push((input.clone(), unpacked));
+            }
+            let entry = listing.classify(path, true);
+            if entry.path.is_dir() && !matches!(entry.role, Role::Run | Role::Foreign) {
+                listing.add_folder(&entry.path)?;
+            } else {
+                listing.entries.push(entry);
+            }
+        }
+        listing.folders.sort();
+        listing.entries.sort_by(|a, b| (&a.path, !a.is_named).cmp(&(&b.path, !b.is_named)));
+        let mut seen = HashSet::new();
+        let place = |path: &Path| Some(path.parent()?.join(".").canonicalize().ok()?.join(path.file_name()?));
+        listing.entries.retain(|entry| seen.insert(place(&entry.path).unwrap_or_else(|| entry.path.clone())));
+        Ok(listing)
+    }
+
+    /// Goes down level by level, until one has runs or a table.
+    fn add_folder(&mut self, folder: &Path) -> Result<()> {
+        self.folders.push(folder.into());
+        let mut level = vec![folder.to_owned()];
+        for depth in 0..DEEPEST {
+            let paths = level.iter().map(|folder| children(folder)).collect::<Result<Vec<_>>>()?.concat();
+            let mut entries: Vec<Entry> =
+                paths.into_par_iter().map(|path| self.classify(path, false)).collect();
+            // Results and other tables in subfolders are not what a user means by the folder.
+            entries.retain(|entry| depth == 0 || !matches!(entry.role, Role::Study | Role::Table));
+            let is_last = entries.iter().any(|entry| {
+                matches!(entry.role, Role::Run | Role::Table | Role::Study)
+                    && !(entry.role != Role::Run && entry.path.is_dir())
+            });
+            level = entries
+                .iter()
+                .filter(|entry| entry.role == Role::Folder)
+                .map(|entry| entry.path.clone())
+                .collect();
+            entries.retain(|entry| !(entry.path.is_dir() && matches!(entry.role, Role::Study | Role::Table)));
+            self.entries.extend(entries);
+            if is_last {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn classify(&self, path: PathBuf, is_named: bool) -> Entry {
+        let mut options = self.options.clone();
+        // A format that is forced on a whole folder would claim its sheet and its notes too.
+        options.format = options.format.filter(|_| is_named && !path.is_dir());
+        let source = Source::open(&path).map(|source| source.with_options(options));
+        let reader = source.as_ref().ok().and_then(|source| self.registry.identify(source).ok());
+        let is_named_like_a_run =
+            path.file_name().is_some_and(|name| *name != *eluate_io::sample_name(&path));
+        let role = match reader {
+            Some(Reader::Run(_)) => Role::Run,
+            _ if source.as_ref().is_ok_and(Study::recognises) => Role::Study,
+            _ if is_named_like_a_run && has_open_extension(&path) && !path.is_dir() => Role::Run,
+            Some(Reader::Table(_)) => Role::Table,
+            Some(Reader::Sheet(_)) => Role::Sheet,
+            Some(_) => Role::Foreign,
+            None if path.is_dir() => Role::Folder,
+            None => Role::Unknown,
+        };
+        Entry {
+            path,
+            role,
+            format: reader.map(|reader| reader.format().name().into()).unwrap_or_default(),
+            is_named,
+        }
+    }
+
+    pub fn with_role(&self, role: Role) -> impl Iterator<Item = &Entry> {
+        self.entries.iter().filter(move |entry| entry.role == role)
+    }
+
+    pub fn has_runs(&self) -> bool {
+        self.with_role(Role::Run).next().is_some()
+    }
+
+    /// Looks at the first run that can be read, to tell the platform. It is decoded only once.
+    #[allow(dead_code)]
+    pub fn look_at_a_run<T>(&self, look: impl FnOnce(&Run) -> T) -> Option<T> {
+        let read = |entry: &Entry| Some((entry.path.clone(), self.registry.open_run(&entry.path).ok()?));
+        let kept = self.first_run.get_or_init(|| Mutex::new(self.with_role(Role::Run).find_map(read)));
+        kept.lock().unwrap_or_else(PoisonError::into_inner).as_ref().map(|(_, run)| look(run))
+    }
+
+    /// Reads the run at `path`.
+    pub fn read_run(&self, path: &Path) -> Result<Run> {
+        let kept =
+            self.first_run.get().and_then(|kept| kept.lock().ok()?.take_if(|(known, _)| known == path));
+        kept.map_or_else(|| self.registry.open_run(path), |(_, run)| Ok(run))
+    }
+
+    /// The path within its input folder or zip, or else the file's name.
+    pub fn short_name(&self, path: &Path) -> String {
+        let within = self.folders.iter().find_map(|folder| path.strip_prefix(folder).ok());
+        let short = within
+            .filter(|short| short.file_name().is_some())
+            .or(path.file_name().map(Path::new))
+            .unwrap_or(path);
+        short.to_string_lossy().replace('\\', "/")
+    }
+
+    /// The same error, naming the zip rather than the temporary folder into which it was unpacked.
+    pub fn as_given(&self, error: Error) -> Error {
+        let inside = |(zip, unpacked): &(PathBuf, Unpacked)| {
+            Some(zip.join(error.path()?.strip_prefix(unpacked.path()).ok()?))
+        };
+        match self.unpacked.iter().find_map(inside) {
+            Some(path) => error.moved_to(path),
+            None => error,
+        }
+    }
+
+    /// Why `entry` is not `wanted`.
+    pub fn refusal(&self, entry: &Entry, wanted: &str) -> Error {
+        let refuse = || {
+            let source = Source::open(&entry.path)?.with_options(self.options.clone());
+            Ok(self.registry.identify(&source)?.refuse(&source, wanted))
+        };
+        refuse().unwrap_or_else(|error: Error| error)
+    }
+}
+
+/// Whether the name promises a format that is read, so that other content is damage and not a stray file.
+fn has_open_extension(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let name = name.strip_suffix(".gz").unwrap_or(&name);
+    [".mzml", ".mzxml", ".cdf", ".jdx"].iter().any(|extension| name.ends_with(extension))
+}
+
+/// The entries of a folder, without hidden and lock files.
+pub(crate) fn children(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut paths = Vec::new();
+    for entry in folder.read_dir().map_err(|error| Error::io(folder, &error))? {
+        let entry = entry.map_err(|error| Error::io(folder, &error))?;
+        let name = entry.file_name();
+        if ![".", "~$", "__MACOSX"].iter().any(|start| name.to_string_lossy().starts_with(start)) {
+            paths.push(entry.path());
+        }
+    }
+    paths.sort();
+    Ok(paths)
+}

@@ -1,0 +1,13 @@
+//! The files of a result.
+
+use eluate_core::Result;
+use eluate_io::{OutputFolder, Study};
+
+/// Writes the tables, `summary.json`, `sop.toml` and `study.eluate`. They appear when `folder` is committed.
+pub fn write(study: &Study, folder: &OutputFolder) -> Result<()> {
+    let tables = || eluate_io::write_results(&study.curated, folder.path());
+    let (tables, stored) = rayon::join(tables, || study.write(folder.path().join("study.eluate")));
+    tables.and(stored)?;
+    folder.write("summary.json", format!("{:#}\n", study.summary))?;
+    folder.write("sop.toml", &study.sop)
+}

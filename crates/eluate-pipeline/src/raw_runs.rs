@@ -1,0 +1,116 @@
+//! The raw runs of a study, each with its sample.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use eluate_core::{Error, Note, Reader, Result, Run, Sample};
+use rayon::prelude::*;
+
+use crate::job::{Job, NOT_IN_SHEET};
+use crate::listing::{Entry, Role};
+
+/// The runs to process, in the order of the sheet, or else of their names.
+pub(crate) struct RawRuns<'a> {
+    job: &'a Job<'a>,
+    samples: Vec<Sample>,
+    paths: Vec<PathBuf>,
+}
+
+impl<'a> RawRuns<'a> {
+    pub fn of(job: &'a Job<'a>) -> Result<Self> {
+        let mut runs = named_runs(job)?;
+        refuse_or_mention_others(job, &runs)?;
+        runs.sort_by(|a, b| a.0.cmp(&b.0));
+        let mut samples: Vec<Sample> = runs.iter().map(|run| Sample::new(&run.0)).collect();
+        job.enrol(&mut samples)?;
+        let listed: Vec<_> = job.listed_names().iter().map(Sample::new).collect();
+        let names: Vec<_> = runs.iter().map(|run| &run.0).collect();
+        let rows = eluate_io::match_names(&names, &listed).unwrap_or_else(|_| vec![None; runs.len()]);
+        let mut ordered: Vec<_> = rows.into_iter().zip(samples).zip(runs).collect();
+        ordered.sort_by_key(|((row, _), _)| row.unwrap_or(usize::MAX));
+        let mut this = Self { job, samples: Vec::new(), paths: Vec::new() };
+        for ((_, sample), (_, entry)) in ordered {
+            if sample.exclusions.iter().any(|exclusion| exclusion.rule == NOT_IN_SHEET) {
+                job.leave_out(sample);
+            } else {
+                job.used(&entry.path, &entry.format);
+                this.samples.push(sample);
+                this.paths.push(entry.path.clone());
+            }
+        }
+        Ok(this)
+    }
+
+    pub fn samples(&self) -> &[Sample] {
+        &self.samples
+    }
+
+    /// The samples with their times of acquisition, without reading any spectra where the format allows.
+    pub fn samples_with_headers(&self) -> Result<Vec<Sample>> {
+        let describe = |(sample, path): (&Sample, &PathBuf)| {
+            let header =
+                self.job.open(path).and_then(|source| match self.job.listing.registry.identify(&source)? {
+                    Reader::Run(reader) => reader.read_header(&source).map_err(|error| error.in_file(path)),
+                    other => Err(other.refuse(&source, "a raw run")),
+                });
+            let mut sample = sample.clone();
+            self.job.tolerate(&sample.name, header)?.iter().for_each(|header| sample.describe_from(header));
+            Ok(sample)
+        };
+        self.samples.par_iter().zip(&self.paths).map(describe).collect::<Vec<_>>().into_iter().collect()
+    }
+
+    /// Reads a sample's run and does `work` on it; `None` if either fails and the user chose to skip bad files.
+    pub fn with_run<T>(&self, sample: usize, work: impl FnOnce(Run) -> Result<T>) -> Result<Option<T>> {
+        let (name, path) = (&self.samples[sample].name, &self.paths[sample]);
+        if self.job.is_unreadable(name) {
+            return Ok(None);
+        }
+        self.job.tolerate(
+            name,
+            self.job.listing.read_run(path).and_then(work).map_err(|error| error.in_file(path)),
+        )
+    }
+}
+
+/// Each run with the name of its sample: that of its file, after that of its folder where the files' are alike.
+fn named_runs<'a>(job: &'a Job) -> Result<Vec<(String, &'a Entry)>> {
+    let mut runs: Vec<_> =
+        job.listing.with_role(Role::Run).map(|entry| (eluate_io::sample_name(&entry.path), entry)).collect();
+    let mut counts: HashMap<String, usize> = HashMap::new();
+    runs.iter().for_each(|run| *counts.entry(run.0.clone()).or_default() += 1);
+    let mut seen = HashMap::new();
+    for (name, entry) in &mut runs {
+        if counts[name] > 1 {
+            let folder = entry.path.parent().and_then(|folder| folder.file_name()).unwrap_or_default();
+            *name = format!("{}/{name}", folder.to_string_lossy());
+        }
+        if let Some(other) = seen.insert(name.clone(), &entry.path) {
+            return Err(Error::input(format!("is the same sample as {}", other.display()))
+                .in_file(&entry.path)
+                .fix("keep one file for each sample, or name the files to use"));
+        }
+    }
+    Ok(runs)
+}
+
+/// A file that the user named must be a run. A vendor's file with no converted twin may be a forgotten sample.
+fn refuse_or_mention_others(job: &Job, runs: &[(String, &Entry)]) -> Result<()> {
+    let is_stray = |entry: &&Entry| entry.is_named && entry.role != Role::Run && !job.is_sheet(&entry.path);
+    if let Some(entry) = job.listing.entries.iter().find(is_stray) {
+        return Err(job.listing.refusal(entry, "a raw run"));
+    }
+    let is_unconverted = |entry: &&Entry| {
+        let name = eluate_io::sample_name(&entry.path);
+        entry.path.file_name().is_some_and(|file| *file != *name) && runs.iter().all(|run| run.0 != name)
+    };
+    let unread: Vec<_> = job.listing.with_role(Role::Foreign).filter(is_unconverted).collect();
+    if let Some(first) = unread.first() {
+        let names: Vec<_> = unread.iter().map(|entry| job.listing.short_name(&entry.path)).collect();
+        let note = Note::warning(format!("left out, as their format is not read: {}", Note::list(&names)));
+        job.note(
+            note.advise(job.listing.refusal(first, "a raw run").advice().unwrap_or("convert them to mzML")),
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,26 @@
+//! What the user asks for.
+
+use std::path::PathBuf;
+
+/// The inputs and choices of one run. Only the inputs are needed.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Request {
+    /// Folders, files, zips, a feature table or an earlier result.
+    pub inputs: Vec<PathBuf>,
+    /// Sample sheets, joined in this order. If there are none, one beside the inputs is used.
+    pub sheets: Vec<PathBuf>,
+    /// The name or the path of the SOP. If `None`, it follows from the inputs.
+    pub sop: Option<String>,
+    /// Changes to the SOP, each as `STEP.KEY=VALUE`.
+    pub settings: Vec<String>,
+    /// The last step to run.
+    pub until: Option<String>,
+}
+
+impl Request {
+    /// A request to process `inputs` with the defaults.
+    pub fn new(inputs: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        Self { inputs: inputs.into_iter().map(Into::into).collect(), ..Self::default() }
+    }
+}

@@ -1,0 +1,79 @@
+//! The kinds of step that follow extraction. A new one is a file here and a line in [`ALL`].
+
+use eluate_core::{Dataset, Error, Result, Sample, suggest};
+use toml::Table;
+
+use crate::job::Job;
+use crate::parameters::Parameters;
+
+/// Every kind of step.
+pub(crate) const ALL: &[StepKind] = &[];
+
+/// A step, as the struct of its parameters.
+pub(crate) trait Step: Parameters {
+    /// Its `kind` in an SOP.
+    const KIND: &str;
+    /// What it does, in a line.
+    const ABOUT: &str;
+
+    /// Fails if a parameter is out of range. Called before any file is read.
+    fn check(&self) -> Result<()> {
+        Ok(())
+    }
+
+    /// Fails with [`Error::lacking`] if the samples do not allow the step, which is then skipped.
+    fn needs(&self, _samples: &[Sample]) -> Result<()> {
+        Ok(())
+    }
+
+    /// Does the step, which its SOP calls `name`. It may still give up with [`Error::lacking`], if `data` is unchanged.
+    fn run(&self, data: &mut Dataset, name: &str, job: &Job) -> Result<()>;
+
+    /// A sentence for a paper's methods, given the dataset as the step left it; empty if there is nothing to say.
+    fn method(&self, data: &Dataset) -> String;
+}
+
+/// [`Step`] in a form that can be boxed.
+pub(crate) trait AnyStep: Send + Sync {
+    fn values(&self) -> Result<Table>;
+    fn allowed(&self, samples: &[Sample]) -> Result<()>;
+    /// Runs the step and gives its sentence.
+    fn apply(&self, data: &mut Dataset, name: &str, job: &Job) -> Result<String>;
+}
+
+impl<S: Step> AnyStep for S {
+    fn values(&self) -> Result<Table> {
+        self.table()
+    }
+
+    fn allowed(&self, samples: &[Sample]) -> Result<()> {
+        self.needs(samples)
+    }
+
+    fn apply(&self, data: &mut Dataset, name: &str, job: &Job) -> Result<String> {
+        self.needs(data.samples())?;
+        self.run(data, name, job).map(|()| self.method(data))
+    }
+}
+
+pub(crate) struct StepKind {
+    pub name: &'static str,
+    pub about: &'static str,
+    pub keys: fn() -> Vec<String>,
+    pub build: fn(&Table) -> Result<Box<dyn AnyStep>>,
+}
+
+const fn kind<S: Step>() -> StepKind {
+    let build = |table: &Table| {
+        let step = S::pick(table)?;
+        Step::check(&step).map(|()| Box::new(step) as Box<dyn AnyStep>)
+    };
+    StepKind { name: S::KIND, about: S::ABOUT, keys: S::keys, build }
+}
+
+pub(crate) fn named(name: &str) -> Result<&'static StepKind> {
+    ALL.iter().find(|kind| kind.name == name).ok_or_else(|| {
+        let names: Vec<_> = ALL.iter().map(|kind| kind.name).collect();
+        Error::setting(format!("there is no kind of step called {name:?}")).fix(suggest(name, &names))
+    })
+}

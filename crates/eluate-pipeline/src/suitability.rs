@@ -1,0 +1,42 @@
+//! The system-suitability check, from files.
+
+use std::path::Path;
+
+use eluate_core::{Error, Note, Progress, Registry, Result, Source};
+use eluate_lcms::{Suitability, SuitabilityLimits, check_suitability};
+
+use crate::Request;
+use crate::choice::Choice;
+use crate::engine::{sheets, without_values};
+use crate::job::Job;
+use crate::platforms::Surveys;
+use crate::raw_runs::RawRuns;
+
+/// Looks for the compounds of the list `targets` in the request's runs, and judges the check runs.
+///
+/// Also gives the notes about the inputs.
+pub fn suitability(
+    request: &Request,
+    targets: &Path,
+    limits: &SuitabilityLimits,
+    registry: &Registry,
+    progress: &dyn Progress,
+) -> Result<(Suitability, Vec<Note>)> {
+    let targets = eluate_io::read_targets(&Source::open(targets)?)?;
+    let request = Request { sop: Some("lcms".into()), ..request.clone() };
+    let Choice { listing, sop, .. } = Choice::of(&request, registry)?;
+    if !listing.has_runs() {
+        let error = Error::input("holds no raw runs").fix("give the folder of the reference and check runs");
+        return Err(request.inputs.first().into_iter().fold(error, Error::in_file));
+    }
+    let job = Job::new(&listing, sheets(&request, false), sop.extraction()?.0, progress)?;
+    let runs = RawRuns::of(&job)?;
+    let roster = without_values(&job, runs.samples_with_headers()?)?;
+    let samples = &roster.samples()[..runs.samples().len()];
+    let outcome = check_suitability(samples, &Surveys::new(&runs), &targets, limits, progress);
+    let outcome = outcome.map_err(|error| listing.as_given(error))?;
+    let late = without_values(&job, samples.to_vec())?;
+    let mut notes = roster.notes().to_vec();
+    notes.extend(late.notes().iter().filter(|note| !roster.notes().contains(note)).cloned());
+    Ok((outcome, notes))
+}

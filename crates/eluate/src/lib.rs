@@ -1,0 +1,29 @@
+//! Metabolomics from instrument files to a quality-controlled feature table.
+//!
+//! The data model is at the top level. Every other crate of eluate is a module behind the feature of its
+//! name, and all are on by default. `polars`, `netcdf` and `lapack` are opt-in; `full` is everything.
+//!
+//! ```
+//! use eluate::{Dataset, Feature, Platform, Sample, ndarray::array};
+//!
+//! let samples = vec![Sample::study("a"), Sample::pool("qc")];
+//! let data = Dataset::new(Platform::Table, samples, vec![Feature::new("F1")], array![[1.0], [3.0]])?;
+//! assert_eq!(data.rows_where(Sample::is_qc), [1]);
+//! # Ok::<(), eluate::Error>(())
+//! ```
+
+#[cfg(feature = "align")]
+pub use eluate_align as align;
+pub use eluate_core::*;
+#[cfg(feature = "io")]
+pub use eluate_io as io;
+#[cfg(feature = "lcms")]
+pub use eluate_lcms as lcms;
+#[cfg(feature = "numeric")]
+pub use eluate_numeric as numeric;
+#[cfg(feature = "pipeline")]
+pub use eluate_pipeline as pipeline;
+#[cfg(feature = "signal")]
+pub use eluate_signal as signal;
+#[cfg(feature = "simulate")]
+pub use eluate_simulate as simulate;

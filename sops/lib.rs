@@ -1,0 +1,16 @@
+//! The built-in SOPs of eluate, as text.
+//!
+//! ```
+//! assert!(eluate_sops::ALL.iter().any(|(name, text)| *name == "lcms" && text.contains("[[step]]")));
+//! ```
+
+macro_rules! sops {
+    ($($name:literal,)*) => { &[$(($name, include_str!(concat!($name, ".toml")))),*] };
+}
+
+/// The name and the TOML of each.
+pub const ALL: &[(&str, &str)] = sops! {
+    "lcms",
+
+    "table",
+};
