@@ -15,12 +15,14 @@
 //! ```
 
 mod chromatogram;
+mod component;
 mod condition;
 mod dataset;
 mod error;
 mod facts;
 mod feature;
 mod history;
+mod matrix;
 mod options;
 mod peak;
 mod profile;
@@ -31,16 +33,19 @@ mod run;
 mod sample;
 mod selection;
 mod source;
+mod span;
 mod spelling;
 mod table;
 mod tolerance;
 
 pub use chrono::NaiveDateTime;
+pub use component::{Component, ComponentIon, Fragment};
 pub use dataset::{Dataset, Platform};
 pub use error::{Error, ErrorKind, Result};
 pub use facts::{Facts, Value};
 pub use feature::{Feature, Target};
 pub use history::{Exclusion, Note, Severity, StepRecord};
+pub use matrix::{Binning, IntensityMatrix};
 pub use ndarray;
 pub use options::{Orientation, ReadOptions, TimeUnit};
 pub use peak::Peak;
@@ -52,6 +57,7 @@ pub use run::{Chromatogram, Polarity, Precursor, Run, RunHeader, Spectrum, Spect
 pub use sample::{AssayRole, Sample, SampleType};
 pub use selection::Selection;
 pub use source::Source;
+pub use span::Span;
 pub use spelling::{nearest, suggest};
 pub use table::{Column, Table};
 pub use tolerance::MzTolerance;

@@ -34,6 +34,11 @@ const FORMATS: &[Foreign] = &[
                  --set extract.feature_table=FILE",
     },
     Foreign {
+        name: "a JCAMP-DX file without mass spectra",
+        test: |source| source.head().starts_with(b"##TITLE"),
+        advice: "give the files of a mass spectrometer, or Bruker's own folders for NMR",
+    },
+    Foreign {
         name: "an ISA-Tab investigation file",
         test: |source| source.head_contains("ONTOLOGY SOURCE REFERENCE"),
         advice: "give its assay file (a_*.txt) with --samples",
@@ -116,7 +121,7 @@ const FORMATS: &[Foreign] = &[
         advice: "export it from LabSolutions as mzML, mzXML or ANDI netCDF",
     },
     Foreign {
-        name: "an Agilent ChemStation .D folder",
+        name: "an Agilent ChemStation .D folder that is damaged or not of GC-MS",
         test: |source| holds(source, &["data.ms", "msd1.ms"]),
         advice: "export it from ChemStation as ANDI netCDF (AIA)",
     },

@@ -19,6 +19,7 @@ mod dates;
 mod files;
 mod foreign;
 mod formula;
+mod gcms;
 mod grid;
 mod limits;
 mod names;
@@ -32,9 +33,13 @@ mod xml;
 
 pub use archive::{Unpacked, is_zip, unpack_zip};
 use eluate_core::Registry;
+pub use gcms::{
+    is_peak_list, read_alkanes, read_fragment_formulas, read_fragments, read_name_list, read_peak_lists,
+};
 pub use names::{match_names, sample_name};
 pub use results::{OutputFolder, Study, write_results, write_sheet, write_table};
 pub use runs::{AndiNetcdf, RunSummary, write_mzml};
+pub use runs::{write_chromatogram, write_leco_csv, write_matrix_ascii, write_matrix_csv, write_scans_csv};
 pub use sheets::guess_types;
 pub use sheets::{
     Described, NamePattern, Sheets, describe_from_raw, infer_batches, order_by_acquisition, start_batch_at,

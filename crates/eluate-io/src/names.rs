@@ -7,7 +7,7 @@ use eluate_core::{Error, Result, Sample};
 
 const RUN_EXTENSIONS: &[&str] = &[
     "mzml", "mzxml", "mzdata", "mzmlb", "mz5", "cdf", "netcdf", "nc", "raw", "d", "wiff", "wiff2", "lcd",
-    "qgd", "abf", "jdx", "dx",
+    "qgd", "abf", "jdx", "dx", "jcamp", "jcm",
 ];
 
 /// The name of the sample in a file: no folder, and no extension such as `.mzML.gz`.
@@ -16,6 +16,9 @@ const RUN_EXTENSIONS: &[&str] = &[
 /// assert_eq!(eluate_io::sample_name("runs/QC 1.5.mzML.gz".as_ref()), "QC 1.5");
 /// ```
 pub fn sample_name(path: &Path) -> String {
+    // Every Agilent run has a file of this name, in a folder named after the sample.
+    let is_inner = path.file_name().is_some_and(|name| name.eq_ignore_ascii_case("data.ms"));
+    let path = path.parent().filter(|folder| is_inner && folder.file_name().is_some()).unwrap_or(path);
     let name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy();
     without_extension(&name).into()
 }

@@ -1,19 +1,28 @@
 //! Raw mass-spectrometry runs.
 
+mod agilent;
 mod andi;
 mod binary;
+mod export;
+mod jcamp;
+mod leco;
 mod mzml;
 mod mzxml;
 mod summary;
 
 pub use andi::AndiNetcdf;
 use eluate_core::{Error, Note, Registry, Result, Run, RunHeader, Spectrum};
+pub use export::{write_chromatogram, write_leco_csv, write_matrix_ascii, write_matrix_csv, write_scans_csv};
 pub use mzml::write_mzml;
 pub use summary::RunSummary;
 
 use crate::limits;
 
+/// The fact of a run's header that says how its ions were made.
+const IONIZATION: &str = "ionization";
+
 pub(crate) fn register(registry: &mut Registry) {
+    registry.register_run(leco::LecoCsv).register_run(jcamp::Jcamp).register_run(agilent::Agilent);
     registry.register_run(AndiNetcdf::default()).register_run(mzxml::Mzxml).register_run(mzml::Mzml);
 }
 

@@ -20,6 +20,11 @@ impl Gaussian {
         Self { weights: bell.iter().map(|weight| weight / total).collect() }
     }
 
+    /// The weights, which sum to 1.
+    pub fn weights(&self) -> &[f64] {
+        &self.weights
+    }
+
     /// The factor by which smoothing shrinks independent noise.
     pub fn noise_gain(&self) -> f64 {
         self.weights.iter().map(|weight| weight * weight).sum::<f64>().sqrt()

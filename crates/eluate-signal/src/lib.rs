@@ -18,8 +18,10 @@ mod loess;
 mod lowess;
 mod maxima;
 mod noise;
+mod quietest;
 mod savitzky_golay;
 mod spline;
+mod traces;
 
 pub use baseline::estimate_baseline;
 pub use centroid::{centroid, centroid_above_noise};
@@ -29,5 +31,7 @@ pub use loess::{best_loess_span, loess};
 pub use lowess::lowess;
 pub use maxima::{crossings, local_maxima, lowest_between, prominence, prominent_maxima};
 pub use noise::estimate_noise;
+pub use quietest::quietest_noise;
 pub use savitzky_golay::SavitzkyGolay;
 pub use spline::SmoothingSpline;
+pub use traces::Traces;

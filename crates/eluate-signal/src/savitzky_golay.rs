@@ -37,6 +37,11 @@ impl SavitzkyGolay {
         Some(Self { centre_weights: (0..window).map(weight).collect(), basis })
     }
 
+    /// The weights that give the fitted value at the centre of the window.
+    pub fn weights(&self) -> &[f64] {
+        &self.centre_weights
+    }
+
     /// The smoothed signal. The ends follow the polynomials of the first and last full windows.
     ///
     /// A signal shorter than the window is smoothed with the longest window that fits.

@@ -15,7 +15,23 @@ pub use design::LcmsDesign;
 
 use crate::random::Random;
 use compounds::Mixture;
-use sequence::Injection;
+pub(crate) use compounds::Shape;
+pub(crate) use sequence::Injection;
+
+/// The sheet and the injections of a design, for compounds of any platform. Each is given as its time, its
+/// fold between the classes, and whether it is a contaminant.
+pub(crate) fn injections_of(
+    design: &LcmsDesign,
+    compounds: &[(f64, f64, bool)],
+) -> (Vec<Sample>, Vec<Injection>) {
+    let mixture = Mixture {
+        compounds: compounds.iter().copied().map(compounds::Compound::without_ions).collect(),
+        ..Mixture::default()
+    };
+    let samples = sequence::sample_sheet(design, &mut Random::new(design.seed, 1));
+    let injections = sequence::inject(design, &mixture, &samples, &mut Random::new(design.seed, 2));
+    (samples, injections)
+}
 
 /// A simulated LC-MS study. It holds the truth; runs are made on request, in any order.
 #[derive(Clone, Debug)]

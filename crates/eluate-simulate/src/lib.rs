@@ -15,7 +15,9 @@
 //! ```
 
 mod files;
+mod gcms;
 mod lcms;
 mod random;
 
+pub use gcms::{GcmsDesign, GcmsStudy, MatrixNoise, simulate_matrix};
 pub use lcms::{Adduct, Ion, LcmsDesign, LcmsStudy};

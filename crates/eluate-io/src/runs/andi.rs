@@ -99,6 +99,9 @@ fn header(file: &dyn Netcdf) -> RunHeader {
     header.acquired =
         file.attribute(None, "experiment_date_time_stamp").and_then(|stamp| dates::compact(&stamp));
     header.instrument = text("instrument_model").or_else(|| text("instrument_name"));
+    if let Some(mode) = file.attribute(None, "test_ionization_mode") {
+        header.facts.set(super::IONIZATION, mode.trim_matches(['\0', ' ']));
+    }
     header
 }
 

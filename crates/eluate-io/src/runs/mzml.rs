@@ -53,6 +53,7 @@ impl RunReader for Mzml {
 enum Scope {
     Group,
     Instrument,
+    Source,
     Entry,
     Scan,
     Precursor,
@@ -95,6 +96,11 @@ impl Document {
                 terms.push(term.to_static());
             }
             (Scope::Instrument, _) => self.describe_instrument(term),
+            (Scope::Source, _) if ["ioniz", "spray"].iter().any(|word| term.name.contains(word)) => {
+                if self.header.facts.get(super::IONIZATION).is_missing() {
+                    self.header.facts.set(super::IONIZATION, &*term.name);
+                }
+            }
             (_, Some(entry)) => entry.apply(term, scope)?,
             _ => {}
         }
@@ -134,6 +140,7 @@ impl Document {
                 return Ok(Scope::Group);
             }
             (b"instrumentConfiguration", None) => return Ok(Scope::Instrument),
+            (b"source", None) => return Ok(Scope::Source),
             (b"run", None) => {
                 self.has_run = true;
                 self.header.acquired = dates::parse(&element.attributes(["startTimeStamp"])?[0]);

@@ -208,6 +208,7 @@ impl Visitor for Document {
             b"msModel" => {
                 self.header.instrument.get_or_insert(element.attributes(["value"])?[0].to_string());
             }
+            b"msIonisation" => self.header.facts.set(super::IONIZATION, &*element.attributes(["value"])?[0]),
             b"dataProcessing" => {
                 self.mode = mode_of(&element.attributes(["centroided"])?[0]).unwrap_or(self.mode)
             }

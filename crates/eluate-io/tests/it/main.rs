@@ -5,6 +5,7 @@ mod andi;
 mod exports;
 mod folders;
 mod forms;
+mod gcms;
 mod joins;
 mod reference_runs;
 mod reference_tables;

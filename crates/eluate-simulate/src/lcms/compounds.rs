@@ -70,12 +70,16 @@ pub struct Ion {
 
 /// An exponential-Gaussian hybrid of height 1.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Shape {
+pub(crate) struct Shape {
     sigma: f64,
     tail: f64,
 }
 
 impl Shape {
+    pub fn new(sigma: f64, tail: f64) -> Self {
+        Self { sigma, tail }
+    }
+
     pub fn at(self, from_apex: f64) -> f64 {
         let spread = 2.0 * self.sigma * self.sigma + self.tail * from_apex;
         if spread > 0.0 { (-from_apex * from_apex / spread).exp() } else { 0.0 }
@@ -104,6 +108,22 @@ pub(super) struct Compound {
     carbons: f64,
     height: f64,
     adducts: Vec<(Adduct, f64)>,
+}
+
+impl Compound {
+    pub fn without_ions((rt, class_fold, is_contaminant): (f64, f64, bool)) -> Self {
+        let shape = Shape::new(1.0, 0.0);
+        Self {
+            rt,
+            shape,
+            class_fold,
+            is_contaminant,
+            mass: 0.0,
+            carbons: 0.0,
+            height: 0.0,
+            adducts: Vec::new(),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -125,7 +125,7 @@ impl LcmsDesign {
         (self.run_seconds * self.scans_per_second).round() as usize
     }
 
-    pub(super) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         let runs = [self.samples, self.pools, self.blanks, self.dilutions].map(|count| count as f64);
         let runs: f64 = runs.iter().sum();
         let ranges = [

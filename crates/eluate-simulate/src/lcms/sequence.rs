@@ -16,7 +16,7 @@ const FIRST_INJECTION: Duration = Duration::from_secs(1_736_150_400);
 
 /// What one run does to each compound.
 #[derive(Clone, Debug)]
-pub(super) struct Injection {
+pub(crate) struct Injection {
     /// The factor on each compound's height.
     pub response: Vec<f64>,
     /// The time of each compound's apex.

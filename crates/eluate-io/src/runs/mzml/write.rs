@@ -126,6 +126,12 @@ impl<W: Write> Writer<W> {
         )?;
         let model = escape(header.instrument.as_deref().unwrap_or_default());
         self.term(term::INSTRUMENT_MODEL, "instrument model", model, "")?;
+        let ionization = header.facts.get(crate::runs::IONIZATION).to_string().to_lowercase();
+        if ionization.starts_with("ei") || ionization.starts_with("electron i") {
+            writeln!(self, r#"<componentList count="3"><source order="1">"#)?;
+            self.flag(1_000_389, "electron ionization")?;
+            writeln!(self, r#"</source><analyzer order="2"/><detector order="3"/></componentList>"#)?;
+        }
         writeln!(self, "</instrumentConfiguration></instrumentConfigurationList>")?;
         writeln!(self, r#"<dataProcessingList count="1"><dataProcessing id="written">"#)?;
         writeln!(self, r#"<processingMethod order="0" softwareRef="eluate">"#)?;

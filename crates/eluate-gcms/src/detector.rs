@@ -1,0 +1,169 @@
+//! From one run to its peaks.
+
+use eluate_core::ndarray::ArrayView1;
+use eluate_core::{Component, Error, IntensityMatrix, Result, Run};
+use eluate_numeric::quantile;
+use eluate_signal::{Gaussian, SavitzkyGolay, Traces, crossings, prominent_maxima, quietest_noise};
+
+use crate::deconvolve::deconvolve;
+use crate::ion_trace::{IonTrace, NoiseScale};
+use crate::{Extraction, Smoothing, biller_biemann, ion_area};
+
+pub(crate) const WIDTH_IN_SIGMAS: f64 = 2.354_820_045;
+/// The scans over which the noise of the total ion current is taken.
+const NOISE_WINDOW: usize = 256;
+/// The width, in scans, that is assumed for a run with no clear peak.
+const USUAL_WIDTH: f64 = 5.0;
+const FEWEST_SCANS: usize = 10;
+
+/// Bins, filters and picks a run by the settings of an [`Extraction`].
+#[derive(Clone, Copy, Debug)]
+pub struct Detector<'a> {
+    settings: &'a Extraction,
+}
+
+impl<'a> Detector<'a> {
+    /// Fails if a setting is outside its range.
+    pub fn new(settings: &'a Extraction) -> Result<Self> {
+        settings.check().map(|()| Self { settings })
+    }
+
+    /// Trims and bins `run`.
+    pub fn matrix(&self, run: Run) -> Result<IntensityMatrix> {
+        let run = run.trim(self.settings.first_scan, self.settings.last_scan)?;
+        let scans = run.ms1().count();
+        if scans < FEWEST_SCANS {
+            return Err(Error::input(format!("has {scans} survey scans, too few to be a chromatogram"))
+                .fix("give whole GC-MS runs"));
+        }
+        IntensityMatrix::from_run(&run, self.settings.binning()?)
+    }
+
+    /// The widths at half height of the clearest peaks, in seconds, each on its strongest ion.
+    pub(crate) fn clear_widths(&self, raw: &IntensityMatrix) -> Result<Vec<f64>> {
+        let mut matrix = raw.clone();
+        self.remove_baseline(&mut matrix)?;
+        let total = matrix.total_ion_chromatogram();
+        let (total, values) = (total.intensity(), matrix.values());
+        let noise = quietest_noise(total, NOISE_WINDOW);
+        let mut apexes =
+            prominent_maxima(total, |apex, valley| apex - valley > (20.0 * noise).max(0.6 * apex));
+        apexes.sort_by(|&a, &b| total[b].total_cmp(&total[a]));
+        let width = |&scan: &usize| {
+            let (ion, height) = values.row(scan).into_iter().enumerate().max_by(|a, b| a.1.total_cmp(b.1))?;
+            let (rise, fall) = crossings(&values.column(ion).to_vec(), scan, height / 2.0);
+            Some((fall? - rise?) * matrix.time_step())
+        };
+        Ok(apexes.iter().take(40).filter_map(width).collect())
+    }
+
+    /// Overlap and overload only ever widen a peak, so the typical width is below the median.
+    pub(crate) fn typical_width(widths: &[f64], step: f64) -> f64 {
+        if widths.is_empty() { USUAL_WIDTH * step } else { quantile(widths, 0.35) }
+    }
+
+    /// The peak width of the settings, or else the one measured in `raw`, in seconds.
+    pub fn peak_width(&self, raw: &IntensityMatrix) -> Result<f64> {
+        let measure = || Ok(Self::typical_width(&self.clear_widths(raw)?, raw.time_step()));
+        self.settings.peak_width.map_or_else(measure, Ok)
+    }
+
+    fn remove_baseline(&self, matrix: &mut IntensityMatrix) -> Result<()> {
+        let points = self.settings.baseline_window.points(matrix.time_step());
+        let (points, ions) = (points.map_err(|error| error.at("baseline_window"))?, matrix.masses().len());
+        Traces::new(matrix.cells_mut(), ions).top_hat(points);
+        Ok(())
+    }
+
+    /// Smooths every ion and removes its baseline.
+    pub fn filter(&self, matrix: &mut IntensityMatrix) -> Result<()> {
+        let (settings, step, ions) = (self.settings, matrix.time_step(), matrix.masses().len());
+        let window = match settings.smoothing_window {
+            Some(window) => {
+                2.0 * window.wing(step).map_err(|error| error.at("smoothing_window"))? as f64 + 1.0
+            }
+            None => self.peak_width(matrix)? / step,
+        };
+        let window = window.min(matrix.times().len() as f64);
+        let wing = ((window / 2.0) as usize).max(1);
+        let mut traces = Traces::new(matrix.cells_mut(), ions);
+        for _ in 0..settings.smoothing_passes {
+            match settings.smoothing {
+                Smoothing::Gaussian => {
+                    traces.convolve(Gaussian::new(window / 2.0 / WIDTH_IN_SIGMAS).weights())
+                }
+                Smoothing::Mean => traces.moving_mean(wing),
+                Smoothing::Median => traces.moving_median(wing),
+                Smoothing::None => &mut traces,
+                Smoothing::SavitzkyGolay => {
+                    let too_short = || {
+                        Error::setting(format!(
+                            "smoothing_degree is too high for a window of {} scans",
+                            2 * wing + 1
+                        ))
+                        .fix("lower it, or widen smoothing_window")
+                    };
+                    let filter =
+                        SavitzkyGolay::new(2 * wing + 1, settings.smoothing_degree).ok_or_else(too_short)?;
+                    traces.convolve(filter.weights())
+                }
+            };
+        }
+        self.remove_baseline(matrix)
+    }
+
+    /// The filtered traces of `raw`, each with its noise.
+    pub(crate) fn ion_traces(&self, raw: &IntensityMatrix, scale: NoiseScale) -> Result<Vec<IonTrace>> {
+        let mut filtered = raw.clone();
+        self.filter(&mut filtered)?;
+        let (raw_values, values) = (raw.values(), filtered.values());
+        let trace =
+            |(ion, &mass)| IonTrace::new(mass, values.column(ion).to_vec(), raw_values.column(ion), scale);
+        Ok(raw.masses().iter().enumerate().map(trace).collect())
+    }
+
+    /// The peaks of a matrix as it was binned, in order of time.
+    pub fn peaks(&self, mut matrix: IntensityMatrix) -> Result<Vec<Component>> {
+        let settings = self.settings;
+        let (mut peaks, threshold);
+        if settings.deconvolve {
+            let settings = Extraction { peak_width: Some(self.peak_width(&matrix)?), ..settings.clone() };
+            let detector = Detector { settings: &settings };
+            let scale = NoiseScale::of(&matrix, detector.peak_width(&matrix)?);
+            peaks = deconvolve(&matrix, &detector.ion_traces(&matrix, scale)?, scale, &settings);
+            threshold = settings.min_intensity.unwrap_or(0.0);
+        } else {
+            let noise = || quietest_noise(matrix.total_ion_chromatogram().intensity(), NOISE_WINDOW);
+            threshold = settings.min_intensity.unwrap_or_else(noise);
+            self.filter(&mut matrix)?;
+            peaks = biller_biemann(&matrix, settings.points, settings.scans);
+        }
+        peaks.retain_mut(|peak| {
+            let passing =
+                |peak: &Component| peak.ions.iter().filter(|ion| ion.intensity >= threshold).count();
+            let before = passing(peak);
+            let strongest = peak.ions.iter().map(|ion| ion.intensity).fold(0.0, f64::max);
+            let least = strongest / 100.0 * settings.relative_threshold;
+            peak.ions.retain(|ion| ion.intensity >= least && ion.intensity > 0.0);
+            // Ions that stand out from their own noise prove a peak, however much one other dominates it.
+            let is_proven = if settings.deconvolve { before } else { passing(peak) } >= settings.min_ions;
+            peak.ions.retain(|ion| settings.keeps_mass(ion.mass));
+            is_proven
+                && !peak.ions.is_empty()
+                && settings.min_rt.is_none_or(|least| peak.rt > least)
+                && settings.max_rt.is_none_or(|most| peak.rt < most)
+        });
+        for peak in &mut peaks {
+            for ion in peak.ions.iter_mut().filter(|ion| ion.area.is_nan()) {
+                let area = |trace: ArrayView1<f64>| {
+                    ion_area(trace, peak.scan, settings.area_tolerance, settings.area_scans)
+                };
+                ion.area =
+                    matrix.column_of(ion.mass).map_or(0.0, |column| area(matrix.values().column(column)));
+            }
+            peak.area = peak.ions.iter().map(|ion| ion.area).sum();
+            peak.ions.shrink_to_fit();
+        }
+        Ok(peaks)
+    }
+}

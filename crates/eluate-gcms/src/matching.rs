@@ -1,0 +1,154 @@
+//! From the peaks of all runs to compounds.
+
+use eluate_align::{GuideTree, Position, Progressive};
+use eluate_core::{Component, Sample};
+
+use crate::compound::{Compound, choose_quantifiers};
+use crate::drift::Drift;
+use crate::{Extraction, Fingerprint, SpectralSimilarity};
+
+/// Consensus spectra with a greater cosine may be those of one compound.
+const SAME_SPECTRUM: f64 = 0.6;
+
+/// One guide tree, with the names of what it aligned and of its leaves.
+pub(crate) struct Stage {
+    pub name: String,
+    pub leaves: Vec<String>,
+    pub tree: GuideTree,
+}
+
+pub(crate) struct Matching {
+    /// In order of time.
+    pub compounds: Vec<Compound>,
+    pub drift: Drift,
+    pub stages: Vec<Stage>,
+    pub rt_tolerance: f64,
+}
+
+/// The runs of each class, in order of appearance. Runs without a class are grouped by their type.
+fn classes(samples: &[Sample]) -> Vec<(String, Vec<usize>)> {
+    let mut classes: Vec<(String, Vec<usize>)> = Vec::new();
+    for (run, sample) in samples.iter().enumerate() {
+        let name = sample.class.as_deref().or(sample.sample_type.map(|kind| kind.name())).unwrap_or("study");
+        match classes.iter_mut().find(|class| class.0 == name) {
+            Some(class) => class.1.push(run),
+            None => classes.push((name.into(), vec![run])),
+        }
+    }
+    classes
+}
+
+pub(crate) fn match_runs(
+    samples: &[Sample],
+    peaks: &[Vec<Component>],
+    peak_width: f64,
+    settings: &Extraction,
+) -> Matching {
+    let of_run = |peaks: &Vec<Component>| peaks.iter().map(|peak| Fingerprint::new(peak, settings)).collect();
+    let mut prints: Vec<Vec<Fingerprint>> = peaks.iter().map(of_run).collect();
+    let drift = Drift::fit(samples, &prints, settings.max_shift, peak_width);
+    for (run, warp) in prints.iter_mut().zip(&drift.warps) {
+        run.iter_mut().for_each(|peak| peak.time = warp.to_common(peak.time));
+    }
+    let rt_tolerance = settings.rt_tolerance.unwrap_or(peak_width.max(4.0 * drift.residual));
+
+    let mut stages = Vec::new();
+    let aligner = |tolerance| Progressive::new(&prints, SpectralSimilarity::new(tolerance), settings.gap);
+    let mut align_runs = |name: &str, runs: &[usize]| {
+        let aligner = aligner(rt_tolerance);
+        let (positions, tree) = aligner.align(runs.iter().map(|&run| aligner.single(run)).collect());
+        stages.push(Stage {
+            name: name.into(),
+            leaves: runs.iter().map(|&run| samples[run].name.clone()).collect(),
+            tree,
+        });
+        positions
+    };
+    let mut classes = classes(samples);
+    let positions = if let Some(tolerance) = settings.class_rt_tolerance {
+        let within = classes.iter().map(|(name, runs)| {
+            let mut positions = align_runs(name, runs);
+            positions.retain(|position| position.members.len() >= settings.peaks_needed(runs.len()));
+            positions
+        });
+        let (positions, tree) = aligner(tolerance).align(within.collect());
+        stages.push(Stage {
+            name: "classes".into(),
+            leaves: classes.iter().map(|class| class.0.clone()).collect(),
+            tree,
+        });
+        positions
+    } else {
+        align_runs("runs", &(0..samples.len()).collect::<Vec<_>>())
+    };
+
+    let describe = |position: Position| Compound::new(position, peaks, peak_width, settings);
+    let mut compounds: Vec<Compound> = positions.into_iter().map(describe).collect();
+    if settings.merge_duplicates {
+        compounds = merge_duplicates(compounds, rt_tolerance, describe);
+    }
+    if settings.class_rt_tolerance.is_none() {
+        // What only blanks have is of no interest, but a class of one blank would always pass.
+        if !samples.iter().all(Sample::is_blank) {
+            classes.iter_mut().for_each(|class| class.1.retain(|&run| !samples[run].is_blank()));
+        }
+        compounds.retain(|compound| {
+            let found = |runs: &[usize]| runs.iter().filter(|&&run| compound.peak_in(run).is_some()).count();
+            classes.iter().any(|(_, runs)| found(runs) >= settings.peaks_needed(runs.len()))
+        });
+    }
+    choose_quantifiers(&mut compounds, settings);
+    if settings.merge_duplicates {
+        drop_same_signal(&mut compounds);
+    }
+    Matching { compounds, drift, stages, rt_tolerance }
+}
+
+/// Dynamic programming keeps the order of elution, so two compounds that swap places leave one of them
+/// split. So does a peak whose apex wanders because it is broad.
+fn merge_duplicates(
+    mut compounds: Vec<Compound>,
+    tolerance: f64,
+    describe: impl Fn(Position) -> Compound,
+) -> Vec<Compound> {
+    compounds.sort_by_key(|compound| std::cmp::Reverse(compound.position.members.len()));
+    let mut kept: Vec<Compound> = Vec::new();
+    for compound in compounds {
+        let likeness = |other: &Compound| {
+            let (distance, width) =
+                ((other.position.time - compound.position.time).abs(), other.width.max(compound.width));
+            if distance > (1.5 * tolerance).max(width) {
+                return None;
+            }
+            let members = &compound.position.members;
+            let shared = members.iter().filter(|member| other.peak_in(member.0).is_some()).count();
+            let cosine = other.fingerprint.cosine(&compound.fingerprint);
+            // Two peaks of one run are two compounds, unless they are pieces of the same broad one.
+            let are_pieces = cosine > 0.85 && distance < 0.7 * width;
+            (are_pieces || (cosine > SAME_SPECTRUM && 4 * shared <= members.len()))
+                .then_some(cosine - 0.2 * distance / width)
+        };
+        let twins = kept.iter().enumerate().filter_map(|(index, other)| Some((index, likeness(other)?)));
+        match twins.max_by(|a, b| a.1.total_cmp(&b.1)) {
+            Some((index, _)) => kept[index] = describe(kept[index].position.join(&compound.position)),
+            None => kept.push(compound),
+        }
+    }
+    kept.sort_by(|a, b| a.position.time.total_cmp(&b.position.time));
+    kept
+}
+
+/// Two compounds on one ion at one time would be the same numbers twice; the one seen less often goes.
+fn drop_same_signal(compounds: &mut Vec<Compound>) {
+    let rank = |index: usize| (compounds[index].position.members.len(), index);
+    let is_repeat = |index: usize| {
+        let own = &compounds[index];
+        compounds.iter().enumerate().any(|(number, other)| {
+            other.quantifier == own.quantifier
+                && (other.position.time - own.position.time).abs() < 0.6 * own.width.max(other.width)
+                && rank(number) > rank(index)
+        })
+    };
+    let mut repeats = (0..compounds.len()).map(is_repeat).collect::<Vec<_>>().into_iter();
+    compounds.retain(|_| repeats.next() == Some(false));
+}

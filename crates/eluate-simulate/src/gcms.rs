@@ -1,0 +1,169 @@
+//! A GC-MS study: compounds with rich spectra that overlap in time and share ions.
+
+mod design;
+mod matrix;
+
+pub use design::GcmsDesign;
+use eluate_core::ndarray::Array2;
+use eluate_core::{
+    Component, ComponentIon, Dataset, Error, Feature, IntensityMatrix, Platform, Result, Run, Sample,
+};
+pub use matrix::{MatrixNoise, simulate_matrix};
+
+use crate::lcms::{Injection, Shape, injections_of};
+use crate::random::Random;
+
+const MASSES: std::ops::RangeInclusive<u32> = 50..=400;
+/// Ions of trimethylsilyl groups and sugars, each with the share of compounds that have it and its height.
+const COMMON_IONS: [(u32, f64, f64); 6] =
+    [(73, 0.9, 1.5), (147, 0.6, 0.5), (75, 0.7, 0.3), (103, 0.3, 0.3), (117, 0.3, 0.4), (217, 0.3, 0.4)];
+/// The ions of column bleed, with their heights at the end of a run in units of the noise.
+const BLEED: [(u32, f64); 4] = [(73, 40.0), (207, 120.0), (208, 25.0), (281, 40.0)];
+
+/// A simulated GC-MS study. It holds the truth; runs are made on request, in any order.
+#[derive(Clone, Debug)]
+pub struct GcmsStudy {
+    design: GcmsDesign,
+    compounds: Vec<Component>,
+    shapes: Vec<Shape>,
+    /// Each compound's time, its fold between the classes, and whether it is a contaminant.
+    roles: Vec<(f64, f64, bool)>,
+    samples: Vec<Sample>,
+    injections: Vec<Injection>,
+}
+
+/// Times in order. Some follow the one before so closely that they overlap; the others are resolved.
+fn draw_times(design: &GcmsDesign, random: &mut Random) -> Result<Vec<f64>> {
+    let sigma = design.peak_sigma_seconds;
+    let mut gap = |_| match random.chance(design.overlap_fraction) {
+        true => (sigma * design.overlap_spacing * random.between(1.0, 2.0), 0.0),
+        false => (sigma * 5.0, random.exponential(1.0)),
+    };
+    let gaps: Vec<(f64, f64)> = (0..design.compounds).map(&mut gap).collect();
+    let mut time = design.time_drift_seconds + 8.0 * sigma;
+    let spare = design.run_seconds - 2.0 * time - gaps.iter().map(|gap| gap.0).sum::<f64>();
+    if spare < 0.0 {
+        return Err(Error::setting(format!(
+            "{} compounds do not fit into {} s",
+            design.compounds, design.run_seconds
+        ))
+        .fix("use fewer compounds, or more run_seconds"));
+    }
+    let shares = gaps.iter().map(|gap| gap.1).sum::<f64>().max(1.0);
+    let next = |(least, share): (f64, f64)| {
+        time += least + spare * share / shares;
+        time
+    };
+    Ok(gaps.into_iter().map(next).collect())
+}
+
+fn draw_spectrum(height: f64, random: &mut Random) -> Vec<ComponentIon> {
+    let heaviest = random.between(180.0, f64::from(MASSES.end() - 3));
+    let mut fragments = Vec::new();
+    for rank in 0..random.between(8.0, 25.0) as u32 {
+        let mass = random.between(f64::from(*MASSES.start()), heaviest) as u32;
+        fragments.push((mass, random.factor(0.3) / (1.0 + 0.6 * f64::from(rank))));
+    }
+    for (mass, share, level) in COMMON_IONS {
+        if random.chance(share) {
+            fragments.push((mass, level * random.factor(0.5)));
+        }
+    }
+    let mut spectrum = std::collections::BTreeMap::new();
+    for (mass, level) in fragments {
+        for (shift, share) in (0..).zip([1.0, 8e-4 * f64::from(mass), 3e-4 * f64::from(mass)]) {
+            *spectrum.entry(mass + shift).or_insert(0.0) += height * level * share;
+        }
+    }
+    spectrum.into_iter().map(|(mass, height)| ComponentIon::new(mass.into(), height)).collect()
+}
+
+impl GcmsStudy {
+    /// Draws the compounds and the sequence. Fails if the design is impossible.
+    pub fn new(design: &GcmsDesign) -> Result<Self> {
+        design.check()?;
+        let (sequence, mut random) = (design.sequence(), Random::new(design.seed, 0));
+        let (mut compounds, mut shapes, mut roles) = (Vec::new(), Vec::new(), Vec::new());
+        for rt in draw_times(design, &mut random)? {
+            let height = random.between(design.least_height.ln(), design.greatest_height.ln()).exp();
+            let sigma = design.peak_sigma_seconds * random.between(0.85, 1.15);
+            let shape = Shape::new(sigma, sigma * random.between(0.0, design.tailing));
+            let mut compound =
+                Component::new(0, rt, draw_spectrum(height * design.noise.scale(), &mut random));
+            compound.ions.iter_mut().for_each(|ion| ion.area = ion.intensity * shape.area());
+            compound.area = compound.ions.iter().map(|ion| ion.area).sum();
+            let is_contaminant = random.chance(sequence.contaminant_fraction);
+            let differs = !is_contaminant && random.chance(design.class_fraction);
+            let power = if differs { [-1, 1][usize::from(random.chance(0.5))] } else { 0 };
+            roles.push((rt, design.class_fold.powi(power), is_contaminant));
+            compounds.push(compound);
+            shapes.push(shape);
+        }
+        let (samples, injections) = injections_of(&sequence, &roles);
+        Ok(Self { design: design.clone(), compounds, shapes, roles, samples, injections })
+    }
+
+    /// The sample sheet, in run order.
+    pub fn samples(&self) -> &[Sample] {
+        &self.samples
+    }
+
+    /// The compounds as a pool has them before drift, in order of time. Areas are intensity times seconds.
+    pub fn compounds(&self) -> &[Component] {
+        &self.compounds
+    }
+
+    /// The table of the noise-free total areas, with the truth as facts of its features.
+    pub fn truth(&self) -> Result<Dataset> {
+        let features = (1..).zip(&self.compounds).zip(&self.roles).map(|((number, compound), role)| {
+            let mut feature = Feature::new(format!("compound{number}")).with_rt(compound.rt);
+            feature.facts.set("class_fold", role.1);
+            feature.facts.set("contaminant", role.2);
+            feature.facts.set("spectrum", compound.spectrum_text());
+            feature
+        });
+        let values = Array2::from_shape_fn((self.samples.len(), self.compounds.len()), |(row, column)| {
+            let area = self.injections[row].response[column] * self.compounds[column].area;
+            if area > 0.0 { area } else { f64::NAN }
+        });
+        Dataset::new(Platform::Gcms, self.samples.clone(), features.collect(), values)
+    }
+
+    /// Acquires the run of the sample at `index`: whole masses, of which the weakest are not recorded.
+    pub fn run(&self, index: usize) -> Result<Run> {
+        let beyond = || Error::setting(format!("there is no run {index} among {}", self.samples.len()));
+        let (injection, design) = (self.injections.get(index).ok_or_else(beyond)?, &self.design);
+        let scans = (design.run_seconds * design.scans_per_second) as usize;
+        let times: Vec<f64> = (0..scans).map(|scan| scan as f64 / design.scans_per_second).collect();
+        let mut values = Array2::zeros((scans, MASSES.count()));
+        let column = |mass: u32| (mass - MASSES.start()) as usize;
+        for (scan, time) in times.iter().enumerate() {
+            let heat = design.noise.scale() * (0.1 + 0.9 * (time / design.run_seconds).powi(4));
+            BLEED.iter().for_each(|&(mass, level)| values[[scan, column(mass)]] = heat * level);
+        }
+        for (number, (compound, shape)) in self.compounds.iter().zip(&self.shapes).enumerate() {
+            let (apex, (from, to)) = (injection.apex[number], shape.reach());
+            for scan in times.partition_point(|&time| time < apex + from)
+                ..times.partition_point(|&time| time < apex + to)
+            {
+                let level = injection.response[number] * shape.at(times[scan] - apex);
+                compound
+                    .ions
+                    .iter()
+                    .for_each(|ion| values[[scan, column(ion.mass as u32)]] += level * ion.intensity);
+            }
+        }
+        let mut matrix = IntensityMatrix::new(times, MASSES.map(f64::from).collect(), values)?;
+        design.noise.add_with(&mut matrix, &mut Random::new(design.seed, 3 + index as u64));
+        let least = design.threshold * design.noise.scale();
+        matrix
+            .cells_mut()
+            .iter_mut()
+            .for_each(|value| *value = if *value < least { 0.0 } else { value.round() });
+        let mut run = matrix.to_run()?;
+        run.header.acquired = self.samples[index].acquired;
+        run.header.instrument = Some("simulated GC-MS".into());
+        run.header.facts.set("ionization", "EI");
+        Ok(run)
+    }
+}

@@ -1,0 +1,124 @@
+//! Everything that can be chosen about a simulated GC-MS study.
+
+use eluate_core::{Error, Result};
+use serde::{Deserialize, Serialize};
+
+use super::MatrixNoise;
+use crate::LcmsDesign;
+
+/// The design of a [`GcmsStudy`](crate::GcmsStudy). Drift and biology are as in a default [`LcmsDesign`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct GcmsDesign {
+    /// Chooses among the studies of this design.
+    pub seed: u64,
+    /// Study samples, in the classes `control` and `case`.
+    pub samples: usize,
+    /// Pooled QCs in the whole study.
+    pub pools: usize,
+    /// Blanks in the whole study.
+    pub blanks: usize,
+    /// Batches, over which all of these are shared out.
+    pub batches: usize,
+    /// Compounds.
+    pub compounds: usize,
+    /// The share of compounds that overlap the one before.
+    pub overlap_fraction: f64,
+    /// The least distance between those, in sigmas of their peaks; the greatest is twice as much.
+    pub overlap_spacing: f64,
+    /// The length of a run.
+    pub run_seconds: f64,
+    /// The scan rate.
+    pub scans_per_second: f64,
+    /// The typical sigma of a peak.
+    pub peak_sigma_seconds: f64,
+    /// The greatest time constant of a peak's tail, in sigmas.
+    pub tailing: f64,
+    /// The least height of a compound's main fragment, in units of the noise's scale.
+    pub least_height: f64,
+    /// The greatest.
+    pub greatest_height: f64,
+    /// The noise.
+    pub noise: MatrixNoise,
+    /// Points under this many units of the noise's scale are not recorded.
+    pub threshold: f64,
+    /// The most that a run's time axis is bent away from the true one, in either direction.
+    pub time_drift_seconds: f64,
+    /// The share of compounds that differ between the classes.
+    pub class_fraction: f64,
+    /// By what factor they differ, up or down.
+    pub class_fold: f64,
+}
+
+impl Default for GcmsDesign {
+    fn default() -> Self {
+        Self {
+            seed: 1,
+            samples: 12,
+            pools: 6,
+            blanks: 2,
+            batches: 1,
+            compounds: 80,
+            overlap_fraction: 0.4,
+            overlap_spacing: 1.5,
+            run_seconds: 600.0,
+            scans_per_second: 3.0,
+            peak_sigma_seconds: 1.0,
+            tailing: 0.4,
+            least_height: 20.0,
+            greatest_height: 5000.0,
+            noise: MatrixNoise::Variable { scale: 300.0, cutoff: 10_000.0, proportion: 1e-4 },
+            threshold: 1.5,
+            time_drift_seconds: 4.0,
+            class_fraction: 0.2,
+            class_fold: 2.0,
+        }
+    }
+}
+
+impl GcmsDesign {
+    /// The same study as a sequence of injections, which has nothing to do with the platform.
+    pub(super) fn sequence(&self) -> LcmsDesign {
+        let Self { seed, samples, pools, blanks, batches, compounds, run_seconds, scans_per_second, .. } =
+            *self;
+        let Self { peak_sigma_seconds, tailing, least_height, greatest_height, time_drift_seconds, .. } =
+            *self;
+        let Self { class_fraction, class_fold, .. } = *self;
+        LcmsDesign {
+            seed,
+            samples,
+            pools,
+            blanks,
+            batches,
+            compounds,
+            run_seconds,
+            scans_per_second,
+            peak_sigma_seconds,
+            tailing,
+            least_height,
+            greatest_height,
+            time_drift_seconds,
+            class_fraction,
+            class_fold,
+            ..LcmsDesign::default()
+        }
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        self.sequence().check()?;
+        self.noise.check()?;
+        let ranges = [
+            ("overlap_fraction", self.overlap_fraction, 1.0),
+            ("overlap_spacing", self.overlap_spacing, 100.0),
+            ("threshold", self.threshold, 1e6),
+            ("the number of scans", self.run_seconds * self.scans_per_second, 2e5),
+        ];
+        match ranges.into_iter().find(|(_, value, most)| !(0.0..=*most).contains(value)) {
+            None => Ok(()),
+            Some((name, value, most)) => {
+                Err(Error::setting(format!("{name} is {value}")).fix(format!("use 0 to {most}")))
+            }
+        }
+    }
+}

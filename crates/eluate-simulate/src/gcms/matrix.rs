@@ -1,0 +1,122 @@
+//! A matrix of Gaussian peaks from a peak list, and the two models of its noise.
+
+use std::f64::consts::TAU;
+
+use eluate_core::ndarray::Array2;
+use eluate_core::{Component, Error, IntensityMatrix, Result};
+use serde::{Deserialize, Serialize};
+
+use crate::random::Random;
+
+/// Normal noise of mean 0, drawn for each cell by itself.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "model", rename_all = "snake_case", deny_unknown_fields)]
+#[non_exhaustive]
+pub enum MatrixNoise {
+    /// The same deviation everywhere.
+    Constant {
+        /// The standard deviation.
+        scale: f64,
+    },
+    /// A deviation that grows with the signal.
+    Variable {
+        /// The standard deviation below the cutoff.
+        scale: f64,
+        /// The intensity from which it is `scale * intensity * proportion`.
+        cutoff: f64,
+        /// See `cutoff`.
+        proportion: f64,
+    },
+}
+
+impl MatrixNoise {
+    pub(super) fn scale(self) -> f64 {
+        let (Self::Constant { scale } | Self::Variable { scale, .. }) = self;
+        scale
+    }
+
+    fn deviation(self, intensity: f64) -> f64 {
+        match self {
+            Self::Variable { scale, cutoff, proportion } if intensity >= cutoff => {
+                scale * intensity * proportion
+            }
+            _ => self.scale(),
+        }
+    }
+
+    pub(super) fn check(self) -> Result<()> {
+        if self.scale() > 0.0 && (0.0..1e100).contains(&self.deviation(1e15)) {
+            return Ok(());
+        }
+        Err(Error::setting("the noise has no positive scale, or a negative proportion")
+            .fix("use positive numbers"))
+    }
+
+    /// Adds it to every cell, which can make some negative. The same `seed` adds the same noise.
+    pub fn add(self, matrix: &mut IntensityMatrix, seed: u64) -> Result<()> {
+        self.check()?;
+        self.add_with(matrix, &mut Random::new(seed, 0));
+        Ok(())
+    }
+
+    pub(super) fn add_with(self, matrix: &mut IntensityMatrix, random: &mut Random) {
+        matrix.cells_mut().iter_mut().for_each(|value| *value += random.normal(self.deviation(*value)));
+    }
+}
+
+/// The matrix that `peaks` alone would give on evenly spaced `times`.
+///
+/// Each is a Gaussian at the scan at or before its time, as high as its spectrum and as wide as its area demands.
+pub fn simulate_matrix(times: Vec<f64>, masses: Vec<f64>, peaks: &[Component]) -> Result<IntensityMatrix> {
+    let (scans, ions) = (times.len(), masses.len());
+    let mut matrix = IntensityMatrix::new(times, masses, Array2::zeros((scans, ions)))?;
+    for peak in peaks {
+        let centre = ((peak.rt - matrix.times()[0]) / matrix.time_step()).trunc();
+        let sigma = peak.area / (peak.ions.iter().map(|ion| ion.intensity).sum::<f64>() * TAU.sqrt());
+        if !(sigma > 0.0 && sigma.is_finite() && centre.is_finite()) {
+            return Err(Error::input(format!("the peak at {} s has no area or no spectrum", peak.rt)));
+        }
+        let columns: Vec<_> =
+            peak.ions.iter().filter_map(|ion| Some((matrix.column_of(ion.mass)?, ion.intensity))).collect();
+        for (scan, row) in matrix.cells_mut().chunks_mut(ions).enumerate() {
+            let level = (-0.5 * ((scan as f64 - centre) / sigma).powi(2)).exp();
+            if level > 0.0 {
+                columns.iter().for_each(|&(column, height)| row[column] += level * height);
+            }
+        }
+    }
+    Ok(matrix)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_peak_has_the_height_of_its_spectrum_and_its_area() {
+        let mut peak = Component::new(0, 12.3, Component::parse_spectrum("50:1000 51:500").unwrap());
+        peak.area = 6000.0;
+        let times = (0..10).map(|scan| 10.0 + 0.5 * f64::from(scan)).collect();
+        let matrix = simulate_matrix(times, vec![50.0, 51.0], &[peak]).unwrap();
+        let first_ion = [43.213_918, 170.819_836, 455.938_128, 821.724_958, 1000.0];
+        assert!(matrix.values().column(0).iter().zip(first_ion).all(|(a, b)| (a - b).abs() < 1e-6));
+        assert!((matrix.values().sum() - 5_986.163_212).abs() < 1e-6);
+    }
+
+    #[test]
+    fn each_model_has_its_deviation_and_no_bias() {
+        let variable = MatrixNoise::Variable { scale: 10.0, cutoff: 100.0, proportion: 0.01 };
+        for (noise, level, sd) in [
+            (MatrixNoise::Constant { scale: 10.0 }, 500.0, 10.0),
+            (variable, 50.0, 10.0),
+            (variable, 500.0, 50.0),
+        ] {
+            let axis = || (0..100).map(f64::from).collect();
+            let mut matrix =
+                IntensityMatrix::new(axis(), axis(), Array2::from_elem((100, 100), level)).unwrap();
+            noise.add(&mut matrix, 7).unwrap();
+            let (mean, found) = (matrix.values().mean().unwrap(), matrix.values().std(1.0));
+            assert!((mean - level).abs() < 0.04 * sd && (found / sd - 1.0).abs() < 0.03, "{mean} {found}");
+        }
+    }
+}
