@@ -1,1 +1,9 @@
 //! The command, run as a user would.
+
+#![allow(clippy::unwrap_used, clippy::expect_used)]
+
+mod support;
+
+mod inputs;
+mod lcms_reference;
+mod sops;

@@ -74,8 +74,9 @@ impl Note {
 
 impl std::fmt::Display for Note {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.write_str(&self.text)?;
-        self.advice.as_ref().map_or(Ok(()), |advice| write!(out, "; {advice}"))
+        let Some(advice) = &self.advice else { return out.write_str(&self.text) };
+        let mark = if advice.starts_with(char::is_uppercase) { '.' } else { ';' };
+        write!(out, "{}{mark} {advice}", self.text.trim_end_matches('.'))
     }
 }
 

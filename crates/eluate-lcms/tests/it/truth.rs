@@ -13,13 +13,17 @@ pub struct Score {
 }
 
 pub fn surveys(study: &LcmsStudy) -> Vec<Survey> {
-    (0..study.samples().len()).into_par_iter().map(|run| Survey::from_run(study.run(run).unwrap()).unwrap()).collect()
+    (0..study.samples().len())
+        .into_par_iter()
+        .map(|run| Survey::from_run(study.run(run).unwrap()).unwrap())
+        .collect()
 }
 
 /// The nearest feature of each true ion, within 15 ppm and 2 sigmas of its median time.
 pub fn columns(study: &LcmsStudy, data: &Dataset) -> Vec<Option<usize>> {
     let apexes = study.apex_times();
-    let runs: Vec<usize> = (0..study.samples().len()).filter(|&run| !study.samples()[run].is_blank()).collect();
+    let runs: Vec<usize> =
+        (0..study.samples().len()).filter(|&run| !study.samples()[run].is_blank()).collect();
     let nearest = |(index, ion): (usize, &eluate_simulate::Ion)| {
         let rt = eluate_numeric::median(&runs.iter().map(|&run| apexes[[run, index]]).collect::<Vec<_>>());
         let apart = |column: usize| (data.features()[column].rt.unwrap() - rt).abs();
@@ -36,7 +40,7 @@ pub fn score(design: &LcmsDesign, settings: &Extraction) -> Score {
     let (data, _) = extract(study.samples().to_vec(), &surveys(&study), settings, &Silent).unwrap();
     let columns = columns(&study, &data);
     let found = columns.iter().flatten().collect::<std::collections::BTreeSet<_>>().len() as f64;
-let (mut cells, mut close) = (0.0, 0.0);
+    let (mut cells, mut close) = (0.0, 0.0);
     for ((run, ion), &truth) in study.areas().indexed_iter() {
         if let Some(column) = columns[ion].filter(|_| truth > 0.0) {
             cells += 1.0;

@@ -1,0 +1,54 @@
+//! SOPs: choosing, changing and repeating them.
+
+use crate::support::Desk;
+
+#[test]
+fn the_written_sop_holds_the_estimates_and_repeats_the_run() {
+    let desk = Desk::with_runs();
+    let said = desk.run(&["run", "runs", "--set", "extract.min_snr=6", "--no-report", "-o", "first"]).stderr;
+    let sop = desk.text("first/sop.toml");
+    let width = sop.lines().find_map(|line| line.strip_prefix("peak_width = ")).unwrap();
+    assert!(
+        said.contains(&format!("peak width {}", width.parse::<f64>().unwrap()))
+            && sop.contains("min_snr = 6.0"),
+        "{said}"
+    );
+    desk.run(&["run", "runs", "--sop", "first/sop.toml", "--no-report", "--no-cache", "-o", "second"]);
+    desk.assert_same_tables("first", "second");
+    assert_eq!(desk.text("second/sop.toml"), sop);
+    assert_eq!(desk.json("second/summary.json")["inputs"][0]["sha256"].as_str().unwrap().len(), 64);
+}
+
+#[test]
+fn misspelt_names_get_the_nearest() {
+    let desk = Desk::with_runs();
+    desk.refuse(&["run", "runs", "--set", "extract.peak_widht=3", "-o", "out"], &["\"peak_width\""]);
+    desk.refuse(&["run", "runs", "--set", "extract.min_shape=3", "-o", "out"], &["min_shape is 3", "0 to 1"]);
+    desk.refuse(&["run", "runs", "--until", "extrakt", "-o", "out"], &["\"extract\""]);
+    desk.refuse(&["run", "runs", "--sop", "lcsm", "-o", "out"], &["\"lcms\""]);
+    desk.write("own.toml", "platform = 'lcms'\n[[step]]\nname = 'extract'\nalgin = false\n");
+    desk.refuse(&["sop", "check", "own.toml"], &["own.toml", "\"align\""]);
+}
+
+#[test]
+fn the_laboratorys_folder_is_searched_first() {
+    let desk = Desk::new();
+    desk.write("lab/lcms.toml", "description = 'our own'\nplatform = 'lcms'\n[[step]]\nname = 'extract'\n");
+    let listed = desk.command().env("ELUATE_SOPS", "lab").args(["sop", "list"]).output().unwrap().stdout;
+    assert!(
+        String::from_utf8(listed)
+            .unwrap()
+            .lines()
+            .any(|line| line.starts_with("lcms ") && line.ends_with("our own"))
+    );
+    assert!(!desk.run(&["sop", "list"]).stdout.contains("our own"));
+}
+
+#[test]
+fn a_dry_run_writes_nothing() {
+    let desk = Desk::with_runs();
+    assert!(
+        desk.run(&["run", "runs", "--dry-run", "-o", "out"]).stdout.contains("5 samples (2 study, 3 pool)")
+    );
+    assert!(!desk.path("out").exists());
+}
