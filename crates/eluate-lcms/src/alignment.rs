@@ -141,6 +141,12 @@ impl StudyAlignment {
         median(&fits.map(|run| run.1.residual).collect::<Vec<_>>()).max(0.0)
     }
 
+    /// How far apart the fitted runs are at the reference's `time`, in seconds.
+    pub fn drift_at(&self, time: f64) -> f64 {
+        let times = || self.fitted().map(|run| run.warp.to_own(time));
+        times().fold(time, f64::max) - times().fold(time, f64::min)
+    }
+
     /// The median of the runs' own times for the reference's `time`: no one run's drift is reported.
     pub fn typical_time(&self, time: f64) -> f64 {
         let mut times: Vec<f64> = self.fitted().map(|run| run.warp.to_own(time)).collect();

@@ -228,9 +228,8 @@ impl Reference {
 
 fn target_table(runs: &[(&Sample, Found)], targets: &[Target]) -> Result<Table> {
     let rows = || {
-        runs.iter().flat_map(|(sample, found)| {
-            targets.iter().zip(found).map(move |(target, peak)| (sample, target, peak))
-        })
+        let each = targets.iter().enumerate();
+        each.flat_map(|(at, target)| runs.iter().map(move |(sample, found)| (sample, target, &found[at])))
     };
     let column = |field: fn(&Peak) -> f64| rows().map(move |row| row.2.as_ref().map_or(f64::NAN, field));
     Table::published()

@@ -1,7 +1,7 @@
 //! The runs and features of one polarity.
 
-use eluate_align::{Matching, match_peaks};
-use eluate_core::{Peak, Polarity, Result, Sample};
+use eluate_align::{Group, Matching, match_peaks};
+use eluate_core::{MzTolerance, Peak, Polarity, Result, Sample};
 
 use super::Detection;
 use crate::alignment::{Standing, StudyAlignment};
@@ -68,6 +68,10 @@ impl Lane {
         let quorum = Quorum::new(&voters.collect::<Vec<_>>(), settings.min_fraction);
         let mut groups = match_peaks(&peaks, &matching);
         groups.retain(|group| quorum.accepts(group, &peaks, settings));
+        for run in (0..peaks.len()).filter(|&run| alignment.runs[run].0 == Standing::Borrowed) {
+            let reach = |time: f64| reach + alignment.drift_at(time);
+            adopt_strays(&mut groups, run, &peaks[run], detector.tolerance(), reach, settings);
+        }
 
         let mut heights: Vec<f64> = groups.iter().map(|group| group.typical.height).collect();
         heights.sort_by(|a, b| b.total_cmp(a));
@@ -107,5 +111,27 @@ impl Lane {
             }
         }
         Some(measured)
+    }
+}
+
+/// A borrowed correction can be wrong by as much as the runs differ, and a contaminant that is missed in the
+/// blank passes the blank filter. So each clear peak of `run` that joined no feature joins the nearest in `reach`.
+fn adopt_strays(groups: &mut [Group], run: usize, peaks: &[Peak], tolerance: MzTolerance, reach: impl Fn(f64) -> f64, settings: &Extraction) {
+    let mut is_stray = vec![true; peaks.len()];
+    groups.iter().flat_map(|group| &group.members).filter(|member| member.0 == run).for_each(|member| is_stray[member.1] = false);
+    let mut offers = Vec::new();
+    for (index, peak) in peaks.iter().enumerate().filter(|(index, peak)| is_stray[*index] && settings.accepts(peak)) {
+        let window = tolerance.at(peak.mz);
+        let [first, end] = [-window, window].map(|side| groups.partition_point(|group| group.typical.mz < peak.mz + side));
+        let apart = |group: usize| (groups[group].typical.rt - peak.rt).abs();
+        let nearest = (first..end).min_by(|&a, &b| apart(a).total_cmp(&apart(b)));
+        offers.extend(nearest.filter(|&group| apart(group) <= reach(peak.rt)).map(|group| (apart(group), group, index)));
+    }
+    offers.sort_by(|a, b| a.0.total_cmp(&b.0));
+    for (_, group, index) in offers {
+        let members = &mut groups[group].members;
+        if let Err(place) = members.binary_search_by_key(&run, |member| member.0) {
+            members.insert(place, (run, index));
+        }
     }
 }
