@@ -11,6 +11,9 @@ macro_rules! sops {
 /// The name and the TOML of each.
 pub const ALL: &[(&str, &str)] = sops! {
     "lcms",
+    "gcms-quad",
+    "gcms-tof",
+    "pyms",
 
     "table",
 };

@@ -20,10 +20,14 @@ macro_rules! commands {
 }
 
 mod completions;
+mod convert;
 mod demo;
+mod diff;
 mod inspect;
+mod mid;
 mod run;
 mod sheet;
+mod simulate;
 mod sop;
 mod suitability;
 
@@ -40,6 +44,14 @@ commands! {
     Sop => sop,
     /// Judge system-suitability runs, or follow spiked standards through the pools
     Suitability => suitability,
+    /// Write a raw run as mzML, as a matrix of scans by masses, or as a chromatogram
+    Convert => convert,
+    /// Say how two raw runs differ
+    Diff => diff,
+    /// Measure 13C mass isotopomer distributions in GC-MS runs, and correct them
+    Mid => mid,
+    /// Write a simulated study with its truth
+    Simulate => simulate,
     /// Print a script that completes this command in a shell
     Completions => completions,
 }

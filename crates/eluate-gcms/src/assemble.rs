@@ -34,7 +34,7 @@ pub(crate) fn dataset(
     let (mut notes, mut unaligned) = (Vec::new(), Vec::new());
     for (run, (sample, outline)) in samples.iter_mut().zip(outlines).enumerate() {
         let Some(outline) = outline else { continue };
-        sample.acquired = sample.acquired.or(outline.header.acquired);
+        sample.describe_from(&outline.header);
         sample.metrics.set("peaks", peaks[run].len());
         sample.metrics.set("features_detected", times.row(run).iter().filter(|time| !time.is_nan()).count());
         if drift.reference.is_some() {

@@ -28,14 +28,24 @@ impl<'a> Detector<'a> {
         settings.check().map(|()| Self { settings })
     }
 
+    /// Fails if `run` is no chromatogram: too few scans, no points, or two scans at one time.
+    pub fn check_run(run: &Run) -> Result<()> {
+        let times: Vec<f64> = run.ms1().map(|scan| scan.rt).collect();
+        let cause = match times.windows(2).find(|pair| pair[0] == pair[1]) {
+            _ if times.len() < FEWEST_SCANS => {
+                format!("has {} survey scans, too few for a chromatogram", times.len())
+            }
+            _ if run.ms1().all(|scan| scan.mz().is_empty()) => "has only empty scans".into(),
+            Some(pair) => format!("has two survey scans at {} s", pair[0]),
+            None => return Ok(()),
+        };
+        Err(Error::input(cause).fix("export the whole run, with one scan for each time"))
+    }
+
     /// Trims and bins `run`.
     pub fn matrix(&self, run: Run) -> Result<IntensityMatrix> {
         let run = run.trim(self.settings.first_scan, self.settings.last_scan)?;
-        let scans = run.ms1().count();
-        if scans < FEWEST_SCANS {
-            return Err(Error::input(format!("has {scans} survey scans, too few to be a chromatogram"))
-                .fix("give whole GC-MS runs"));
-        }
+        Self::check_run(&run)?;
         IntensityMatrix::from_run(&run, self.settings.binning()?)
     }
 

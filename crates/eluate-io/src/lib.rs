@@ -34,7 +34,8 @@ mod xml;
 pub use archive::{Unpacked, is_zip, unpack_zip};
 use eluate_core::Registry;
 pub use gcms::{
-    is_peak_list, read_alkanes, read_fragment_formulas, read_fragments, read_name_list, read_peak_lists,
+    PEAK_LIST, read_alkanes, read_fragment_formulas, read_fragments, read_name_list, read_peak_lists,
+    write_isotopomer_blocks,
 };
 pub use names::{match_names, sample_name};
 pub use results::{OutputFolder, Study, write_results, write_sheet, write_table};
@@ -57,6 +58,7 @@ pub fn registry() -> Registry {
     tables::register_plain(&mut registry);
     sheets::register_particular(&mut registry);
     tables::register_particular(&mut registry);
+    registry.register_foreign(gcms::PeakList);
     runs::register(&mut registry);
     registry
 }

@@ -21,6 +21,7 @@ mod choice;
 mod engine;
 mod inspect;
 mod intake;
+mod isotopomers;
 mod job;
 mod listing;
 mod output;
@@ -35,7 +36,9 @@ mod summary;
 
 pub use engine::{Plan, draft_sheet, plan, run};
 pub use inspect::inspect;
+pub use isotopomers::{LabellingRequest, isotopomers};
 pub use output::write;
+pub use parameters::configured;
 pub use request::Request;
 pub use sop::Sop;
 pub use suitability::suitability;

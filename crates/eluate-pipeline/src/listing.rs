@@ -143,7 +143,6 @@ impl<'a> Listing<'a> {
     }
 
     /// Looks at the first run that can be read, to tell the platform. It is decoded only once.
-    #[allow(dead_code)]
     pub fn look_at_a_run<T>(&self, look: impl FnOnce(&Run) -> T) -> Option<T> {
         let read = |entry: &Entry| Some((entry.path.clone(), self.registry.open_run(&entry.path).ok()?));
         let kept = self.first_run.get_or_init(|| Mutex::new(self.with_role(Role::Run).find_map(read)));

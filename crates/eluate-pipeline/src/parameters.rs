@@ -32,6 +32,21 @@ pub(crate) trait Parameters: Default + Serialize + DeserializeOwned + Send + Syn
 
 impl<T: Default + Serialize + DeserializeOwned + Send + Sync + 'static> Parameters for T {}
 
+/// `base` with the changes of `settings`, each `KEY=VALUE` as a user types it.
+pub fn configured<T: Default + Serialize + DeserializeOwned + Send + Sync + 'static>(
+    base: T,
+    settings: &[String],
+) -> Result<T> {
+    let mut table = base.table()?;
+    for setting in settings {
+        let malformed = || Error::setting(format!("{setting:?} is not of the form KEY=VALUE"));
+        let (key, value) = setting.split_once('=').ok_or_else(malformed)?;
+        table.insert(key.trim().into(), typed(value.trim()));
+    }
+    check_keys(&table, &T::keys())?;
+    T::pick(&table)
+}
+
 /// Fails at the first key of `table` that is not among `known`, and suggests the nearest.
 pub(crate) fn check_keys(table: &Table, known: &[String]) -> Result<()> {
     match table.keys().find(|key| !known.contains(key)) {

@@ -1,5 +1,6 @@
 //! The ways from files to a dataset. A new one is a file here and a line in [`ALL`].
 
+mod gcms;
 mod lcms;
 mod table;
 
@@ -13,6 +14,7 @@ use crate::parameters::Parameters;
 /// Every platform, in the order in which they are offered the inputs.
 pub(crate) const ALL: &[PlatformKind] = &[
     // Raw runs, of which LC-MS takes whatever the others leave.
+    kind::<gcms::Gcms>(),
     kind::<eluate_lcms::Extraction>(),
     // NMR spectra, then vendors' reports.
     // Tables.

@@ -3,12 +3,12 @@
 mod design;
 mod matrix;
 
-pub use design::GcmsDesign;
+pub use design::{GcmsDesign, NoiseModel};
 use eluate_core::ndarray::Array2;
 use eluate_core::{
     Component, ComponentIon, Dataset, Error, Feature, IntensityMatrix, Platform, Result, Run, Sample,
 };
-pub use matrix::{MatrixNoise, simulate_matrix};
+pub use matrix::simulate_matrix;
 
 use crate::lcms::{Injection, Shape, injections_of};
 use crate::random::Random;
@@ -88,8 +88,7 @@ impl GcmsStudy {
             let height = random.between(design.least_height.ln(), design.greatest_height.ln()).exp();
             let sigma = design.peak_sigma_seconds * random.between(0.85, 1.15);
             let shape = Shape::new(sigma, sigma * random.between(0.0, design.tailing));
-            let mut compound =
-                Component::new(0, rt, draw_spectrum(height * design.noise.scale(), &mut random));
+            let mut compound = Component::new(0, rt, draw_spectrum(height * design.unit(), &mut random));
             compound.ions.iter_mut().for_each(|ion| ion.area = ion.intensity * shape.area());
             compound.area = compound.ions.iter().map(|ion| ion.area).sum();
             let is_contaminant = random.chance(sequence.contaminant_fraction);
@@ -138,7 +137,7 @@ impl GcmsStudy {
         let mut values = Array2::zeros((scans, MASSES.count()));
         let column = |mass: u32| (mass - MASSES.start()) as usize;
         for (scan, time) in times.iter().enumerate() {
-            let heat = design.noise.scale() * (0.1 + 0.9 * (time / design.run_seconds).powi(4));
+            let heat = design.unit() * (0.1 + 0.9 * (time / design.run_seconds).powi(4));
             BLEED.iter().for_each(|&(mass, level)| values[[scan, column(mass)]] = heat * level);
         }
         for (number, (compound, shape)) in self.compounds.iter().zip(&self.shapes).enumerate() {
@@ -153,17 +152,16 @@ impl GcmsStudy {
                     .for_each(|ion| values[[scan, column(ion.mass as u32)]] += level * ion.intensity);
             }
         }
-        let mut matrix = IntensityMatrix::new(times, MASSES.map(f64::from).collect(), values)?;
-        design.noise.add_with(&mut matrix, &mut Random::new(design.seed, 3 + index as u64));
-        let least = design.threshold * design.noise.scale();
-        matrix
-            .cells_mut()
-            .iter_mut()
-            .for_each(|value| *value = if *value < least { 0.0 } else { value.round() });
-        let mut run = matrix.to_run()?;
+        let mut run =
+            design.acquire(IntensityMatrix::new(times, MASSES.map(f64::from).collect(), values)?, index)?;
         run.header.acquired = self.samples[index].acquired;
-        run.header.instrument = Some("simulated GC-MS".into());
-        run.header.facts.set("ionization", "EI");
         Ok(run)
+    }
+
+    /// Writes an mzML file for each run, and `samples.csv`, into `folder`.
+    pub fn write(&self, folder: &std::path::Path, progress: &dyn eluate_core::Progress) -> Result<()> {
+        crate::files::write_study(folder, &self.samples, progress, |index, sample| {
+            eluate_io::write_mzml(&self.run(index)?, folder.join(format!("{}.mzML", sample.name)))
+        })
     }
 }

@@ -19,5 +19,5 @@ mod gcms;
 mod lcms;
 mod random;
 
-pub use gcms::{GcmsDesign, GcmsStudy, MatrixNoise, simulate_matrix};
+pub use gcms::{GcmsDesign, GcmsStudy, NoiseModel, simulate_matrix};
 pub use lcms::{Adduct, Ion, LcmsDesign, LcmsStudy};

@@ -14,7 +14,11 @@
 
 #[cfg(feature = "align")]
 pub use eluate_align as align;
+#[cfg(feature = "compounds")]
+pub use eluate_compounds as compounds;
 pub use eluate_core::*;
+#[cfg(feature = "gcms")]
+pub use eluate_gcms as gcms;
 #[cfg(feature = "io")]
 pub use eluate_io as io;
 #[cfg(feature = "lcms")]

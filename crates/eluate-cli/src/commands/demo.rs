@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use eluate::io::OutputFolder;
 use eluate::pipeline::Request;
-use eluate::simulate::{LcmsDesign, LcmsStudy};
+use eluate::simulate::{GcmsDesign, GcmsStudy, LcmsDesign, LcmsStudy};
 use eluate::{Registry, Result};
 
 use super::run::Processing;
@@ -29,12 +29,14 @@ pub(crate) struct Arguments {
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Platform {
     Lcms,
+    Gcms,
 }
 
 pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
     let folder = OutputFolder::begin(&arguments.output)?;
     let raw = folder.path().join(RAW);
     match arguments.platform {
+        Platform::Gcms => GcmsStudy::new(&GcmsDesign::demo())?.write(&raw, &Meter::default())?,
         Platform::Lcms => LcmsStudy::new(&LcmsDesign::demo())?.write(&raw, &Meter::default())?,
     }
     arguments.processing.process(Request::new([raw]), folder, &arguments.output, registry)?;

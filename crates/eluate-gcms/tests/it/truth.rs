@@ -3,7 +3,7 @@
 use eluate_core::{Component, Dataset, Silent, Value};
 use eluate_gcms::{Extraction, Fingerprint, extract};
 use eluate_numeric::{median, quantile};
-use eluate_simulate::{GcmsDesign, GcmsStudy, MatrixNoise};
+use eluate_simulate::{GcmsDesign, GcmsStudy, NoiseModel};
 
 fn design(seed: u64) -> GcmsDesign {
     let mut design = GcmsDesign::default();
@@ -43,7 +43,7 @@ fn score(study: &GcmsStudy, settings: &Extraction) -> (f64, f64) {
 fn cases(seed: u64) -> [(&'static str, GcmsDesign, Extraction); 4] {
     let (mut constant, mut slow, mut fast, mut tof) =
         (design(seed), design(seed), design(seed), Extraction::default());
-    constant.noise = MatrixNoise::Constant { scale: 300.0 };
+    constant.noise = NoiseModel::Constant;
     (slow.scans_per_second, slow.peak_sigma_seconds, slow.run_seconds) = (1.0, 1.5, 900.0);
     (fast.scans_per_second, fast.peak_sigma_seconds, fast.run_seconds, fast.threshold) =
         (10.0, 0.6, 200.0, 0.0);

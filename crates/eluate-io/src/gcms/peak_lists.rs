@@ -1,6 +1,6 @@
 //! Peaks with their spectra, a row each, of one run or of several.
 
-use eluate_core::{Component, Error, Result, Source};
+use eluate_core::{Component, Error, ForeignFormat, Format, Result, Source};
 
 use crate::grid::{self, Field, Grid, Notation};
 
@@ -8,9 +8,25 @@ fn header(grid: &Grid) -> Option<usize> {
     grid.header_with(&["rt", "area", "spectrum"]).filter(|&row| grid.find(row, &["feature"]) != Some(0))
 }
 
-/// Whether `source` is a list of GC-MS peaks.
-pub fn is_peak_list(source: &Source) -> bool {
-    grid::preview(source).iter().any(|grid| header(grid).is_some())
+/// The name under which the registry knows the files that [`read_peak_lists`] reads.
+pub const PEAK_LIST: &str = "a list of GC-MS peaks";
+
+pub(crate) struct PeakList;
+
+impl Format for PeakList {
+    fn name(&self) -> &str {
+        PEAK_LIST
+    }
+
+    fn recognises(&self, source: &Source) -> bool {
+        grid::preview(source).iter().any(|grid| header(grid).is_some())
+    }
+}
+
+impl ForeignFormat for PeakList {
+    fn advice(&self) -> String {
+        "align it with `eluate run`, or look at it with `eluate view`".into()
+    }
 }
 
 /// Reads a table of `rt`, `area` and `spectrum`, as the peaks of each sample in order of appearance.

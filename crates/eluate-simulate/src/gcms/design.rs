@@ -1,10 +1,21 @@
 //! Everything that can be chosen about a simulated GC-MS study.
 
-use eluate_core::{Error, Result};
+use eluate_core::{Error, IntensityMatrix, Result, Run};
 use serde::{Deserialize, Serialize};
 
-use super::MatrixNoise;
 use crate::LcmsDesign;
+use crate::random::Random;
+
+/// How the deviation of the noise depends on the signal. It is normal, and drawn for each cell by itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum NoiseModel {
+    /// It is the same everywhere.
+    Constant,
+    /// It grows with the signal above a cutoff.
+    Variable,
+}
 
 /// The design of a [`GcmsStudy`](crate::GcmsStudy). Drift and biology are as in a default [`LcmsDesign`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -39,8 +50,14 @@ pub struct GcmsDesign {
     pub least_height: f64,
     /// The greatest.
     pub greatest_height: f64,
-    /// The noise.
-    pub noise: MatrixNoise,
+    /// The model of the noise.
+    pub noise: NoiseModel,
+    /// Its standard deviation at low intensities.
+    pub noise_scale: f64,
+    /// The intensity from which variable noise is `noise_scale * intensity * noise_proportion`.
+    pub noise_cutoff: f64,
+    /// See `noise_cutoff`.
+    pub noise_proportion: f64,
     /// Points under this many units of the noise's scale are not recorded.
     pub threshold: f64,
     /// The most that a run's time axis is bent away from the true one, in either direction.
@@ -68,7 +85,10 @@ impl Default for GcmsDesign {
             tailing: 0.4,
             least_height: 20.0,
             greatest_height: 5000.0,
-            noise: MatrixNoise::Variable { scale: 300.0, cutoff: 10_000.0, proportion: 1e-4 },
+            noise: NoiseModel::Variable,
+            noise_scale: 300.0,
+            noise_cutoff: 10_000.0,
+            noise_proportion: 1e-4,
             threshold: 1.5,
             time_drift_seconds: 4.0,
             class_fraction: 0.2,
@@ -78,6 +98,42 @@ impl Default for GcmsDesign {
 }
 
 impl GcmsDesign {
+    /// The study of `eluate demo gcms`.
+    pub fn demo() -> Self {
+        Self { samples: 20, pools: 8, compounds: 60, run_seconds: 420.0, ..Self::default() }
+    }
+
+    /// Adds its noise to every cell, which can make some negative. Each `run` has a noise of its own.
+    pub fn add_noise(&self, matrix: &mut IntensityMatrix, run: usize) -> Result<()> {
+        self.check()?;
+        let mut random = Random::new(self.seed, 3 + run as u64);
+        for value in matrix.cells_mut() {
+            let grows = self.noise == NoiseModel::Variable && *value >= self.noise_cutoff;
+            *value +=
+                random.normal(self.noise_scale * if grows { *value * self.noise_proportion } else { 1.0 });
+        }
+        Ok(())
+    }
+
+    /// What an instrument records of `matrix`: with the noise, in whole counts, and nothing under the threshold.
+    pub fn acquire(&self, mut matrix: IntensityMatrix, run: usize) -> Result<Run> {
+        self.add_noise(&mut matrix, run)?;
+        let least = self.threshold * self.noise_scale;
+        matrix
+            .cells_mut()
+            .iter_mut()
+            .for_each(|value| *value = if *value < least { 0.0 } else { value.round() });
+        let mut run = matrix.to_run()?;
+        run.header.instrument = Some("simulated GC-MS".into());
+        run.header.facts.set("ionization", "EI");
+        Ok(run)
+    }
+
+    /// The intensity that heights are given in: the noise, or one count where there is less.
+    pub(super) fn unit(&self) -> f64 {
+        self.noise_scale.max(1.0)
+    }
+
     /// The same study as a sequence of injections, which has nothing to do with the platform.
     pub(super) fn sequence(&self) -> LcmsDesign {
         let Self { seed, samples, pools, blanks, batches, compounds, run_seconds, scans_per_second, .. } =
@@ -107,11 +163,14 @@ impl GcmsDesign {
 
     pub(super) fn check(&self) -> Result<()> {
         self.sequence().check()?;
-        self.noise.check()?;
+
         let ranges = [
             ("overlap_fraction", self.overlap_fraction, 1.0),
             ("overlap_spacing", self.overlap_spacing, 100.0),
             ("threshold", self.threshold, 1e6),
+            ("noise_scale", self.noise_scale, 1e9),
+            ("noise_cutoff", self.noise_cutoff, 1e18),
+            ("noise_proportion", self.noise_proportion, 1.0),
             ("the number of scans", self.run_seconds * self.scans_per_second, 2e5),
         ];
         match ranges.into_iter().find(|(_, value, most)| !(0.0..=*most).contains(value)) {

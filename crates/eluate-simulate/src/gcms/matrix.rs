@@ -1,68 +1,9 @@
-//! A matrix of Gaussian peaks from a peak list, and the two models of its noise.
+//! A matrix of Gaussian peaks from a peak list.
 
 use std::f64::consts::TAU;
 
 use eluate_core::ndarray::Array2;
 use eluate_core::{Component, Error, IntensityMatrix, Result};
-use serde::{Deserialize, Serialize};
-
-use crate::random::Random;
-
-/// Normal noise of mean 0, drawn for each cell by itself.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(tag = "model", rename_all = "snake_case", deny_unknown_fields)]
-#[non_exhaustive]
-pub enum MatrixNoise {
-    /// The same deviation everywhere.
-    Constant {
-        /// The standard deviation.
-        scale: f64,
-    },
-    /// A deviation that grows with the signal.
-    Variable {
-        /// The standard deviation below the cutoff.
-        scale: f64,
-        /// The intensity from which it is `scale * intensity * proportion`.
-        cutoff: f64,
-        /// See `cutoff`.
-        proportion: f64,
-    },
-}
-
-impl MatrixNoise {
-    pub(super) fn scale(self) -> f64 {
-        let (Self::Constant { scale } | Self::Variable { scale, .. }) = self;
-        scale
-    }
-
-    fn deviation(self, intensity: f64) -> f64 {
-        match self {
-            Self::Variable { scale, cutoff, proportion } if intensity >= cutoff => {
-                scale * intensity * proportion
-            }
-            _ => self.scale(),
-        }
-    }
-
-    pub(super) fn check(self) -> Result<()> {
-        if self.scale() > 0.0 && (0.0..1e100).contains(&self.deviation(1e15)) {
-            return Ok(());
-        }
-        Err(Error::setting("the noise has no positive scale, or a negative proportion")
-            .fix("use positive numbers"))
-    }
-
-    /// Adds it to every cell, which can make some negative. The same `seed` adds the same noise.
-    pub fn add(self, matrix: &mut IntensityMatrix, seed: u64) -> Result<()> {
-        self.check()?;
-        self.add_with(matrix, &mut Random::new(seed, 0));
-        Ok(())
-    }
-
-    pub(super) fn add_with(self, matrix: &mut IntensityMatrix, random: &mut Random) {
-        matrix.cells_mut().iter_mut().for_each(|value| *value += random.normal(self.deviation(*value)));
-    }
-}
 
 /// The matrix that `peaks` alone would give on evenly spaced `times`.
 ///
@@ -91,6 +32,8 @@ pub fn simulate_matrix(times: Vec<f64>, masses: Vec<f64>, peaks: &[Component]) -
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::GcmsDesign;
+    use crate::NoiseModel::{Constant, Variable};
 
     #[test]
     fn a_peak_has_the_height_of_its_spectrum_and_its_area() {
@@ -105,16 +48,18 @@ mod tests {
 
     #[test]
     fn each_model_has_its_deviation_and_no_bias() {
-        let variable = MatrixNoise::Variable { scale: 10.0, cutoff: 100.0, proportion: 0.01 };
-        for (noise, level, sd) in [
-            (MatrixNoise::Constant { scale: 10.0 }, 500.0, 10.0),
-            (variable, 50.0, 10.0),
-            (variable, 500.0, 50.0),
-        ] {
+        for (noise, level, sd) in [(Constant, 500.0, 10.0), (Variable, 50.0, 10.0), (Variable, 500.0, 50.0)] {
+            let design = GcmsDesign {
+                noise,
+                noise_scale: 10.0,
+                noise_cutoff: 100.0,
+                noise_proportion: 0.01,
+                ..GcmsDesign::default()
+            };
             let axis = || (0..100).map(f64::from).collect();
             let mut matrix =
                 IntensityMatrix::new(axis(), axis(), Array2::from_elem((100, 100), level)).unwrap();
-            noise.add(&mut matrix, 7).unwrap();
+            design.add_noise(&mut matrix, 7).unwrap();
             let (mean, found) = (matrix.values().mean().unwrap(), matrix.values().std(1.0));
             assert!((mean - level).abs() < 0.04 * sd && (found / sd - 1.0).abs() < 0.03, "{mean} {found}");
         }

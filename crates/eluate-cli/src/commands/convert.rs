@@ -1,0 +1,165 @@
+//! `eluate convert`
+
+use std::path::{Path, PathBuf};
+
+use eluate::gcms::{Detector, Extraction};
+use eluate::{Binning, Error, IntensityMatrix, Registry, Result, Run, Span, TimeUnit, io};
+
+use crate::terminal::{print, tell_notes};
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// A raw run in any format that is read
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+    /// The file to write; for a form with several files, the start of their names
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+    /// The form to write [default: by OUT's ending: .mzML, .csv for leco, .dat for ascii]
+    #[arg(long, value_enum, ignore_case = true)]
+    format: Option<Form>,
+    /// The first scan to keep, as a number from 1 or a time such as 6.5m
+    #[arg(long, value_name = "SCAN|TIME")]
+    from: Option<Span>,
+    /// The last scan to keep
+    #[arg(long, value_name = "SCAN|TIME")]
+    to: Option<Span>,
+    /// For a chromatogram, the mass to trace [default: the total ion current]
+    #[arg(long, value_name = "MZ")]
+    ion: Option<f64>,
+    /// For a chromatogram, write minutes instead of seconds
+    #[arg(long)]
+    minutes: bool,
+    #[command(flatten)]
+    matrix: MatrixArguments,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Form {
+    /// Indexed mzML
+    Mzml,
+    /// LECO's CSV: a row for each scan, a column for each mass
+    Leco,
+    /// The matrix and its axes as OUT.im.csv, OUT.mz.csv and OUT.rt.csv
+    Csv,
+    /// The same with blanks between the numbers, as .dat files
+    Ascii,
+    /// The points of each scan as OUT.I.csv and OUT.mz.csv
+    Scans,
+    /// One chromatogram, as lines of time and intensity
+    Chromatogram,
+}
+
+#[derive(Default, PartialEq, clap::Args)]
+#[command(next_help_heading = "Binning (any of these bins mzML and scans too)")]
+struct MatrixArguments {
+    /// The width of a bin [default: 1]
+    #[arg(long, value_name = "DA")]
+    bin_width: Option<f64>,
+    /// How far below its mass a bin starts [default: 0.3 of its width, or half with --float-bins]
+    #[arg(long, value_name = "DA")]
+    bin_left: Option<f64>,
+    /// Put the first bin at the lowest m/z instead of at a whole mass
+    #[arg(long)]
+    float_bins: bool,
+    /// The lowest mass to keep
+    #[arg(long, value_name = "MZ")]
+    min_mass: Option<f64>,
+    /// The highest mass to keep
+    #[arg(long, value_name = "MZ")]
+    max_mass: Option<f64>,
+    /// Masses to set to zero
+    #[arg(long, value_name = "MZ,...", value_delimiter = ',')]
+    null_masses: Vec<f64>,
+    /// Smooth each ion and remove its baseline, as the SOP pyms does
+    #[arg(long)]
+    filter: bool,
+    /// Change a parameter of that filter, such as smoothing=median or baseline_window=2m
+    #[arg(long, value_name = "KEY=VALUE", requires = "filter")]
+    set: Vec<String>,
+}
+
+impl MatrixArguments {
+    fn bin(&self, run: &Run) -> Result<IntensityMatrix> {
+        let width = self.bin_width.unwrap_or(1.0);
+        let binning = match self.float_bins {
+            true => Binning::float(width, self.bin_left.unwrap_or(0.5 * width)),
+            false => Binning::integer(width, self.bin_left.unwrap_or(0.3 * width)),
+        };
+        let mut matrix = IntensityMatrix::from_run(run, binning?)?;
+        if self.min_mass.or(self.max_mass).is_some() {
+            matrix = matrix.crop_masses(self.min_mass.unwrap_or(0.0), self.max_mass.unwrap_or(f64::MAX))?;
+        }
+        self.null_masses.iter().for_each(|&mass| matrix.null_mass(mass));
+        if self.filter {
+            Detector::new(&eluate::pipeline::configured(Extraction::pyms(), &self.set)?)?
+                .filter(&mut matrix)?;
+        }
+        Ok(matrix)
+    }
+}
+
+fn form_by_ending(path: &Path) -> Option<Form> {
+    match &*path.extension()?.to_string_lossy().to_lowercase() {
+        "mzml" => Some(Form::Mzml),
+        "csv" => Some(Form::Leco),
+        "dat" => Some(Form::Ascii),
+        _ => None,
+    }
+}
+
+pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
+    let Arguments { input, output, matrix, ion, .. } = &arguments;
+    let unknown = || {
+        Error::setting("has no ending that tells its form")
+            .in_file(output)
+            .fix("end it in .mzML, or give --format")
+    };
+    let traced = ion.map(|_| Form::Chromatogram);
+    let form = arguments.format.or(traced).or(form_by_ending(output)).ok_or_else(unknown)?;
+    if form != Form::Chromatogram && (ion.is_some() || arguments.minutes) {
+        return Err(
+            Error::setting("--ion and --minutes are for a chromatogram").fix("give --format chromatogram")
+        );
+    }
+    if output
+        .canonicalize()
+        .is_ok_and(|output| input.canonicalize().is_ok_and(|input| output.starts_with(input)))
+    {
+        return Err(Error::setting("is the input itself").in_file(output).fix("choose another name"));
+    }
+    let run =
+        registry.open_run(input)?.trim(arguments.from, arguments.to).map_err(|error| error.in_file(input))?;
+    tell_notes(&run.notes);
+    let is_raw = *matrix == MatrixArguments::default();
+    let binned = |run: &Run| matrix.bin(run).map_err(|error| error.in_file(input));
+    let scans = |run: Run| match is_raw {
+        true => Ok(run),
+        false => binned(&run)?.to_run().map(|mut binned| {
+            binned.header = run.header;
+            binned
+        }),
+    };
+    let root = if form_by_ending(output).is_some() { output.with_extension("") } else { output.clone() };
+    let one = |()| vec![output.clone()];
+    let files = match form {
+        Form::Mzml => io::write_mzml(&scans(run)?, output).map(one),
+        Form::Leco => io::write_leco_csv(&binned(&run)?, output).map(one),
+        Form::Csv => io::write_matrix_csv(&binned(&run)?, root),
+        Form::Ascii => io::write_matrix_ascii(&binned(&run)?, root),
+        Form::Scans => io::write_scans_csv(&scans(run)?, root),
+        Form::Chromatogram => {
+            let trace = match ion {
+                Some(mass) => binned(&run)?.ion_chromatogram(*mass)?,
+                None => scans(run)?.total_ion_chromatogram(None),
+            };
+            let unit = if arguments.minutes { TimeUnit::Minutes } else { TimeUnit::Seconds };
+            io::write_chromatogram(&trace, unit, output).map(one)
+        }
+    }?;
+    print(format!(
+        "Wrote {}",
+        files.iter().map(|file| file.display().to_string()).collect::<Vec<_>>().join(", ")
+    ));
+    Ok(())
+}
