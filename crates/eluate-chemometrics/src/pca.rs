@@ -1,0 +1,223 @@
+//! The PCA of a dataset, as a step.
+
+use eluate_core::ndarray::{Array2, ArrayView2, Axis, s};
+use eluate_core::{Dataset, Error, Note, Result, Selection, Table};
+use eluate_numeric::quantile;
+use serde::{Deserialize, Serialize};
+
+use crate::association::associations;
+use crate::validation::choose_components;
+use crate::{PcaModel, q2};
+
+/// Two components and a residual need this many samples.
+const LEAST_SAMPLES: usize = 4;
+const MOST_COMPONENTS: usize = 100;
+
+/// What DModX, a ratio of standard deviations, is compared with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum DmodxLimit {
+    /// The square root of the F quantile.
+    RootF,
+    /// The F quantile itself, as in nPYc, which finds fewer outliers.
+    F,
+}
+
+/// Principal component analysis of the features kept so far, with outliers and what each component follows.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Pca {
+    /// The name of the result and the start of its files' names. Each PCA of an SOP needs its own.
+    pub output: String,
+    /// Whether its tables are written as CSV files, besides being kept for the report.
+    pub write: bool,
+    /// The samples that the model is fitted to, such as `"qc"` for the pools alone.
+    pub samples: Selection,
+    /// Further samples that are placed in the model without shaping it.
+    pub project: Selection,
+    /// Each feature is divided by its standard deviation to this power: 1 unit variance, 0.5 Pareto, 0 none.
+    pub scaling: f64,
+    /// A feature that is missing or censored in a larger share of the samples than this is left out.
+    pub max_missing: f64,
+    /// The number of components. If not given, it is chosen by Q².
+    pub components: Option<usize>,
+    /// The most components that are tried.
+    pub max_components: usize,
+    /// A component is kept if it raises Q² by this share.
+    pub min_gain: f64,
+    /// The number of folds of the cross-validation.
+    pub folds: usize,
+    /// The confidence of the limits for T² and DModX.
+    pub confidence: f64,
+    /// The limit for DModX: `root_f`, or `f` as in nPYc.
+    pub dmodx_limit: DmodxLimit,
+    /// Samples whose summed absolute scores lie above this percentile are listed as strong outliers.
+    pub strong_percentile: f64,
+    /// A numeric column is flagged if its correlation with a component is larger than this, and significant.
+    pub min_correlation: f64,
+    /// The p-value below which an association is significant.
+    pub max_p: f64,
+    /// Columns of the sheet that describe the measurement, besides those known by name, such as `batch`.
+    pub analytical: Vec<String>,
+    /// Columns whose numbers are labels, not amounts.
+    pub categorical: Vec<String>,
+    /// Columns that are not tested.
+    pub ignore: Vec<String>,
+}
+
+impl Default for Pca {
+    fn default() -> Self {
+        Self {
+            output: "pca".into(),
+            write: true,
+            samples: Selection::study().or(Selection::qc()),
+            project: Selection::default(),
+            scaling: 1.0,
+            max_missing: 0.5,
+            components: None,
+            max_components: 10,
+            min_gain: 0.05,
+            folds: 7,
+            confidence: 0.95,
+            dmodx_limit: DmodxLimit::RootF,
+            strong_percentile: 95.0,
+            min_correlation: 0.3,
+            max_p: 0.05,
+            analytical: Vec::new(),
+            categorical: Vec::new(),
+            ignore: Vec::new(),
+        }
+    }
+}
+
+impl Pca {
+    /// Fails if a setting cannot be used, or the samples lack what the step needs.
+    pub fn check(&self, data: &Dataset) -> Result<()> {
+        let most = MOST_COMPONENTS as f64;
+        let ranges = [
+            ("scaling", self.scaling, 0.0, 1.0),
+            ("max_missing", self.max_missing, 0.0, 1.0),
+            ("components", self.components.unwrap_or(1) as f64, 1.0, most),
+            ("max_components", self.max_components as f64, 1.0, most),
+            ("min_gain", self.min_gain, 0.0, 1.0),
+            ("folds", self.folds as f64, 2.0, 1000.0),
+            ("confidence", self.confidence, 0.5, 0.999_999),
+            ("strong_percentile", self.strong_percentile, 0.0, 100.0),
+            ("min_correlation", self.min_correlation, 0.0, 1.0),
+            ("max_p", self.max_p, 0.0, 1.0),
+        ];
+        if let Some((key, value, low, high)) = ranges.into_iter().find(|r| !(r.2..=r.3).contains(&r.1)) {
+            return Err(Error::setting(format!("{key} is {value}")).fix(format!("use {low} to {high}")));
+        }
+        let is_plain = |letter: char| letter.is_ascii_alphanumeric() || letter == '_';
+        if !self.output.starts_with("pca") || !self.output.chars().all(is_plain) {
+            return Err(Error::setting(format!("output is {:?}", self.output))
+                .fix("use letters, digits and `_`, starting with `pca`, as in `pca_pools`"));
+        }
+        self.project.rows(data)?;
+        match self.samples.rows(data)?.len() {
+            LEAST_SAMPLES.. => Ok(()),
+            count => Err(Error::lacking(format!(
+                "a PCA needs {LEAST_SAMPLES} samples that are `{}`, and the study has {count}",
+                self.samples
+            ))),
+        }
+    }
+
+    pub(crate) fn table(&self) -> Table {
+        if self.write { Table::published() } else { Table::stored() }
+    }
+}
+
+/// Runs a [`Pca`]. With `output` as NAME, it stores the result NAME and the tables NAME, `NAME_scores`,
+/// `NAME_loadings` and `NAME_associations`. It changes no value and excludes nothing.
+pub fn pca(data: &mut Dataset, settings: &Pca) -> Result<()> {
+    settings.check(data)?;
+    let (mut rows, mut columns) = (settings.samples.rows(data)?, data.kept_columns());
+    let (fitted, kept, all) = (rows.len(), columns.len(), data.values());
+    let mut gaps = vec![0; all.ncols()];
+    for &row in &rows {
+        gaps.iter_mut().zip(all.row(row)).for_each(|(gaps, value)| *gaps += usize::from(!value.is_finite()));
+    }
+    columns.retain(|&column| {
+        gaps[column] as f64 <= settings.max_missing * fitted as f64 && gaps[column] < fitted
+    });
+    if columns.len() < 2 {
+        return Err(Error::lacking("a PCA needs 2 features that have a value in most samples"));
+    }
+    let mut projected = settings.project.rows(data)?;
+    projected.retain(|row| rows.binary_search(row).is_err());
+    rows.extend(projected);
+    let values = Array2::from_shape_fn((rows.len(), columns.len()), |(i, j)| all[[rows[i], columns[j]]]);
+    let training = values.slice(s![..fitted, ..]);
+
+    let most = settings.components.unwrap_or(settings.max_components).min(fitted - 2).min(columns.len());
+    let tried = q2(training, settings.scaling, most, settings.folds)?;
+    let count =
+        if settings.components.is_some() { most } else { choose_components(&tried, settings.min_gain) };
+    let model = PcaModel::fit(training, settings.scaling, count)?;
+    let (placed, count) = (model.project(values.view())?, model.r2x().len());
+
+    let t2_limit = model.t2_limit(count, settings.confidence);
+    let power = if settings.dmodx_limit == DmodxLimit::F { 2 } else { 1 };
+    let dmodx_limit = model.dmodx_limit(settings.confidence).powi(power);
+    let axes = |limit: f64| model.score_variances().iter().map(|v| (v * limit).sqrt()).collect::<Vec<_>>();
+    let cumulative: Vec<f64> = (1..=count).map(|end| model.r2x()[..end].iter().sum()).collect();
+    let summary = settings
+        .table()
+        .with_numbers("component", (1..=count).map(|number| number as f64))?
+        .with_numbers("r2x", model.r2x().iter().copied())?
+        .with_numbers("r2x_cumulative", cumulative.iter().copied())?
+        .with_numbers("q2x_cumulative", tried[..count].iter().copied())?
+        .with_numbers("t2_axis", axes(t2_limit))?
+        .with_numbers("t2_critical", vec![t2_limit; count])?
+        .with_numbers("dmodx_critical", vec![dmodx_limit; count])?;
+    let names: Vec<&str> = rows.iter().map(|&row| &*data.samples()[row].name).collect();
+    let scores =
+        with_components(settings.table().with_text("sample", names.iter().copied())?, placed.scores.view())?
+            .with_numbers("t2", placed.t2.iter().copied())?
+            .with_numbers("dmodx", placed.dmodx.iter().copied())?;
+    let ids = columns.iter().map(|&column| &*data.features()[column].id);
+    let loadings = with_components(settings.table().with_text("feature", ids)?, model.loadings())?;
+    let tests = associations(data, &rows[..fitted], placed.scores.slice(s![..fitted, ..]), settings)?;
+
+    let above = |values: &[f64], limit: f64| -> Vec<&str> {
+        names.iter().zip(values).filter(|(_, value)| **value > limit).map(|(name, _)| *name).collect()
+    };
+    let sizes = placed.scores.mapv(f64::abs).sum_axis(Axis(1)).to_vec();
+    let result = serde_json::json!({
+        "components": count,
+        "samples": fitted,
+        "features": columns.len(),
+        "r2x": cumulative,
+        "q2": tried[..count],
+        "q2_tried": tried,
+        "confidence": settings.confidence,
+        "t2_critical": t2_limit,
+        "dmodx_critical": dmodx_limit,
+        "ellipse": axes(model.t2_limit(2, settings.confidence)),
+        "t2_outliers": above(&placed.t2, t2_limit),
+        "dmodx_outliers": above(&placed.dmodx, dmodx_limit),
+        "strong_outliers": above(&sizes, quantile(&sizes[..fitted], settings.strong_percentile / 100.0)),
+    });
+    let name = &settings.output;
+    data.set_result(name, result);
+    for (suffix, table) in
+        [("", summary), ("_scores", scores), ("_loadings", loadings), ("_associations", tests)]
+    {
+        data.set_table(format!("{name}{suffix}"), table);
+    }
+    if columns.len() < kept && settings.write {
+        let left_out = kept - columns.len();
+        data.note(Note::info(format!("{name} leaves out {left_out} features that lack too many values")));
+    }
+    Ok(())
+}
+
+fn with_components(table: Table, matrix: ArrayView2<f64>) -> Result<Table> {
+    let mut columns = (1..).zip(matrix.columns());
+    columns
+        .try_fold(table, |table, (number, cells)| table.with_numbers(format!("pc{number}"), cells.to_vec()))
+}

@@ -1,0 +1,131 @@
+//! Correcting for drift along the run and for differences between batches.
+
+mod automatic;
+mod curve;
+mod design;
+mod directions;
+mod drift;
+mod settings;
+
+use design::Design;
+use eluate_core::ndarray::Array2;
+use eluate_core::{Dataset, Note, Result};
+use eluate_numeric::{finite, mean, median};
+pub use settings::{AlignTo, Centre, Correction, CorrectionMethod, ZeroTrend};
+
+use crate::rows::{measured, per_feature, refuse_transformed};
+use crate::rsd;
+
+/// The automatic method must lower the held-out RSD by this share on average, or it changes nothing.
+const LEAST_GAIN: f64 = 0.005;
+
+/// What a method makes of one feature.
+struct Corrected {
+    /// For every sample.
+    values: Vec<f64>,
+    /// For every sample, what a reference would have measured in its place; NaN if it is not corrected.
+    trend: Vec<f64>,
+    /// For each reference, its value under a fit that did not see it.
+    held_out: Vec<f64>,
+    failed: bool,
+}
+
+/// Applies a [`Correction`].
+///
+/// Stores the layers `uncorrected` and `trend`, the metrics `rsd_uncorrected`, `rsd_held_out` and
+/// `correction_failed`, and the result `correction`.
+pub fn correct(data: &mut Dataset, settings: &Correction) -> Result<()> {
+    let design = Design::new(data, settings)?;
+    refuse_transformed(data)?;
+    let (mut features, directions) = match settings.method {
+        CorrectionMethod::Auto => automatic::correct(data, &design, settings),
+        _ => (curve::correct(data, &design, settings), 0),
+    };
+    let precision = |mut values: Vec<f64>| {
+        values.retain(|&value| settings.is_usable(value));
+        rsd(&values, 1)
+    };
+    let before = per_feature(data, |column| precision(measured(column, &design.references)));
+    let mut after: Vec<f64> = features.iter().map(|feature| precision(feature.held_out.clone())).collect();
+    let mut judged = data.kept_columns();
+    judged.retain(|&column| before[column].is_finite() && after[column].is_finite());
+    let gain = mean(&finite(judged.iter().map(|&column| (before[column] / after[column]).ln())));
+    let typical = |rsds: &[f64]| median(&judged.iter().map(|&column| rsds[column]).collect::<Vec<_>>());
+    let (rsd_before, rsd_tried) = (typical(&before), typical(&after));
+    let applied = settings.method != CorrectionMethod::Auto || gain > LEAST_GAIN;
+    if !applied {
+        after.clone_from(&before);
+    }
+    let (rsd_after, helped) = (typical(&after), applied && rsd_tried < rsd_before);
+
+    data.set_layer("uncorrected", data.values().to_owned())?;
+    let shape = data.values().dim();
+    data.set_layer("trend", Array2::from_shape_fn(shape, |(row, column)| features[column].trend[row]))?;
+    if applied {
+        for feature in features.iter_mut().filter(|_| settings.hold_out) {
+            let held_out = design.references.iter().zip(&feature.held_out);
+            for (&row, &value) in
+                held_out.filter(|(row, value)| design.is_corrected[**row] && value.is_finite())
+            {
+                feature.values[row] = value;
+            }
+        }
+        let mut values = data.values_mut();
+        values.indexed_iter_mut().for_each(|((row, column), value)| *value = features[column].values[row]);
+        let failed: Vec<bool> = features.iter().map(|feature| feature.failed).collect();
+        mark_failures(data, &failed, settings.drop_failed);
+    }
+    data.set_feature_metric("rsd_uncorrected", before);
+    data.set_feature_metric("rsd_held_out", after);
+    let batches = design.batches.iter().map(|batch| {
+        serde_json::json!({ "batch": batch.name, "references": batch.references.len(), "samples": batch.rows.len() })
+    });
+    let result = serde_json::json!({
+        "method": settings.method,
+        "reference": settings.reference,
+        "applied": applied,
+        "helped": helped,
+        "rsd_before": rsd_before,
+        "rsd_after": rsd_after,
+        "directions": if applied { directions } else { 0 },
+        "batches": batches.collect::<Vec<_>>(),
+    });
+    data.set_result("correction", result);
+    let kind = if design.is_from_study { "study samples" } else { "QCs" };
+    let figures = format!("median RSD of held-out {kind} {rsd_before:.1}% before, {rsd_tried:.1}% after");
+    data.note(match (applied, helped) {
+        _ if judged.is_empty() => {
+            Note::warning(format!("the {kind} have too few values to test a correction"))
+        }
+        (_, true) => Note::info(format!("drift correction: {figures}")),
+        (false, _) => Note::warning(format!("drift correction did not help, and was not applied: {figures}"))
+            .advise(format!("nothing need be done: the {kind} show no drift that can be predicted")),
+        (true, _) if settings.method == CorrectionMethod::Auto => Note::warning(format!(
+            "drift correction helped some features, but not the typical one: {figures}"
+        ))
+        .advise("compare `rsd_uncorrected` and `rsd_held_out` in features.csv"),
+        (true, _) => Note::warning(format!("drift correction did not help: {figures}"))
+            .advise("use the method `auto`, which corrects only what it can predict"),
+    });
+    design.notes.into_iter().for_each(|note| data.note(note));
+    Ok(())
+}
+
+fn mark_failures(data: &mut Dataset, failed: &[bool], drop: bool) {
+    data.set_feature_metric("correction_failed", failed.iter().copied());
+    let mut ids = Vec::new();
+    for (feature, _) in data.features_mut().iter_mut().zip(failed).filter(|(_, failed)| **failed) {
+        ids.extend(feature.is_included().then(|| feature.id.clone()));
+        if drop {
+            feature.exclude("correction_failed", "drift could not be fitted");
+        }
+    }
+    if !ids.is_empty() {
+        let text = format!("features whose drift could not be fitted in every batch: {}", Note::list(&ids));
+        data.note(match drop {
+            true => Note::info(text).advise("they are excluded"),
+            false => Note::warning(text)
+                .advise("they are marked `correction_failed` in features.csv; `drop_failed` excludes them"),
+        });
+    }
+}

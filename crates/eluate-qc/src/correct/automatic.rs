@@ -1,0 +1,241 @@
+//! The default method: on the log scale, a drift common to all features, each feature's own drift, and then
+//! the directions in which the references vary.
+
+use eluate_core::ndarray::{Array1, Array2, ArrayView1, ArrayViewMut1, Axis};
+use eluate_core::{Dataset, Note};
+use eluate_numeric::{finite, mean, median_in_place, std_dev};
+use rayon::prelude::*;
+
+use super::directions::Evidence;
+use super::drift::{Drift, DriftModels, Position};
+use super::{Corrected, Correction, Design};
+use crate::rows::{group_by, measured, names};
+
+/// More references than this in one batch are thinned, as the work grows with their square.
+const MOST_IN_BATCH: usize = 120;
+const MOST_TO_LEARN_FROM: usize = 1000;
+/// With fewer features than this, their median says little about a sample's overall level.
+const LEAST_FOR_COMMON: usize = 10;
+/// A feature has a say in the directions if it was measured in this share of the references and the study.
+const WELL_MEASURED: f64 = 0.8;
+const LEAST_IN_GROUP: usize = 4;
+/// A reference is named if it is an outlier in this share of the features.
+const OFTEN_STRAY: f64 = 0.2;
+
+/// The corrected features, and how many directions were removed.
+pub(super) fn correct(data: &mut Dataset, design: &Design, settings: &Correction) -> (Vec<Corrected>, usize) {
+    let fit = Fit::new(data, design);
+    // The logarithm of what each cell is divided by, with a row for each feature.
+    let mut shifts = Array2::zeros(data.values().t().dim());
+    let rows: Vec<_> = shifts.rows_mut().into_iter().collect();
+    rows.into_par_iter().enumerate().for_each(|(column, shifts)| fit.drift(column, shifts));
+    let (mut held_out, mut directions) = (fit.held_out_drift(), 0);
+    let trends = shifts.clone();
+    if !design.is_from_study && settings.max_directions > 0 {
+        directions = fit.add_directions(settings, &mut shifts, &mut held_out).unwrap_or(0);
+    }
+    let finish = |column: usize| {
+        let (values, drift) = (data.values().index_axis_move(Axis(1), column), &fit.drifts[column]);
+        let shifted = |row: usize, shift: f64| values[row] * (-shift).exp();
+        let level = drift.as_ref().map_or(f64::NAN, |drift| drift.mean + fit.common_mean());
+        let mut out = Corrected {
+            values: values.to_vec(),
+            trend: vec![f64::NAN; values.len()],
+            held_out: design.references.iter().map(|&row| shifted(row, shifts[[column, row]])).collect(),
+            failed: drift.is_none(),
+        };
+        for batch in &design.batches {
+            for &row in &batch.rows {
+                out.values[row] = shifted(row, shifts[[column, row]]);
+                out.trend[row] = (level + trends[[column, row]]).exp();
+            }
+            let any_in = |rows: &[usize]| rows.iter().any(|&row| settings.is_usable(values[row]));
+            out.failed |= any_in(&batch.rows) && !any_in(&design.references[batch.references.clone()]);
+        }
+        for (index, &place) in fit.places.iter().enumerate() {
+            out.held_out[place] = shifted(design.references[place], held_out[[index, column]]);
+        }
+        out
+    };
+    let corrected = (0..shifts.nrows()).into_par_iter().map(finish).collect();
+    if let Some(note) = fit.stray_references().filter(|_| !design.is_from_study) {
+        data.note(note);
+    }
+    (corrected, directions)
+}
+
+struct Fit<'a> {
+    data: &'a Dataset,
+    design: &'a Design,
+    kept: Vec<usize>,
+    /// The references that are fitted, as positions among the design's, and as rows.
+    places: Vec<usize>,
+    rows: Vec<usize>,
+    /// Their logarithms less their overall level, with a row for each feature.
+    logs: Array2<f64>,
+    /// The drift of that overall level.
+    common: Option<Drift>,
+    drifts: Vec<Option<Drift>>,
+    /// Each row that is corrected or a reference, with the common drift there.
+    positions: Vec<(usize, Position, f64)>,
+}
+
+fn logarithm(value: f64) -> f64 {
+    if value > 0.0 && value.is_finite() { value.ln() } else { f64::NAN }
+}
+
+/// The median of a sample's `deviations` over the kept features.
+fn overall_level(deviations: ArrayView1<f64>, kept: &[usize]) -> f64 {
+    let mut deviations = measured(deviations, kept);
+    if deviations.len() < LEAST_FOR_COMMON { 0.0 } else { median_in_place(&mut deviations) }
+}
+
+impl<'a> Fit<'a> {
+    fn new(data: &'a Dataset, design: &'a Design) -> Self {
+        let (mut places, mut batches) = (Vec::new(), Vec::new());
+        for own in design.batches.iter().map(|batch| &batch.references) {
+            let (start, count) = (places.len(), own.len().min(MOST_IN_BATCH));
+            places.extend((0..count).map(|step| own.start + step * (own.len() - 1) / (count - 1).max(1)));
+            batches.push(start..places.len());
+        }
+        let rows: Vec<usize> = places.iter().map(|&place| design.references[place]).collect();
+        let (kept, values) = (data.kept_columns(), data.values());
+        let shape = (values.ncols(), rows.len());
+        let mut logs =
+            Array2::from_shape_fn(shape, |(column, index)| logarithm(values[[rows[index], column]]));
+        let profile = logs.map_axis(Axis(1), |logs| median_in_place(&mut finite(logs.iter().copied())));
+        let levels = logs.map_axis(Axis(0), |logs| overall_level((&logs - &profile).view(), &kept));
+        logs -= &levels;
+
+        let mut models = DriftModels::new(batches, rows.iter().map(|&row| design.order[row]).collect());
+        let common = models.fit(levels.view());
+        let teachers = kept.iter().step_by(kept.len().div_ceil(MOST_TO_LEARN_FROM).max(1));
+        models.learn(&teachers.map(|&column| logs.row(column)).collect::<Vec<_>>());
+        let drifts = (0..logs.nrows()).into_par_iter().map(|column| models.fit(logs.row(column))).collect();
+        let mut positions = Vec::new();
+        for (index, batch) in design.batches.iter().enumerate() {
+            let others =
+                design.references[batch.references.clone()].iter().filter(|&&r| !design.is_corrected[r]);
+            for &row in batch.rows.iter().chain(others) {
+                let position = models.position(index, design.order[row]);
+                let common = common.as_ref().map_or(0.0, |drift| drift.at(&position));
+                positions.push((row, position, common));
+            }
+        }
+        Self { data, design, kept, places, rows, logs, common, drifts, positions }
+    }
+
+    fn common_mean(&self) -> f64 {
+        self.common.as_ref().map_or(0.0, |drift| drift.mean)
+    }
+
+    fn drift(&self, column: usize, mut shifts: ArrayViewMut1<f64>) {
+        for (row, position, common) in &self.positions {
+            shifts[*row] = common + self.drifts[column].as_ref().map_or(0.0, |drift| drift.at(position));
+        }
+    }
+
+    /// The held-out drift, with a row for each fitted reference.
+    fn held_out_drift(&self) -> Array2<f64> {
+        let at =
+            |drift: &Option<Drift>, index: usize| drift.as_ref().map_or(0.0, |drift| drift.held_out[index]);
+        Array2::from_shape_fn(self.logs.t().dim(), |(index, column)| {
+            at(&self.common, index) + at(&self.drifts[column], index)
+        })
+    }
+
+    /// The drift-corrected logarithms of `rows`, less each sample's level and each feature's mean.
+    fn deviations(&self, rows: &[usize], shifts: &Array2<f64>) -> Array2<f64> {
+        let values = self.data.values();
+        let mut deviations = Array2::from_shape_fn((rows.len(), values.ncols()), |(index, column)| {
+            logarithm(values[[rows[index], column]]) - shifts[[column, rows[index]]]
+        });
+        let centre = |deviations: &mut Array2<f64>| {
+            *deviations -= &deviations.map_axis(Axis(0), |column| mean(&finite(column.iter().copied())));
+        };
+        centre(&mut deviations);
+        deviations.rows_mut().into_iter().for_each(|mut row| row -= overall_level(row.view(), &self.kept));
+        centre(&mut deviations);
+        deviations
+    }
+
+    fn evidence(&self, study: &Array2<f64>) -> Evidence {
+        let (zeros, none) = (Array2::zeros(self.logs.t().dim()), Array1::zeros(self.logs.nrows()));
+        let mut evidence =
+            Evidence { values: zeros.clone(), residuals: zeros, precision: none.clone(), weights: none };
+        for (column, drift) in self.drifts.iter().enumerate() {
+            let Some(drift) = drift else { continue };
+            let mut residuals = Vec::new();
+            for (index, &log) in self.logs.row(column).iter().enumerate() {
+                evidence.values[[index, column]] = drift.held_out[index];
+                if !log.is_nan() && !drift.strays.contains(&index) {
+                    let residual = log - drift.mean - drift.held_out[index];
+                    evidence.values[[index, column]] += residual;
+                    evidence.residuals[[index, column]] = residual;
+                    residuals.push(residual);
+                }
+            }
+            let (technical, in_study) =
+                (std_dev(&residuals, 1), finite(study.column(column).iter().copied()));
+            let is_most = |count: usize, of: usize| count as f64 >= WELL_MEASURED * of as f64;
+            if is_most(residuals.len(), self.rows.len())
+                && is_most(in_study.len(), study.nrows())
+                && technical > 1e-6
+                && self.data.features()[column].is_included()
+            {
+                evidence.precision[column] = technical.recip();
+                evidence.weights[column] = technical.max(std_dev(&in_study, 1)).recip();
+            }
+        }
+        evidence
+    }
+
+    /// Adds the part along the directions to both kinds of shift, and returns how many directions there are.
+    fn add_directions(
+        &self,
+        settings: &Correction,
+        shifts: &mut Array2<f64>,
+        held_out: &mut Array2<f64>,
+    ) -> Option<usize> {
+        let samples = self.data.samples();
+        let mut rows: Vec<usize> = self.positions.iter().map(|position| position.0).collect();
+        rows.retain(|&row| !samples[row].is_blank() && !samples[row].is_dilution());
+        rows.retain(|row| self.design.is_corrected[*row] && !self.rows.contains(row));
+        let study: Vec<usize> = rows.iter().copied().filter(|&row| samples[row].is_study()).collect();
+        // The references must not look more precise than the study samples are made.
+        if (1..LEAST_IN_GROUP).contains(&study.len()) {
+            return None;
+        }
+        let evidence = self.evidence(&self.deviations(&study, shifts));
+        let (directions, parts) = evidence.cross_validate(settings.max_directions)?;
+        *held_out += &parts;
+        let add = |shifts: &mut Array2<f64>, rows: &[usize], parts: Array2<f64>| {
+            rows.iter()
+                .zip(parts.rows())
+                .for_each(|(&row, part)| shifts.column_mut(row).scaled_add(1.0, &part));
+        };
+        add(shifts, &self.rows, parts);
+        // Each kind of sample is another material, whose difference from the pool is not an error.
+        let kinds =
+            group_by(&rows, |row| format!("{:?}", (samples[row].sample_type, samples[row].assay_role)));
+        for (_, rows) in kinds.iter().filter(|(_, rows)| rows.len() >= LEAST_IN_GROUP) {
+            let deviations = self.deviations(rows, shifts).mapv_into(|v| if v.is_nan() { 0.0 } else { v });
+            add(shifts, rows, directions.part_of_group(deviations, settings.protected_directions));
+        }
+        Some(directions.len())
+    }
+
+    fn stray_references(&self) -> Option<Note> {
+        let is_stray_in =
+            |index: usize, drift: &Option<Drift>| drift.as_ref().is_some_and(|d| d.strays.contains(&index));
+        let is_stray = |&index: &usize| {
+            let count = self.kept.iter().filter(|&&column| is_stray_in(index, &self.drifts[column])).count();
+            is_stray_in(index, &self.common) || count as f64 > OFTEN_STRAY * self.kept.len() as f64
+        };
+        let rows: Vec<usize> = (0..self.rows.len()).filter(is_stray).map(|index| self.rows[index]).collect();
+        let text = format!("QCs that are unlike the others: {}", Note::list(&names(self.data, &rows)));
+        let advice = "the drift was fitted without their stray values, but they raise every RSD: exclude them if \
+                      the injections failed";
+        (!rows.is_empty()).then(|| Note::warning(text).advise(advice))
+    }
+}

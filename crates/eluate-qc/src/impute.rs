@@ -1,0 +1,119 @@
+//! Filling in missing values.
+
+use eluate_core::ndarray::{Array2, Axis};
+use eluate_core::{Dataset, Error, Note, Result, Selection};
+use eluate_numeric::{finite, mean, product, std_dev};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::rows::{need, refuse_transformed};
+
+/// Where a missing value's stand-in comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ImputationMethod {
+    /// Half of the feature's smallest positive value: for values that were too weak to be detected.
+    HalfMinimum,
+    /// The feature's mean in the most similar samples: for values that are missing by chance.
+    Knn,
+}
+
+/// Fills in the missing values of the kept features. It belongs after the filters, which it would mislead.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Imputation {
+    /// The stand-in: `half_minimum` or `knn` (nearest neighbours).
+    pub method: ImputationMethod,
+    /// The samples that are filled in, and that the stand-ins come from.
+    pub samples: Selection,
+    /// For `knn`, how many similar samples are averaged.
+    pub neighbours: usize,
+    /// Whether a value of 0 counts as missing.
+    pub zeros_are_missing: bool,
+    /// Whether a value below the limit of quantification is replaced, always by half of the minimum.
+    pub below_limit: bool,
+}
+
+impl Default for Imputation {
+    fn default() -> Self {
+        Self {
+            method: ImputationMethod::HalfMinimum,
+            samples: Selection::all(),
+            neighbours: 5,
+            zeros_are_missing: false,
+            below_limit: false,
+        }
+    }
+}
+
+impl Imputation {
+    /// Fails if a setting cannot be used, or the samples lack what the step needs.
+    pub fn check(&self, data: &Dataset) -> Result<()> {
+        if self.neighbours == 0 {
+            return Err(Error::setting("neighbours is 0").fix("use 1 or more"));
+        }
+        need(data, &self.samples, 2).map(drop)
+    }
+}
+
+/// Applies an [`Imputation`]. The layer `imputed` is 1 where a value was filled in.
+pub fn impute(data: &mut Dataset, settings: &Imputation) -> Result<()> {
+    settings.check(data)?;
+    if settings.method == ImputationMethod::HalfMinimum || settings.below_limit {
+        refuse_transformed(data)?;
+    }
+    let (rows, columns) = (settings.samples.rows(data)?, data.kept_columns());
+    let mut known = data.values().select(Axis(0), &rows).select(Axis(1), &columns);
+    known.mapv_inplace(|value| if settings.zeros_are_missing && value == 0.0 { f64::NAN } else { value });
+    let lower =
+        |low: &f64, &value: &f64| if value > 0.0 && value.is_finite() { low.min(value) } else { *low };
+    let halves = known.fold_axis(Axis(0), f64::NAN, lower) / 2.0;
+    let nearest = (settings.method == ImputationMethod::Knn).then(|| nearest_first(&known));
+    let stand_in = |row: usize, column: usize| match &nearest {
+        Some(nearest) if known[[row, column]].is_nan() => {
+            let values = nearest[row].iter().map(|&other| known[[other, column]]).filter(|v| v.is_finite());
+            mean(&values.take(settings.neighbours).collect::<Vec<_>>())
+        }
+        _ => halves[column],
+    };
+    let mut imputed = data.layer("imputed").map_or(Array2::zeros(data.values().dim()), |old| old.to_owned());
+    let (mut filled, mut left) = (0, 0);
+    for ((row, column), &value) in known.indexed_iter() {
+        if value.is_nan() || (settings.below_limit && value == f64::NEG_INFINITY) {
+            let (at, value) = ([rows[row], columns[column]], stand_in(row, column));
+            if value.is_nan() {
+                left += 1;
+            } else {
+                (data.values_mut()[at], imputed[at], filled) = (value, 1.0, filled + 1);
+            }
+        }
+    }
+    data.note(Note::info(format!("{filled} of {} values were imputed", known.len())));
+    if left > 0 {
+        let text = format!("{left} values could not be imputed, as their features have no usable value");
+        data.note(Note::warning(text).advise("put a prevalence filter before the imputation"));
+    }
+    data.set_layer("imputed", imputed)
+}
+
+/// For each row the others, by their mean squared difference over the standardised features that both have.
+fn nearest_first(known: &Array2<f64>) -> Vec<Vec<usize>> {
+    let (mut scaled, present) = (known.clone(), known.mapv(|value| f64::from(value.is_finite())));
+    for mut column in scaled.columns_mut() {
+        let values = finite(column.iter().copied());
+        let (centre, spread) = (mean(&values), std_dev(&values, 0));
+        column.mapv_inplace(|value| Some((value - centre) / spread).filter(|z| z.is_finite()).unwrap_or(0.0));
+    }
+    let squares = product(scaled.mapv(|z| z * z).view(), present.t());
+    let distances = (&squares + &squares.t() - 2.0 * product(scaled.view(), scaled.t()))
+        / product(present.view(), present.t());
+    let others = |row: usize| {
+        let is_comparable = |&other: &usize| other != row && distances[[row, other]].is_finite();
+        let mut others: Vec<usize> = (0..known.nrows()).filter(is_comparable).collect();
+        others.sort_by(|&a, &b| distances[[row, a]].total_cmp(&distances[[row, b]]));
+        others
+    };
+    (0..known.nrows()).into_par_iter().map(others).collect()
+}

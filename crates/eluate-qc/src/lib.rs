@@ -1,0 +1,43 @@
+//! Quality control of a feature table: metrics, filters, drift correction and normalisation.
+//!
+//! A step is a function of a [`Dataset`](eluate_core::Dataset) and a struct of settings. Each struct has a
+//! `check` that tells from the sample metadata alone whether the study has what the step needs; if not,
+//! the error is of kind [`Lacking`](eluate_core::ErrorKind::Lacking). Filters delete nothing: they store
+//! their metric and exclude with a reason.
+//!
+//! Missing values and values beyond the limits of quantification (`-inf`, `inf`) take no part in a
+//! statistic and pass through every step unchanged, unless its documentation says otherwise.
+//!
+//! ```
+//! use eluate_core::{Dataset, Feature, Platform, Sample, ndarray::array};
+//! use eluate_qc::{RsdFilter, filter_rsd};
+//!
+//! let pools = ["a", "b", "c"].map(Sample::pool).to_vec();
+//! let features = ["steady", "noisy"].map(Feature::new).to_vec();
+//! let values = array![[90.0, 10.0], [100.0, 100.0], [110.0, 40.0]];
+//! let mut data = Dataset::new(Platform::Table, pools, features, values)?;
+//!
+//! filter_rsd(&mut data, &RsdFilter::default())?;
+//! assert_eq!(data.features()[0].metrics.number("rsd_qc"), Some(10.0));
+//! assert_eq!(data.features()[1].exclusions[0].reason, "rsd_qc above 30");
+//! # Ok::<(), eluate_core::Error>(())
+//! ```
+
+mod average;
+mod correct;
+mod filter;
+mod impute;
+mod measure;
+mod normalise;
+mod precision;
+mod rows;
+mod transform;
+
+pub use average::{Averaging, average};
+pub use correct::{AlignTo, Centre, Correction, CorrectionMethod, ZeroTrend, correct};
+pub use filter::*;
+pub use impute::{Imputation, ImputationMethod, impute};
+pub use measure::{Metrics, measure};
+pub use normalise::{Normalisation, NormalisationMethod, normalise};
+pub use precision::{ZeroOverZero, robust_rsd, rsd, sequential_precision};
+pub use transform::{Transform, TransformMethod, transform};
