@@ -16,4 +16,7 @@ pub const ALL: &[(&str, &str)] = sops! {
     "pyms",
 
     "table",
+    "correct-only",
+    "npyc-ms",
+    "tidyms",
 };

@@ -18,13 +18,13 @@
 mod correspondence;
 mod guide_tree;
 mod landmarks;
-mod progressive;
 mod merge;
+mod progressive;
 mod warp;
 
 pub use correspondence::{Group, Matching, match_peaks};
 pub use guide_tree::{GuideTree, Join};
 pub use landmarks::{Aligner, Alignment};
-pub use progressive::{Position, Progressive, Similarity};
 pub use merge::{Merging, merge};
+pub use progressive::{Position, Progressive, Similarity};
 pub use warp::Warp;

@@ -24,6 +24,7 @@ mod convert;
 mod demo;
 mod diff;
 mod inspect;
+mod merge;
 mod mid;
 mod run;
 mod sheet;
@@ -36,6 +37,8 @@ commands! {
     Run => run,
     /// Simulate a study into real files, then run it
     Demo => demo,
+    /// Join finished results by m/z and time, keeping their batches
+    Merge => merge,
     /// Say what a file holds
     Inspect => inspect,
     /// Draft a sample sheet from file names and times of acquisition

@@ -236,7 +236,12 @@ impl Dataset {
     }
 
     /// The exact name of the sample column that was typed as `name`, in any letter case.
+    ///
+    /// With no samples any name is accepted, so that settings can be checked before a study is read.
     pub fn sample_column(&self, name: &str) -> Result<String> {
+        if self.samples().is_empty() {
+            return Ok(name.into());
+        }
         find_column("samples", name, &self.sample_columns())
     }
 

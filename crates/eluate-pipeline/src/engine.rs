@@ -33,7 +33,12 @@ pub(crate) fn sheets(request: &Request, is_earlier_result: bool) -> Option<&[std
     (is_earlier_result || !request.sheets.is_empty()).then_some(&request.sheets)
 }
 
-fn process(job: &Job, mut sop: Sop, earlier: Option<Study>, mut timings: Timings) -> Result<Study> {
+pub(crate) fn process(
+    job: &Job,
+    mut sop: Sop,
+    earlier: Option<Study>,
+    mut timings: Timings,
+) -> Result<Study> {
     let extracted = match earlier {
         Some(study) => resume(job, study.extracted)?,
         None => extract(job, &mut sop)?,
@@ -97,7 +102,13 @@ fn apply(entry: &StepEntry, data: &mut Dataset, job: &Job) -> Result<()> {
 }
 
 /// `outcome` is the step's sentence for the methods, or why it was skipped.
-fn record(data: &mut Dataset, name: &str, kind: &str, parameters: &Table, outcome: Result<String, String>) {
+pub(crate) fn record(
+    data: &mut Dataset,
+    name: &str,
+    kind: &str,
+    parameters: &Table,
+    outcome: Result<String, String>,
+) {
     let mut record = StepRecord::default();
     (record.name, record.kind) = (name.into(), kind.into());
     record.parameters = serde_json::to_value(parameters).unwrap_or_default();

@@ -1,5 +1,7 @@
 //! The kinds of step that follow extraction. A new one is a file here and a line in [`ALL`].
 
+mod curation;
+
 use eluate_core::{Dataset, Error, Result, Sample, suggest};
 use toml::Table;
 
@@ -7,7 +9,30 @@ use crate::job::Job;
 use crate::parameters::Parameters;
 
 /// Every kind of step.
-pub(crate) const ALL: &[StepKind] = &[];
+pub(crate) const ALL: &[StepKind] = &[
+    kind::<curation::ExcludeSamples>(),
+    kind::<curation::ExcludeFeatures>(),
+    kind::<eluate_qc::RangeFilter>(),
+    kind::<eluate_qc::MissingFilter>(),
+    kind::<eluate_qc::BlankFilter>(),
+    kind::<eluate_qc::BlankSubtraction>(),
+    kind::<eluate_qc::PrevalenceFilter>(),
+    kind::<eluate_qc::QcBracketFilter>(),
+    kind::<eluate_qc::QcPrevalenceFilter>(),
+    kind::<eluate_qc::Correction>(),
+    kind::<eluate_qc::DilutionFilter>(),
+    kind::<eluate_qc::LinearityFilter>(),
+    kind::<eluate_qc::Normalisation>(),
+    kind::<eluate_qc::RsdFilter>(),
+    kind::<eluate_qc::VarianceRatioFilter>(),
+    kind::<eluate_qc::DRatioFilter>(),
+    kind::<eluate_qc::ArtifactualFilter>(),
+    kind::<eluate_qc::Metrics>(),
+    kind::<eluate_qc::Averaging>(),
+    kind::<eluate_qc::Imputation>(),
+    kind::<eluate_qc::Transform>(),
+    kind::<eluate_chemometrics::Pca>(),
+];
 
 /// A step, as the struct of its parameters.
 pub(crate) trait Step: Parameters {

@@ -14,6 +14,8 @@
 
 #[cfg(feature = "align")]
 pub use eluate_align as align;
+#[cfg(feature = "chemometrics")]
+pub use eluate_chemometrics as chemometrics;
 #[cfg(feature = "compounds")]
 pub use eluate_compounds as compounds;
 pub use eluate_core::*;
@@ -27,6 +29,8 @@ pub use eluate_lcms as lcms;
 pub use eluate_numeric as numeric;
 #[cfg(feature = "pipeline")]
 pub use eluate_pipeline as pipeline;
+#[cfg(feature = "qc")]
+pub use eluate_qc as qc;
 #[cfg(feature = "signal")]
 pub use eluate_signal as signal;
 #[cfg(feature = "simulate")]

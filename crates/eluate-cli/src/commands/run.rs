@@ -83,7 +83,7 @@ pub(crate) struct Processing {
 }
 
 impl Processing {
-    fn complete(&self, mut request: Request) -> Request {
+    pub fn complete(&self, mut request: Request) -> Request {
         (request.sop, request.until) = (self.sop.clone(), self.until.clone());
         request.settings.extend(self.set.iter().cloned());
         request

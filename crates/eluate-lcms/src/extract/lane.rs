@@ -116,16 +116,32 @@ impl Lane {
 
 /// A borrowed correction can be wrong by as much as the runs differ, and a contaminant that is missed in the
 /// blank passes the blank filter. So each clear peak of `run` that joined no feature joins the nearest in `reach`.
-fn adopt_strays(groups: &mut [Group], run: usize, peaks: &[Peak], tolerance: MzTolerance, reach: impl Fn(f64) -> f64, settings: &Extraction) {
+fn adopt_strays(
+    groups: &mut [Group],
+    run: usize,
+    peaks: &[Peak],
+    tolerance: MzTolerance,
+    reach: impl Fn(f64) -> f64,
+    settings: &Extraction,
+) {
     let mut is_stray = vec![true; peaks.len()];
-    groups.iter().flat_map(|group| &group.members).filter(|member| member.0 == run).for_each(|member| is_stray[member.1] = false);
+    groups
+        .iter()
+        .flat_map(|group| &group.members)
+        .filter(|member| member.0 == run)
+        .for_each(|member| is_stray[member.1] = false);
     let mut offers = Vec::new();
-    for (index, peak) in peaks.iter().enumerate().filter(|(index, peak)| is_stray[*index] && settings.accepts(peak)) {
+    for (index, peak) in
+        peaks.iter().enumerate().filter(|(index, peak)| is_stray[*index] && settings.accepts(peak))
+    {
         let window = tolerance.at(peak.mz);
-        let [first, end] = [-window, window].map(|side| groups.partition_point(|group| group.typical.mz < peak.mz + side));
+        let [first, end] =
+            [-window, window].map(|side| groups.partition_point(|group| group.typical.mz < peak.mz + side));
         let apart = |group: usize| (groups[group].typical.rt - peak.rt).abs();
         let nearest = (first..end).min_by(|&a, &b| apart(a).total_cmp(&apart(b)));
-        offers.extend(nearest.filter(|&group| apart(group) <= reach(peak.rt)).map(|group| (apart(group), group, index)));
+        offers.extend(
+            nearest.filter(|&group| apart(group) <= reach(peak.rt)).map(|group| (apart(group), group, index)),
+        );
     }
     offers.sort_by(|a, b| a.0.total_cmp(&b.0));
     for (_, group, index) in offers {

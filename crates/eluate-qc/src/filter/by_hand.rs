@@ -23,11 +23,6 @@ pub struct ByHand {
 }
 
 impl ByHand {
-    /// Fails if a condition names a column that the samples do not have.
-    pub fn check_samples(&self, data: &Dataset) -> Result<()> {
-        self.exclude.rows(data).and(self.keep.rows(data)).map(drop)
-    }
-
     /// The positions to exclude with their reasons, and a warning if some names match nothing.
     fn verdicts<'a>(
         &self,
