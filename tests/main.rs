@@ -4,6 +4,8 @@
 
 mod support;
 
+mod curation;
+mod curation_reference;
 mod inputs;
 mod lcms_reference;
 mod sops;

@@ -147,7 +147,8 @@ impl Fitter<'_> {
         }
         let target = self.centre(&pooled);
         for (batch, points, span, curve) in &fits {
-            let scale = self.scale(curve, target);
+            // QCs that are mostly 0 give no level, and infinity would read as "above the limit".
+            let scale = Some(self.scale(curve, target)).filter(|scale| scale.is_finite()).unwrap_or(f64::NAN);
             for &row in &batch.rows {
                 out.trend[row] = self.trend(&curve.shape, design.order[row]);
                 if column[row].is_finite() {
@@ -157,7 +158,7 @@ impl Fitter<'_> {
             for &row in batch.also_aligned.iter().filter(|&&row| column[row].is_finite()) {
                 out.values[row] *= self.divide(scale, self.own_level(points));
             }
-            out.failed |= curve.failed;
+            out.failed |= curve.failed || scale.is_nan();
             self.hold_out(points, *span, target, &mut out.held_out);
         }
         out
