@@ -114,3 +114,12 @@ fn merged_results_keep_their_batches_and_are_corrected_against_each_other() {
     desk.refuse(&["merge", "a", "may", "-o", "bad"], &["may", "eluate run"]);
     desk.refuse(&["merge", "a", "b", "-o", "a"], &["would be replaced"]);
 }
+
+#[test]
+fn a_peers_sop_goes_on_without_its_correction_when_the_run_order_is_unknown() {
+    let desk = with_study();
+    desk.write("may/samples.csv", desk.text("may/samples.csv").replace("run_order", "vial"));
+    let said = desk.run(&["run", "may", "--sop", "npyc-ms", "--no-report", "-o", "out"]).stderr;
+    assert!(said.contains("correct was skipped: the run order is not known"), "{said}");
+    assert_eq!(desk.csv("out/features.csv").cell("F0", "included"), "false");
+}

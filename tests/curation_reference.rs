@@ -108,11 +108,7 @@ fn npyc_ms_gives_npycs_stages_and_options() {
         assert_column(&desk.csv("out/samples.csv"), "total_area", &areas, "total_area", NPYC);
 
         let options = theirs("feature_options.csv");
-        npyc(
-            &desk,
-            sheet,
-            &["--set", "correct.enabled=false", "--set", "rsd.features=all", "--until", "rsd"],
-        );
+        npyc(&desk, sheet, &["--set", "correct.enabled=false", "--until", "rsd"]);
         assert_column(&desk.csv("out/features.csv"), "rsd_qc", &options, "rsd_qc_uncorrected", NPYC);
         npyc(&desk, sheet, &["--set", "dilution.method=spearman", "--set", "blank.enabled=true"]);
         let features = desk.csv("out/features.csv");
