@@ -6,6 +6,8 @@ mod support;
 
 mod curation;
 mod curation_reference;
+mod gcms;
+mod gcms_tools;
 mod inputs;
 mod lcms_reference;
 mod sops;

@@ -1,7 +1,9 @@
 //! What GC-MS finds and looks for: peaks with a whole spectrum, and labelled fragments.
 
+use serde::{Deserialize, Serialize};
+
 /// One ion of a [`Component`].
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ComponentIon {
     /// The mass of its bin.
@@ -22,7 +24,7 @@ impl ComponentIon {
 }
 
 /// A chromatographic peak with its mass spectrum: one compound in one run.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Component {
     /// The index of the scan at its apex.

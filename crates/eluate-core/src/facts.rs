@@ -3,8 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 /// One cell of metadata.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Value {
     /// An empty cell.
@@ -82,7 +84,7 @@ impl<T: Into<Value>> From<Option<T>> for Value {
 }
 
 /// Named values in the order in which they were first set.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Facts(Vec<(Arc<str>, Value)>);
 
 impl Facts {

@@ -159,7 +159,7 @@ impl Chromatogram {
 }
 
 /// What a file says about an acquisition as a whole.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RunHeader {
     /// When it began, by the instrument's clock.

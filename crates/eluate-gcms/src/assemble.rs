@@ -6,8 +6,8 @@ use eluate_core::{Component, ComponentIon, Dataset, Feature, Note, Platform, Res
 use eluate_numeric::{mean, median, std_dev};
 
 use crate::drift::Drift;
-use crate::extract::Outline;
 use crate::matching::{Matching, Stage};
+use crate::passes::Outline;
 
 const TOP_IONS: usize = 5;
 

@@ -50,8 +50,7 @@ impl<'a> Detector<'a> {
     }
 
     /// The widths at half height of the clearest peaks, in seconds, each on its strongest ion.
-    pub(crate) fn clear_widths(&self, raw: &IntensityMatrix) -> Result<Vec<f64>> {
-        let mut matrix = raw.clone();
+    pub(crate) fn clear_widths(&self, mut matrix: IntensityMatrix) -> Result<Vec<f64>> {
         self.remove_baseline(&mut matrix)?;
         let total = matrix.total_ion_chromatogram();
         let (total, values) = (total.intensity(), matrix.values());
@@ -74,7 +73,7 @@ impl<'a> Detector<'a> {
 
     /// The peak width of the settings, or else the one measured in `raw`, in seconds.
     pub fn peak_width(&self, raw: &IntensityMatrix) -> Result<f64> {
-        let measure = || Ok(Self::typical_width(&self.clear_widths(raw)?, raw.time_step()));
+        let measure = || Ok(Self::typical_width(&self.clear_widths(raw.clone())?, raw.time_step()));
         self.settings.peak_width.map_or_else(measure, Ok)
     }
 

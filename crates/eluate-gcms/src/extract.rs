@@ -1,30 +1,41 @@
 //! The whole way from runs to a dataset.
 
-use eluate_core::{
-    Component, Dataset, Error, IntensityMatrix, Note, Progress, Result, Run, RunHeader, Sample,
-};
+use eluate_core::{Component, Dataset, Error, Note, Progress, Result, Run, Sample};
 use eluate_numeric::{finite, median};
 use rayon::prelude::*;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
-use crate::ion_trace::NoiseScale;
 use crate::matching::{Matching, match_runs};
-use crate::{Detector, Extraction, Quantity, assemble, measure};
+use crate::passes::{self, Outline, Target};
+use crate::{Detector, Extraction, Quantity, assemble};
 
 /// How many runs the peak width is measured in.
 const SURVEYED_RUNS: usize = 3;
-/// The most points of a total ion current that is kept for the report.
-const CURVE_POINTS: usize = 1500;
 
-/// Gives the run of the sample at a position, or `None` to skip it. Each is asked for up to three times.
-pub type LoadRun<'a> = dyn Fn(usize) -> Result<Option<Run>> + Sync + 'a;
+/// The runs of a study. A function from a sample's position to its run, or to `None` to skip it, is one.
+pub trait RunSource: Sync {
+    /// Does `work` on the run of the sample at `row`; `None` if that sample is skipped.
+    ///
+    /// The result depends on nothing but the run and `key`, so an earlier one may be given instead.
+    /// Each run is asked for up to three times.
+    fn with_run<T: Serialize + DeserializeOwned + Send>(
+        &self,
+        row: usize,
+        key: &impl Serialize,
+        work: impl FnOnce(Run) -> Result<T>,
+    ) -> Result<Option<T>>;
+}
 
-/// What is kept of a run beside its peaks.
-#[derive(Default)]
-pub(crate) struct Outline {
-    pub header: RunHeader,
-    pub notes: Vec<Note>,
-    /// The total ion current: the highest point of each short stretch.
-    pub curve: Vec<(f64, f64)>,
+impl<F: Fn(usize) -> Result<Option<Run>> + Sync> RunSource for F {
+    fn with_run<T>(
+        &self,
+        row: usize,
+        _: &impl Serialize,
+        work: impl FnOnce(Run) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self(row)?.map(work).transpose()
+    }
 }
 
 /// Finds the compounds of a study, and measures each in every run.
@@ -33,32 +44,36 @@ pub(crate) struct Outline {
 /// detected one. Also returns `settings` with the estimates filled in.
 pub fn extract(
     samples: Vec<Sample>,
-    load: &LoadRun,
+    runs: &impl RunSource,
     settings: &Extraction,
     progress: &dyn Progress,
 ) -> Result<(Dataset, Extraction)> {
-    let runs = Runs { samples: &samples, load, detector: Detector::new(settings)? };
+    settings.check()?;
     progress.begin("Finding peaks", samples.len());
     let mut used = settings.clone();
     let needs_width =
         settings.deconvolve || settings.smoothing_window.is_none() || settings.quantity == Quantity::Ion;
     if needs_width && settings.peak_width.is_none() {
-        used.peak_width = runs.peak_width()?;
+        used.peak_width = peak_width(&samples, runs, settings)?;
     }
-    let detector = Detector::new(&used)?;
-    let found = runs.each(0..samples.len(), |row, matrix, mut outline| {
-        outline.curve = curve(&matrix);
-        let peaks = detector.peaks(matrix)?;
+    let rows: Vec<usize> = (0..samples.len()).collect();
+    let found = each(&samples, &rows, |row| {
+        let found = runs.with_run(row, &("gcms peaks", &used), |run| passes::detect(run, &used));
         progress.advance(&samples[row].name);
-        Ok((peaks, Some(outline)))
+        found
     })?;
-    let (peaks, outlines): (Vec<_>, Vec<_>) = found.into_iter().map(Option::unwrap_or_default).unzip();
+    let (peaks, outlines): (Vec<_>, Vec<_>) = found
+        .into_iter()
+        .map(|found| found.map_or((Vec::new(), None), |(peaks, outline)| (peaks, Some(outline))))
+        .unzip();
     let matching = match_study(&samples, &peaks, &used)?;
 
     let areas = if settings.quantity == Quantity::Ion {
         progress.begin("Measuring compounds", samples.len());
-        let areas = runs.each(0..samples.len(), |row, matrix, _| {
-            let areas = ion_areas(&matrix, row, &peaks[row], &matching, &used);
+        let areas = each(&samples, &rows, |row| {
+            let targets = targets(row, &peaks[row], &matching, settings);
+            let key = ("gcms areas", &used, &targets);
+            let areas = runs.with_run(row, &key, |run| passes::areas(run, &targets, &used));
             progress.advance(&samples[row].name);
             areas
         })?;
@@ -112,59 +127,36 @@ fn match_study(samples: &[Sample], peaks: &[Vec<Component>], settings: &Extracti
     )))
 }
 
-struct Runs<'a> {
-    samples: &'a [Sample],
-    load: &'a LoadRun<'a>,
-    detector: Detector<'a>,
+/// Does `work` for those samples in parallel. Of several errors, the first sample's is given.
+fn each<T: Send>(
+    samples: &[Sample],
+    rows: &[usize],
+    work: impl Fn(usize) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let one = |&row: &usize| {
+        work(row).map_err(|error| match error.path() {
+            Some(_) => error,
+            None => error.at(format!("sample {}", samples[row].name)),
+        })
+    };
+    rows.par_iter().with_max_len(1).map(one).collect::<Vec<_>>().into_iter().collect()
 }
 
-impl Runs<'_> {
-    /// Does `work` on those runs in parallel. Of several errors, the first sample's is given.
-    fn each<T: Send>(
-        &self,
-        rows: impl IntoIterator<Item = usize>,
-        work: impl Fn(usize, IntensityMatrix, Outline) -> Result<T> + Sync,
-    ) -> Result<Vec<Option<T>>> {
-        let one = |row: usize| {
-            let Some(mut run) = (self.load)(row)? else { return Ok(None) };
-            let outline = Outline {
-                header: run.header.clone(),
-                notes: std::mem::take(&mut run.notes),
-                curve: Vec::new(),
-            };
-            let done = self.detector.matrix(run).and_then(|matrix| work(row, matrix, outline));
-            done.map(Some).map_err(|error| error.at(format!("sample {}", self.samples[row].name)))
-        };
-        let rows: Vec<usize> = rows.into_iter().collect();
-        rows.into_par_iter().with_max_len(1).map(one).collect::<Vec<_>>().into_iter().collect()
-    }
-
-    /// One width for all runs, so that all are smoothed alike.
-    fn peak_width(&self) -> Result<Option<f64>> {
-        let mut rows: Vec<usize> = (0..self.samples.len()).collect();
-        let every = (rows.len() / SURVEYED_RUNS).max(1);
-        rows.sort_by_key(|&row| (self.samples[row].is_blank(), row % every));
-        for rows in rows.chunks(SURVEYED_RUNS) {
-            let widths = |_, matrix: IntensityMatrix, _| {
-                Ok((self.detector.clear_widths(&matrix)?, matrix.time_step()))
-            };
-            let (widths, steps): (Vec<_>, Vec<_>) =
-                self.each(rows.iter().copied(), widths)?.into_iter().flatten().unzip();
-            if let Some(&step) = steps.first() {
-                let width = Detector::typical_width(&widths.concat(), step);
-                return Ok(Some(((100.0 * width).round() / 100.0).clamp(0.01, 600.0)));
-            }
+/// One width for all runs, so that all are smoothed alike.
+fn peak_width(samples: &[Sample], runs: &impl RunSource, settings: &Extraction) -> Result<Option<f64>> {
+    let mut rows: Vec<usize> = (0..samples.len()).collect();
+    let every = (rows.len() / SURVEYED_RUNS).max(1);
+    rows.sort_by_key(|&row| (samples[row].is_blank(), row % every));
+    for rows in rows.chunks(SURVEYED_RUNS) {
+        let widths =
+            |row| runs.with_run(row, &("gcms widths", settings), |run| passes::widths(run, settings));
+        let (widths, steps): (Vec<_>, Vec<_>) = each(samples, rows, widths)?.into_iter().flatten().unzip();
+        if let Some(&step) = steps.first() {
+            let width = Detector::typical_width(&widths.concat(), step);
+            return Ok(Some(((100.0 * width).round() / 100.0).clamp(0.01, 600.0)));
         }
-        Ok(None)
     }
-}
-
-fn curve(matrix: &IntensityMatrix) -> Vec<(f64, f64)> {
-    let total = matrix.total_ion_chromatogram();
-    let points: Vec<(f64, f64)> =
-        total.time().iter().copied().zip(total.intensity().iter().copied()).collect();
-    let stretches = points.chunks(points.len().div_ceil(CURVE_POINTS));
-    stretches.filter_map(|stretch| stretch.iter().copied().max_by(|a, b| a.1.total_cmp(&b.1))).collect()
+    Ok(None)
 }
 
 fn total_areas(peaks: &[Vec<Component>], matching: &Matching) -> Vec<Vec<Option<f64>>> {
@@ -174,32 +166,23 @@ fn total_areas(peaks: &[Vec<Component>], matching: &Matching) -> Vec<Vec<Option<
     peaks.iter().enumerate().map(of_run).collect()
 }
 
-fn ion_areas(
-    raw: &IntensityMatrix,
+/// Where each compound is to be measured in a run; `None` where its gap is to stay empty.
+fn targets(
     run: usize,
     peaks: &[Component],
     matching: &Matching,
     settings: &Extraction,
-) -> Result<Vec<Option<f64>>> {
-    let detector = Detector::new(settings)?;
-    let scale = NoiseScale::of(raw, detector.peak_width(raw)?);
-    let quantifiers: Vec<f64> = matching.compounds.iter().map(|compound| compound.quantifier).collect();
-    let Ok(wanted) = raw.select_masses(|mass| settings.is_among(&quantifiers, mass)) else {
-        return Ok(Vec::new());
-    };
-    let (traces, step, times) = (detector.ion_traces(&wanted, scale)?, raw.time_step(), raw.times());
-    let areas = matching.compounds.iter().map(|compound| {
-        let trace = traces.iter().find(|trace| settings.is_among(&[compound.quantifier], trace.mass))?;
-        let peak = compound.peak_in(run).map(|index| &peaks[index]);
-        let time =
-            peak.map_or_else(|| matching.drift.warps[run].to_own(compound.position.time), |peak| peak.rt);
-        if !(peak.is_some() || settings.fill_gaps) || !(times[0]..=times[times.len() - 1]).contains(&time) {
-            return None;
-        }
-        let width = peak.and_then(|peak| peak.width).unwrap_or(0.0).max(compound.width) / step;
-        // A detected peak whose ion is buried in a neighbour's flank still has the share that was fitted to it.
-        let fitted = || Some(peak?.ions.iter().find(|ion| ion.mass == trace.mass)?.area);
-        Some(step * measure::area(trace, raw.nearest_scan(time), width).or_else(fitted)?)
+) -> Vec<Option<Target>> {
+    let targets = matching.compounds.iter().map(|compound| {
+        let (mass, peak) = (compound.quantifier, compound.peak_in(run).map(|index| &peaks[index]));
+        let expected = || matching.drift.warps[run].to_own(compound.position.time);
+        let ion = peak.and_then(|peak| peak.ions.iter().find(|ion| settings.is_among(&[mass], ion.mass)));
+        (peak.is_some() || settings.fill_gaps).then(|| Target {
+            mass,
+            time: peak.map_or_else(expected, |peak| peak.rt),
+            width: peak.and_then(|peak| peak.width).unwrap_or(0.0).max(compound.width),
+            fitted: ion.map(|ion| ion.area),
+        })
     });
-    Ok(areas.collect())
+    targets.collect()
 }

@@ -7,7 +7,7 @@ use eluate_core::{Error, Result, Sample};
 
 const RUN_EXTENSIONS: &[&str] = &[
     "mzml", "mzxml", "mzdata", "mzmlb", "mz5", "cdf", "netcdf", "nc", "raw", "d", "wiff", "wiff2", "lcd",
-    "qgd", "abf", "jdx", "dx", "jcamp", "jcm",
+    "qgd", "abf", "jdx", "dx", "jcamp", "jcm", "csv",
 ];
 
 /// The name of the sample in a file: no folder, and no extension such as `.mzML.gz`.

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use eluate_core::{Dataset, ReadOptions, Reader, Registry, Result, Source};
+use eluate_core::{Dataset, ReadOptions, Reader, Registry, Result, Run, Source};
+use eluate_gcms::{ScanSummary, is_gcms};
 use eluate_io::{RunSummary, Study, TableSummary};
 use serde_json::{Map, Value as Json, json};
 
@@ -15,7 +16,7 @@ pub fn inspect(path: &Path, options: &ReadOptions, registry: &Registry) -> Resul
     } else {
         let reader = registry.identify(&source)?;
         let figures = match reader {
-            Reader::Run(_) => json!(RunSummary::of(&registry.read_run(&source)?)),
+            Reader::Run(_) => describe_run(&registry.read_run(&source)?),
             Reader::Table(_) => table(&registry.read_table(&source)?),
             Reader::Sheet(_) => json!({ "samples": registry.read_sheet(&source)?.len() }),
             other => return Err(other.refuse(&source, "a run, a table or a sheet")),
@@ -25,4 +26,10 @@ pub fn inspect(path: &Path, options: &ReadOptions, registry: &Registry) -> Resul
     let mut fields = Map::from_iter([("format".into(), format.into())]);
     fields.extend(figures.as_object().cloned().unwrap_or_default());
     Ok(fields)
+}
+
+fn describe_run(run: &Run) -> Json {
+    let pace = is_gcms(run).then(|| json!(ScanSummary::of(run)));
+    let parts = [json!(RunSummary::of(run))].into_iter().chain(pace);
+    Json::Object(parts.flat_map(|part| part.as_object().cloned().unwrap_or_default()).collect())
 }

@@ -102,7 +102,11 @@ fn refuse_or_mention_others(job: &Job, runs: &[(String, &Entry)]) -> Result<()> 
     }
     let is_unconverted = |entry: &&Entry| {
         let name = eluate_io::sample_name(&entry.path);
-        entry.path.file_name().is_some_and(|file| *file != *name) && runs.iter().all(|run| run.0 != name)
+        // A few runs are CSV, but a CSV file that is not read is some other list.
+        let is_csv = entry.path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("csv"));
+        !is_csv
+            && entry.path.file_name().is_some_and(|file| *file != *name)
+            && runs.iter().all(|run| run.0 != name)
     };
     let unread: Vec<_> = job.listing.with_role(Role::Foreign).filter(is_unconverted).collect();
     if let Some(first) = unread.first() {

@@ -33,8 +33,9 @@ impl ForeignFormat for PeakList {
 ///
 /// Without a column `sample`, all are of one sample that is named after the file.
 pub fn read_peak_lists(source: &Source) -> Result<Vec<(String, Vec<Component>)>> {
-    let name = crate::sample_name(source.path());
-    let name = name.rsplit_once('.').map_or(&*name, |(stem, _)| stem);
+    let name = source.path().file_name().unwrap_or_default().to_string_lossy();
+    let name = name.trim_end_matches(".gz");
+    let name = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
     grid::read(source, |grid| header(grid).is_some(), |grid| lists(grid, name))
 }
 

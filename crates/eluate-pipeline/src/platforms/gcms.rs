@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use eluate_compounds::RetentionScale;
 use eluate_core::{Component, Dataset, Error, Result, Run, Sample, Source};
-use eluate_gcms::{Detector, Extraction, Quantity, ScanSummary};
+use eluate_gcms::{Detector, Extraction, Quantity, RunSource, ScanSummary};
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::Platform;
@@ -61,9 +62,8 @@ impl Platform for Gcms {
         let scale = self.alkanes.as_deref().map(|path| retention_scale(path, job)).transpose()?;
         let mut data = if job.listing.has_runs() {
             let runs = RawRuns::of(job)?;
-            let load = |row| runs.with_run(row, |run| Detector::check_run(&run).map(|()| run));
             let (data, used) =
-                eluate_gcms::extract(runs.samples().to_vec(), &load, &self.extraction, job.progress)?;
+                eluate_gcms::extract(runs.samples().to_vec(), &runs, &self.extraction, job.progress)?;
             self.extraction = used;
             data
         } else {
@@ -103,6 +103,18 @@ impl Platform for Gcms {
              {picked} and {aligned}. Each compound was quantified {measured}.",
             settings.bin_width
         )
+    }
+}
+
+impl RunSource for RawRuns<'_> {
+    fn with_run<T: Serialize + DeserializeOwned + Send>(
+        &self,
+        row: usize,
+        _key: &impl Serialize,
+        work: impl FnOnce(Run) -> Result<T>,
+    ) -> Result<Option<T>> {
+        // A fault of the file may be skipped, but not one of the settings.
+        RawRuns::with_run(self, row, |run| Detector::check_run(&run).map(|()| run))?.map(work).transpose()
     }
 }
 

@@ -1,0 +1,75 @@
+//! The work on one run. Each pass depends only on its arguments, and gives a small value.
+
+use eluate_core::{Component, IntensityMatrix, Note, Result, Run, RunHeader};
+use serde::{Deserialize, Serialize};
+
+use crate::ion_trace::NoiseScale;
+use crate::{Detector, Extraction, measure};
+
+/// The most points of a total ion current that is kept for the report.
+const CURVE_POINTS: usize = 1500;
+
+/// What is kept of a run beside its peaks.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Outline {
+    pub header: RunHeader,
+    pub notes: Vec<Note>,
+    /// The total ion current: the highest point of each short stretch.
+    pub curve: Vec<(f64, f64)>,
+}
+
+/// A compound as it is expected in one run. Times are seconds.
+#[derive(Serialize)]
+pub(crate) struct Target {
+    pub mass: f64,
+    pub time: f64,
+    pub width: f64,
+    /// The share of the ion that was fitted to a detected peak, for when it is buried in a neighbour's flank.
+    pub fitted: Option<f64>,
+}
+
+/// The widths of the clearest peaks, and the time between scans.
+pub(crate) fn widths(run: Run, settings: &Extraction) -> Result<(Vec<f64>, f64)> {
+    let detector = Detector::new(settings)?;
+    let matrix = detector.matrix(run)?;
+    let step = matrix.time_step();
+    Ok((detector.clear_widths(matrix)?, step))
+}
+
+pub(crate) fn detect(mut run: Run, settings: &Extraction) -> Result<(Vec<Component>, Outline)> {
+    let detector = Detector::new(settings)?;
+    let (header, notes) = (run.header.clone(), std::mem::take(&mut run.notes));
+    let matrix = detector.matrix(run)?;
+    let outline = Outline { header, notes, curve: curve(&matrix) };
+    Ok((detector.peaks(matrix)?, outline))
+}
+
+fn curve(matrix: &IntensityMatrix) -> Vec<(f64, f64)> {
+    let total = matrix.total_ion_chromatogram();
+    let points: Vec<(f64, f64)> =
+        total.time().iter().copied().zip(total.intensity().iter().copied()).collect();
+    let stretches = points.chunks(points.len().div_ceil(CURVE_POINTS));
+    stretches.filter_map(|stretch| stretch.iter().copied().max_by(|a, b| a.1.total_cmp(&b.1))).collect()
+}
+
+/// The area of each target, in intensity times seconds.
+pub(crate) fn areas(run: Run, targets: &[Option<Target>], settings: &Extraction) -> Result<Vec<Option<f64>>> {
+    let detector = Detector::new(settings)?;
+    let raw = detector.matrix(run)?;
+    let scale = NoiseScale::of(&raw, detector.peak_width(&raw)?);
+    let masses: Vec<f64> = targets.iter().flatten().map(|target| target.mass).collect();
+    let Ok(wanted) = raw.select_masses(|mass| settings.is_among(&masses, mass)) else {
+        return Ok(Vec::new());
+    };
+    let (traces, step, times) = (detector.ion_traces(&wanted, scale)?, raw.time_step(), raw.times());
+    let area = |target: &Option<Target>| {
+        let target =
+            target.as_ref().filter(|target| (times[0]..=times[times.len() - 1]).contains(&target.time))?;
+        let trace = traces.iter().find(|trace| settings.is_among(&[target.mass], trace.mass))?;
+        Some(
+            step * measure::area(trace, raw.nearest_scan(target.time), target.width / step)
+                .or(target.fitted)?,
+        )
+    };
+    Ok(targets.iter().map(area).collect())
+}

@@ -1,0 +1,109 @@
+//! GC-MS studies, from runs and from peak lists.
+
+use eluate::simulate::{GcmsDesign, GcmsStudy};
+
+use crate::support::{Csv, Desk, reference};
+
+/// A desk with eight compounds in `runs`: `QC_01` to `QC_03`, `sample_001` and `sample_002`.
+pub fn desk(scans_per_second: f64) -> Desk {
+    let mut design = GcmsDesign::default();
+    (design.compounds, design.samples, design.pools, design.blanks) = (8, 2, 3, 0);
+    (design.run_seconds, design.scans_per_second) = (120.0, scans_per_second);
+    let desk = Desk::new();
+    GcmsStudy::new(&design).unwrap().write(&desk.path("runs"), &eluate::Silent).unwrap();
+    desk
+}
+
+#[test]
+fn the_sop_follows_from_the_scan_rate() {
+    for (rate, sop) in [(3.0, "gcms-quad"), (10.0, "gcms-tof")] {
+        let desk = desk(rate);
+        desk.run(&["run", "runs", "-o", "out"]);
+        assert_eq!(desk.json("out/summary.json")["sop"], sop);
+        let features = desk.csv("out/features.csv");
+        assert_eq!(features.rows.len(), 8, "{sop}");
+        for (mass, spectrum) in features.texts("mz").into_iter().zip(features.texts("spectrum")) {
+            assert!(spectrum.split(' ').any(|ion| ion.starts_with(&format!("{mass}:"))));
+        }
+    }
+}
+
+#[test]
+fn the_written_sop_gives_the_same_tables_on_one_thread() {
+    let desk = desk(3.0);
+    desk.run(&["run", "runs", "-o", "out"]);
+    desk.run(&["run", "runs", "--sop", "out/sop.toml", "--threads", "1", "--no-cache", "-o", "again"]);
+    desk.assert_same_tables("out", "again");
+}
+
+#[test]
+fn peak_lists_align_as_their_runs_did() {
+    let desk = desk(3.0);
+    let recipe = ["--sop", "pyms", "--set", "extract.min_rt=0", "--samples", "runs/samples.csv"];
+    desk.run(&[&["run", "runs", "-o", "out"], &recipe[..]].concat());
+    desk.run(&[&["run", "out/peaks.csv", "-o", "again"], &recipe[..]].concat());
+    assert!(desk.csv("out/features.csv").rows.len() >= 7);
+    assert_eq!(desk.text("out/intensities.csv"), desk.text("again/intensities.csv"));
+}
+
+#[test]
+fn alkanes_give_retention_indices() {
+    let desk = desk(3.0);
+    desk.write("alkanes.csv", "carbons,rt (s)\n10,1\n11,201\n");
+    desk.run(&["run", "runs", "--set", "extract.alkanes=alkanes.csv", "-o", "out"]);
+    let features = desk.csv("out/features.csv");
+    for (time, index) in features.numbers("rt").into_iter().zip(features.numbers("ri")) {
+        assert!((index - 1000.0 - (time - 1.0) / 2.0).abs() < 1e-9, "{index} at {time}");
+    }
+}
+
+#[test]
+fn a_run_that_is_no_chromatogram_stops_the_study_or_is_skipped() {
+    let desk = desk(3.0);
+    desk.run(&["convert", "runs/sample_002.mzML", "short.mzML", "--to", "4"]);
+    std::fs::rename(desk.path("short.mzML"), desk.path("runs/sample_002.mzML")).unwrap();
+    desk.refuse(&["run", "runs", "-o", "out"], &["sample_002.mzML", "4 survey scans"]);
+    desk.run(&["run", "runs", "--skip-bad-files", "-o", "out"]);
+    assert_eq!(desk.csv("out/samples.csv").cell("sample_002", "included"), "false");
+    assert_eq!(desk.csv("out/intensities.csv").rows.len(), 4);
+}
+
+#[test]
+fn the_demo_finds_its_sixty_compounds() {
+    let desk = Desk::new();
+    desk.run(&["demo", "gcms", "-o", "out"]);
+    assert_eq!(desk.csv("out/features.csv").rows.len(), 60);
+}
+
+#[test]
+#[ignore = "needs ELUATE_REFERENCE_DATA"]
+fn real_runs_are_recognised_and_most_cells_are_filled() {
+    let desk = Desk::new();
+    desk.run(&["run", &reference("data/gcms/eley_geco"), "-o", "out"]);
+    assert_eq!(desk.json("out/summary.json")["sop"], "gcms-quad");
+    let table = desk.csv("out/areas.csv");
+    let cells: Vec<_> = table.rows.iter().flat_map(|row| &row[1..]).collect();
+    assert!(10 * cells.iter().filter(|cell| cell.is_empty()).count() < cells.len());
+    assert!(desk.csv("out/intensities.csv").headings.len() > 80);
+}
+
+#[test]
+#[ignore = "needs ELUATE_REFERENCE_DATA"]
+fn the_sop_pyms_gives_the_peers_table() {
+    let desk = Desk::new();
+    desk.run(&["run", &reference("data/gcms/eley_geco"), "--sop", "pyms", "-o", "out"]);
+    let features = |features: Csv, values: Csv| -> Vec<(f64, Vec<f64>)> {
+        let areas = features.texts("feature").into_iter().map(|id| values.numbers(id));
+        features.numbers("rt").into_iter().zip(areas).collect()
+    };
+    let expected = |name| Csv::read(reference(&format!("expected/gcms/pyms/{name}.csv")));
+    let peer = features(expected("features"), expected("intensities"));
+    let ours = features(desk.csv("out/features.csv"), desk.csv("out/intensities.csv"));
+    let agreeing = peer.iter().filter_map(|(time, areas)| {
+        let close = |own: &[f64]| own.iter().zip(areas).filter(|(a, b)| (*a / *b - 1.0).abs() < 0.01).count();
+        ours.iter().filter(|own| (own.0 - time).abs() <= 0.5).map(|own| close(&own.1)).max()
+    });
+    let agreeing: Vec<usize> = agreeing.collect();
+    assert!(ours.len().abs_diff(191) <= 3, "{}", ours.len());
+    assert!(agreeing.len() as f64 >= 0.93 * 191.0 && agreeing.iter().sum::<usize>() as f64 >= 0.92 * 576.0);
+}
