@@ -1,36 +1,23 @@
 //! Centring and scaling the columns of a matrix with gaps.
 
-use eluate_core::ndarray::{Array1, Array2, ArrayView2, Zip};
+use eluate_core::ndarray::{Array2, ArrayView2, Zip};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Scaling {
-    centres: Array1<f64>,
-    divisors: Array1<f64>,
+    centres: Vec<f64>,
+    divisors: Vec<f64>,
 }
 
 impl Scaling {
     /// The mean of each column over `rows`, and its standard deviation to that `power`.
     pub fn of(values: ArrayView2<f64>, rows: &[usize], power: f64) -> Self {
-        let mean_of = |term: &dyn Fn(f64, f64) -> f64, centres: &Array1<f64>| {
-            let (mut sums, mut counts) =
-                (Array1::<f64>::zeros(centres.len()), Array1::<f64>::zeros(centres.len()));
-            for &row in rows {
-                Zip::from(&mut sums).and(&mut counts).and(values.row(row)).and(centres).for_each(
-                    |sum, count, &value, &centre| {
-                        if value.is_finite() {
-                            (*sum, *count) = (*sum + term(value, centre), *count + 1.0);
-                        }
-                    },
-                );
-            }
-            sums / counts
-        };
-        let centres = mean_of(&|value, _| value, &Array1::zeros(values.ncols()));
-        let mut divisors = mean_of(&|value, centre| (value - centre).powi(2), &centres).mapv(f64::sqrt);
+        let centres = mean_of(values, rows, &vec![0.0; values.ncols()], |value| value);
+        let mut divisors = mean_of(values, rows, &centres, |deviation| deviation * deviation);
         // The spread of a constant is rounding, which must not be blown up.
-        divisors.zip_mut_with(&centres, |sd, centre| {
-            *sd = if *sd > 1e-12 * centre.abs() { sd.powf(power) } else { 1.0 }
-        });
+        for (divisor, centre) in divisors.iter_mut().zip(&centres) {
+            let sd = divisor.sqrt();
+            *divisor = if sd > 1e-12 * centre.abs() { sd.powf(power) } else { 1.0 };
+        }
         Self { centres, divisors }
     }
 
@@ -46,6 +33,20 @@ impl Scaling {
         }
         scaled
     }
+}
+
+/// For each column, the mean over the finite cells in `rows` of `term` of their distance from the centre.
+fn mean_of(values: ArrayView2<f64>, rows: &[usize], centres: &[f64], term: impl Fn(f64) -> f64) -> Vec<f64> {
+    let (mut sums, mut counts) = (vec![0.0; centres.len()], vec![0.0; centres.len()]);
+    for &row in rows {
+        let cells = values.row(row).to_vec();
+        for ((sum, count), (value, centre)) in sums.iter_mut().zip(&mut counts).zip(cells.iter().zip(centres))
+        {
+            *sum += if value.is_finite() { term(value - centre) } else { 0.0 };
+            *count += f64::from(value.is_finite());
+        }
+    }
+    sums.iter().zip(counts).map(|(sum, count)| sum / count).collect()
 }
 
 /// A gap becomes 0, which is its column's mean.
