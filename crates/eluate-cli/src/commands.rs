@@ -26,17 +26,23 @@ mod diff;
 mod inspect;
 mod merge;
 mod mid;
+mod report;
 mod run;
 mod sheet;
 mod simulate;
 mod sop;
 mod suitability;
+mod view;
 
 commands! {
     /// Process a study: from raw files or a table to a curated table and a report
     Run => run,
     /// Simulate a study into real files, then run it
     Demo => demo,
+    /// Make a result's report again, or write its figures as pictures
+    Report => report,
+    /// Show one raw run as a page
+    View => view,
     /// Join finished results by m/z and time, keeping their batches
     Merge => merge,
     /// Say what a file holds

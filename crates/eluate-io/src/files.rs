@@ -11,6 +11,11 @@ pub(crate) fn parent(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// Writes a file whole or not at all.
+pub fn write_file(path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<()> {
+    write_whole(path.as_ref(), |out| io::Write::write_all(out, bytes.as_ref()))
+}
+
 /// Writes beside `path` under a hidden name, and renames the file once `fill` has succeeded.
 pub(crate) fn write_whole(
     path: &Path,

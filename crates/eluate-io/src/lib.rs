@@ -33,6 +33,7 @@ mod xml;
 
 pub use archive::{Unpacked, is_zip, unpack_zip};
 use eluate_core::Registry;
+pub use files::write_file;
 pub use gcms::{
     PEAK_LIST, read_alkanes, read_fragment_formulas, read_fragments, read_name_list, read_peak_lists,
     write_isotopomer_blocks,

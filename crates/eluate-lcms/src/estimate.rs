@@ -75,7 +75,7 @@ pub(crate) fn noise_level(scans: &Scans, tolerance: MzTolerance) -> f64 {
         let scan = scans.scan(index);
         for point in spread(0..scan.mz.len(), SAMPLED_POINTS) {
             let (mz, window) = (scan.mz[point], tolerance.at(f64::from(scan.mz[point])) as f32);
-            if [index - 1, index + 1].iter().all(|&other| scans.scan(other).highest(mz, window).is_none()) {
+            if [index - 1, index + 1].iter().all(|&other| scans.highest(other, mz, window).is_none()) {
                 lonely.push(f64::from(scan.intensity[point]));
             }
         }

@@ -20,11 +20,7 @@ pub struct Region {
 impl Region {
     /// The highest point within `window` of `mz` in each scan of `range`.
     pub(crate) fn around(scans: &Scans, range: Range<usize>, mz: f64, window: f64) -> Self {
-        let point = |index: usize| {
-            let scan = scans.scan(index);
-            let found = scan.highest(mz as f32, window as f32);
-            found.map_or((0.0, 0.0), |point| (scan.mz[point], scan.intensity[point]))
-        };
+        let point = |index: usize| scans.highest(index, mz as f32, window as f32).unwrap_or_default();
         let first = range.start;
         let (mz, intensity) = range.map(point).unzip();
         Self { first, mz, intensity }
@@ -151,7 +147,7 @@ fn grow(scans: &Scans, seed: &Seed, tracing: &Tracing, taken: &mut [bool]) -> Re
         let (mut points, mut missed) = (Vec::new(), 0);
         for index in indices {
             let scan = scans.scan(index);
-            let first = scan.mz.partition_point(|&mz| mz < centre - window);
+            let first = scans.first_from(index, centre - window);
             let mut best = (0.0, 0.0);
             for at in (first..scan.mz.len()).take_while(|&at| scan.mz[at] <= centre + window) {
                 // The lesser points in the window go too: they would only trace a shadow of this ion.

@@ -1,7 +1,10 @@
 //! The survey scans of one polarity, packed tightly.
 
+mod index;
+
 use eluate_core::{Polarity, Spectrum};
 use eluate_numeric::median_in_place;
+use index::{Index, LazyIndex};
 
 /// Centroided survey scans of one polarity, in order of time, at 8 bytes a point.
 ///
@@ -15,6 +18,7 @@ pub struct Scans {
     pub(crate) ends: Vec<usize>,
     pub(crate) mz: Vec<f32>,
     pub(crate) intensity: Vec<f32>,
+    pub(crate) index: LazyIndex,
 }
 
 /// The points of one scan.
@@ -98,6 +102,22 @@ impl Scans {
         Scan { offset: points.start, mz: &self.mz[points.clone()], intensity: &self.intensity[points] }
     }
 
+    /// The first point of a scan that is at `mz` or above.
+    #[inline]
+    pub(crate) fn first_from(&self, scan: usize, mz: f32) -> usize {
+        let near = self.index.0.get_or_init(|| Index::of(self)).near(scan, mz);
+        near.start + self.scan(scan).mz[near].iter().filter(|&&other| other < mz).count()
+    }
+
+    /// The m/z and intensity of the most intense point of a scan within `window` of `mz`.
+    pub(crate) fn highest(&self, scan: usize, mz: f32, window: f32) -> Option<(f32, f32)> {
+        let (first, scan) = (self.first_from(scan, mz - window), self.scan(scan));
+        let points = scan.mz[first..].iter().copied().zip(scan.intensity[first..].iter().copied());
+        points
+            .take_while(|point| point.0 <= mz + window)
+            .reduce(|best, point| if point.1 > best.1 { point } else { best })
+    }
+
     /// The typical time from scan to scan; 1 if there is none.
     pub(crate) fn interval(&self) -> f64 {
         let steps = self.times.windows(2).map(|pair| pair[1] - pair[0]);
@@ -113,13 +133,6 @@ impl Scans {
 }
 
 impl Scan<'_> {
-    /// The most intense point within `window` of `mz`.
-    pub fn highest(&self, mz: f32, window: f32) -> Option<usize> {
-        let first = self.mz.partition_point(|&other| other < mz - window);
-        let near = (first..self.mz.len()).take_while(|&point| self.mz[point] <= mz + window);
-        near.reduce(|best, point| if self.intensity[point] > self.intensity[best] { point } else { best })
-    }
-
     /// The point nearest to `mz`, if no other is nearly as near.
     pub fn clearly_nearest(&self, mz: f32) -> Option<usize> {
         let above = self.mz.partition_point(|&other| other < mz);

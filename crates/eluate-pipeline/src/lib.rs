@@ -34,13 +34,15 @@ mod sop;
 mod steps;
 mod suitability;
 mod summary;
+mod view;
 
 pub use engine::{Plan, draft_sheet, plan, run};
 pub use inspect::inspect;
 pub use isotopomers::{LabellingRequest, isotopomers};
 pub use merge::merge;
-pub use output::write;
+pub use output::{write, write_report};
 pub use parameters::configured;
 pub use request::Request;
 pub use sop::Sop;
 pub use suitability::suitability;
+pub use view::view;

@@ -2,6 +2,7 @@
 
 use eluate_core::Result;
 use eluate_io::{OutputFolder, Study};
+use eluate_report::{Report, ReportOptions};
 
 /// Writes the tables, `summary.json`, `sop.toml` and `study.eluate`. They appear when `folder` is committed.
 pub fn write(study: &Study, folder: &OutputFolder) -> Result<()> {
@@ -10,4 +11,9 @@ pub fn write(study: &Study, folder: &OutputFolder) -> Result<()> {
     tables.and(stored)?;
     folder.write("summary.json", format!("{:#}\n", study.summary))?;
     folder.write("sop.toml", &study.sop)
+}
+
+/// Writes `report.html`.
+pub fn write_report(study: &Study, folder: &OutputFolder) -> Result<()> {
+    folder.write("report.html", Report::of_study(study, &ReportOptions::default()).to_html()?)
 }

@@ -1,6 +1,7 @@
 //! The kinds of step that follow extraction. A new one is a file here and a line in [`ALL`].
 
 mod curation;
+mod standards;
 
 use eluate_core::{Dataset, Error, Result, Sample, suggest};
 use toml::Table;
@@ -10,6 +11,7 @@ use crate::parameters::Parameters;
 
 /// Every kind of step.
 pub(crate) const ALL: &[StepKind] = &[
+    kind::<standards::Standards>(),
     kind::<curation::ExcludeSamples>(),
     kind::<curation::ExcludeFeatures>(),
     kind::<eluate_qc::RangeFilter>(),

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use eluate_core::{Error, Note, Progress, Registry, Result, Source};
+use eluate_core::{Dataset, Error, Progress, Registry, Result, Source};
 use eluate_lcms::{Suitability, SuitabilityLimits, check_suitability};
 
 use crate::Request;
@@ -14,14 +14,14 @@ use crate::raw_runs::RawRuns;
 
 /// Looks for the compounds of the list `targets` in the request's runs, and judges the check runs.
 ///
-/// Also gives the notes about the inputs.
+/// Also gives a dataset of no features, which holds the samples, the notes about them and the check's tables.
 pub fn suitability(
     request: &Request,
     targets: &Path,
     limits: &SuitabilityLimits,
     registry: &Registry,
     progress: &dyn Progress,
-) -> Result<(Suitability, Vec<Note>)> {
+) -> Result<(Suitability, Dataset)> {
     let targets = eluate_io::read_targets(&Source::open(targets)?)?;
     let request = Request { sop: Some("lcms".into()), ..request.clone() };
     let Choice { listing, sop, .. } = Choice::of(&request, registry)?;
@@ -31,12 +31,12 @@ pub fn suitability(
     }
     let job = Job::new(&listing, sheets(&request, false), sop.extraction()?.0, progress)?;
     let runs = RawRuns::of(&job)?;
-    let roster = without_values(&job, runs.samples_with_headers()?)?;
+    let mut roster = without_values(&job, runs.samples_with_headers()?)?;
     let samples = &roster.samples()[..runs.samples().len()];
     let outcome = check_suitability(samples, &Surveys::new(&runs), &targets, limits, progress);
     let outcome = outcome.map_err(|error| listing.as_given(error))?;
     let late = without_values(&job, samples.to_vec())?;
-    let mut notes = roster.notes().to_vec();
-    notes.extend(late.notes().iter().filter(|note| !roster.notes().contains(note)).cloned());
-    Ok((outcome, notes))
+    late.notes().iter().for_each(|note| roster.note(note.clone()));
+    outcome.tables()?.into_iter().for_each(|(name, table)| roster.set_table(name, table));
+    Ok((outcome, roster))
 }

@@ -31,6 +31,8 @@ pub use eluate_numeric as numeric;
 pub use eluate_pipeline as pipeline;
 #[cfg(feature = "qc")]
 pub use eluate_qc as qc;
+#[cfg(feature = "report")]
+pub use eluate_report as report;
 #[cfg(feature = "signal")]
 pub use eluate_signal as signal;
 #[cfg(feature = "simulate")]

@@ -103,7 +103,9 @@ impl Processing {
 
     /// Writes a finished study, and prints what happened.
     pub fn deliver(&self, study: &Study, folder: OutputFolder, output: &Path) -> Result<()> {
-        pipeline::write(study, &folder)?;
+        let report = || if self.no_report { Ok(()) } else { pipeline::write_report(study, &folder) };
+        let (tables, report) = rayon::join(|| pipeline::write(study, &folder), report);
+        tables.and(report)?;
         let files = folder.commit()?;
         tell_notes(study.curated.notes());
         print_summary(study);

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use eluate::io::{OutputFolder, write_table};
 use eluate::lcms::SuitabilityLimits;
+use eluate::report::Report;
 use eluate::{Registry, Result};
 
 use super::run::StudyArguments;
@@ -40,13 +41,14 @@ pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
     (limits.mz_window, limits.rt_window) = (arguments.mz_window, arguments.rt_window);
     let folder = OutputFolder::begin(&arguments.output)?;
     let request = arguments.study.request();
-    let (outcome, notes) =
+    let (outcome, data) =
         eluate::pipeline::suitability(&request, &arguments.targets, &limits, registry, &Meter::default())?;
     for (name, table) in outcome.tables()? {
         write_table(&table, folder.path().join(format!("{name}.csv")))?;
     }
+    folder.write("report.html", Report::of_suitability(&data).to_html()?)?;
     let files = folder.commit()?;
-    tell_notes(&notes);
+    tell_notes(data.notes());
     tell_notes(outcome.notes());
     for verdict in outcome.verdicts() {
         print(format!("{}: {}", verdict.sample, if verdict.passed { "pass" } else { "fail" }));

@@ -1,0 +1,114 @@
+//! `eluate report`
+
+use std::path::{Path, PathBuf};
+
+use eluate::io::{Study, read_text, write_file};
+use eluate::report::{Figure, Report, ReportOptions, TEMPLATE};
+use eluate::{Error, Registry, Result};
+use rayon::prelude::*;
+
+use crate::terminal::{counted, print};
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// A result folder, or its study.eluate
+    #[arg(required_unless_present = "show_template")]
+    result: Option<PathBuf>,
+    /// The page to write [default: report.html beside study.eluate, unless --figures is given]
+    #[arg(short, long, value_name = "PAGE")]
+    output: Option<PathBuf>,
+    /// The page's title
+    #[arg(long)]
+    title: Option<String>,
+    /// Leave excluded samples and features out of the figures and the feature table
+    #[arg(long)]
+    without_excluded: bool,
+    /// Only what a receiver of the data needs
+    #[arg(long)]
+    abridged: bool,
+    /// A template of your own; start from --show-template
+    #[arg(long, value_name = "FILE")]
+    template: Option<PathBuf>,
+    /// Print the built-in template
+    #[arg(long, exclusive = true)]
+    show_template: bool,
+    /// Write each figure as a file in this folder
+    #[arg(long, value_name = "DIR")]
+    figures: Option<PathBuf>,
+    /// The form of those files
+    #[arg(long, value_enum, default_value_t = Picture::Svg, requires = "figures", ignore_case = true)]
+    format: Picture,
+    /// Their size in pixels, as in 1600x1000 [default: as on the page, and twice that for PNG]
+    #[arg(long, value_name = "WxH", value_parser = size, requires = "figures")]
+    size: Option<(u32, u32)>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Picture {
+    Svg,
+    Png,
+}
+
+fn size(text: &str) -> Result<(u32, u32), String> {
+    let sides = text
+        .split_once(['x', 'X', '×'])
+        .and_then(|(width, height)| Some((width.trim().parse().ok()?, height.trim().parse().ok()?)));
+    sides
+        .filter(|(width, height)| (320..=10_000).contains(width) && (240..=10_000).contains(height))
+        .ok_or("give a size from 320x240 to 10000x10000".into())
+}
+
+pub(super) fn execute(arguments: Arguments, _: &Registry) -> Result<()> {
+    let Some(result) = &arguments.result else {
+        print(TEMPLATE.trim_end());
+        return Ok(());
+    };
+    let mut options = ReportOptions::default();
+    (options.title, options.without_excluded, options.abridged) =
+        (arguments.title, arguments.without_excluded, arguments.abridged);
+    let report = Report::of_study(&Study::read(result)?, &options);
+    if let Some(folder) = &arguments.figures {
+        let figures = report.figures();
+        std::fs::create_dir_all(folder).map_err(|error| Error::io(folder, &error))?;
+        figures
+            .par_iter()
+            .try_for_each(|figure| write_figure(figure, folder, arguments.format, arguments.size))?;
+        print(format!("Wrote {} to {}", counted(figures.len(), "figure"), folder.display()));
+    }
+    let beside =
+        || if result.is_dir() { result.join("report.html") } else { result.with_file_name("report.html") };
+    let Some(page) = arguments.output.or_else(|| arguments.figures.is_none().then(beside)) else {
+        return Ok(());
+    };
+    let html = match &arguments.template {
+        Some(path) => report.to_html_with(&read_text(path)?).map_err(|error| error.in_file(path))?,
+        None => report.to_html()?,
+    };
+    write_page(&page, &html)
+}
+
+fn write_figure(figure: &Figure, folder: &Path, format: Picture, size: Option<(u32, u32)>) -> Result<()> {
+    let (width, height) = figure.natural_size();
+    let (bytes, extension) = match (format, size) {
+        (Picture::Svg, Some((width, height))) => (figure.to_svg(width, height).into_bytes(), "svg"),
+        (Picture::Svg, None) => (figure.to_svg(width, height).into_bytes(), "svg"),
+        (Picture::Png, Some((width, height))) => (figure.to_png(width, height)?, "png"),
+        (Picture::Png, None) => (figure.to_png(2 * width, 2 * height)?, "png"),
+    };
+    write_file(folder.join(format!("{}.{extension}", figure.id())), bytes)
+}
+
+/// Writes a page, but never over a file of another kind, such as the input.
+pub(super) fn write_page(path: &Path, html: &str) -> Result<()> {
+    let is_page = path.extension().is_some_and(|extension| {
+        extension.eq_ignore_ascii_case("html") || extension.eq_ignore_ascii_case("htm")
+    });
+    if path.exists() && !is_page {
+        return Err(Error::input("exists, and is not a page")
+            .in_file(path)
+            .fix("give -o a name that ends in .html"));
+    }
+    write_file(path, html)?;
+    print(format!("Wrote {}", path.display()));
+    Ok(())
+}

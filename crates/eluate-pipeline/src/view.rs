@@ -1,0 +1,43 @@
+//! One raw run as a page, with the peaks that its platform finds.
+
+use std::path::Path;
+
+use eluate_core::{Error, Peak, Polarity, Registry, Result, Run};
+use eluate_lcms::{Detector, Extraction, Survey};
+use eluate_report::{Report, RunView};
+
+/// Reads the run at `path`, and shows it with the chromatograms of `ions`.
+///
+/// `window` is in Da; by default it follows from the run's own precision.
+pub fn view(path: &Path, ions: &[f64], window: Option<f64>, registry: &Registry) -> Result<Report> {
+    if let Some(bad) = ions.iter().chain(&window).find(|value| !(value.is_finite() && **value > 0.0)) {
+        return Err(
+            Error::setting(format!("an m/z or its window cannot be {bad}")).fix("give a positive number")
+        );
+    }
+    let run = registry.open_run(path)?;
+    if run.ms1().next().is_none() {
+        return Err(Error::input("has no survey scans to show")
+            .in_file(path)
+            .fix("`eluate inspect` says what it holds"));
+    }
+    let mut view = RunView::default();
+    view.ions = ions.to_vec();
+    // A run without chromatography has no peaks, and is still worth seeing.
+    if let Ok((peaks, own_window)) = lcms_peaks(&run, ions.iter().copied().fold(0.0, f64::max)) {
+        (view.peaks, view.window) = (peaks, view.window.max(own_window));
+    }
+    view.window = window.unwrap_or(view.window);
+    Ok(Report::of_run(&eluate_io::sample_name(path), &run, &view))
+}
+
+/// The clear peaks of a run, and how far an ion at `mz` strays.
+fn lcms_peaks(run: &Run, mz: f64) -> Result<(Vec<(Polarity, Peak)>, f64)> {
+    let (surveys, settings) = ([Survey::from_run(run.clone())?], Extraction::default());
+    let detector = Detector::estimate(&surveys, &settings)?;
+    let found = surveys[0].scans().iter().flat_map(|scans| {
+        detector.peaks(scans, &detector.regions(scans)).into_iter().map(|peak| (scans.polarity(), peak))
+    });
+    let clear = found.filter(|(_, peak)| peak.snr >= settings.min_snr && peak.shape >= settings.min_shape);
+    Ok((clear.collect(), (detector.tolerance().at(mz) * 1e3).ceil() / 1e3))
+}

@@ -1,0 +1,34 @@
+//! The parts of a study's report. A new one is a file here and a line in [`ALL`].
+//!
+//! A section draws what the steps stored, and is left out if it stays empty.
+
+mod correction;
+mod dilution;
+mod explorer;
+mod features;
+mod lcms;
+mod loadings;
+mod methods;
+pub(crate) mod multivariate;
+mod samples;
+mod selection;
+pub(crate) mod suitability;
+
+use crate::page::Section;
+use crate::scope::Scope;
+
+type Maker = fn(&Scope) -> Section;
+
+/// Every section in order, and whether an abridged report has it.
+pub(crate) const ALL: &[(Maker, bool)] = &[
+    (samples::section, true),
+    (lcms::section, false),
+    (suitability::section, false),
+    (features::section, true),
+    (dilution::section, false),
+    (correction::section, false),
+    (selection::section, false),
+    (multivariate::section, true),
+    (explorer::section, false),
+    (methods::section, true),
+];

@@ -1,0 +1,158 @@
+//! What the drift correction did, judged on QCs that it did not see.
+
+use eluate_core::ndarray::ArrayView2;
+use serde_json::json;
+
+use crate::draw::{INTENSITY, grouped, histogram};
+use crate::figure::palette::{GREY, INK};
+use crate::figure::{Axis, Figure, Layer, Mark};
+use crate::page::Section;
+use crate::scope::Scope;
+
+pub(super) fn section(scope: &Scope) -> Section {
+    let mut section = Section::new("correction", "Correction");
+    let result = scope.result("correction");
+    let (Some(uncorrected), Some(trend)) = (scope.data.layer("uncorrected"), scope.data.layer("trend"))
+    else {
+        let skipped = scope
+            .data
+            .history()
+            .iter()
+            .filter(|step| step.kind == "correct")
+            .find_map(|step| step.skipped.as_ref());
+        skipped.into_iter().for_each(|reason| section.text(format!("Drift was not corrected: {reason}.")));
+        return section;
+    };
+    if result["applied"] == false {
+        section.text("A correction was tried on held-out QCs. It did not make them agree better, so the values were left as they were.");
+        return section;
+    }
+    section.text("Each QC is corrected by a fit that did not see it, so the RSDs here are what a study sample can expect.");
+    let [before, after] = ["rsd_uncorrected", "rsd_held_out"];
+    let series = vec![
+        ("Before".into(), GREY, scope.of_features(before)),
+        ("After".into(), INK, scope.of_features(after)),
+    ];
+    let figure = histogram(
+        "held-out-rsd",
+        "Held-out RSD before and after",
+        Axis::log("RSD of held-out QCs (%)"),
+        "Features",
+        series,
+    );
+    section.figure(figure.read_as("A correction that helps moves the features to the left."));
+    let figure = Figure::new(
+        "held-out-rsd-by-feature",
+        "Held-out RSD by feature",
+        Axis::log("RSD before (%)"),
+        Axis::log("RSD after (%)"),
+    );
+    let figure =
+        scope.scatter(figure, |column| (scope.of_feature(column, before), scope.of_feature(column, after)));
+    let known = scope.of_features(before).into_iter().filter(|rsd| rsd.is_finite() && *rsd > 0.0);
+    let ends = [known.clone().fold(f64::NAN, f64::min), known.fold(f64::NAN, f64::max)];
+    let diagonal = Layer::new(Mark::Line, GREY, ends.map(|end| (end, end))).called("No change");
+    section.figure(figure.with([diagonal]).read_as("Features below the line were improved."));
+
+    let gain = |column: usize| scope.of_feature(column, before) - scope.of_feature(column, after);
+    let mut columns = scope.data.kept_columns();
+    columns.retain(|&column| gain(column).is_finite());
+    columns.sort_by(|&a, &b| gain(b).total_cmp(&gain(a)));
+    let last = columns.len().saturating_sub(1);
+    let mut examples = vec![
+        (0, "most", "the most improved"),
+        (last / 2, "typical", "typical"),
+        (last, "least", "the least improved"),
+    ];
+    examples.dedup_by_key(|example| example.0);
+    for (column, slug, which) in
+        examples.into_iter().filter_map(|(at, slug, which)| Some((*columns.get(at)?, slug, which)))
+    {
+        let name = format!("{} ({which})", scope.feature(column).id);
+        let figure = with_trend(
+            scope,
+            &format!("correction-{slug}-before"),
+            &name,
+            &scope.rows,
+            column,
+            [uncorrected, trend],
+        );
+        section.figure(without_sources(figure));
+        section.figure(without_sources(curated(
+            scope,
+            &format!("correction-{slug}-after"),
+            &name,
+            &scope.rows,
+            column,
+        )));
+    }
+    let batches = result["batches"].as_array().into_iter().flatten();
+    let lines = batches.map(|batch| {
+        vec![
+            batch["batch"].as_str().filter(|name| !name.is_empty()).unwrap_or("All samples").to_owned(),
+            batch["samples"].to_string(),
+            batch["references"].to_string(),
+        ]
+    });
+    section.table("What each batch's correction rests on", &["Batch", "Samples", "Reference samples"], lines);
+    section
+}
+
+fn without_sources(mut figure: Figure) -> Figure {
+    figure.layers.iter_mut().for_each(|layer| layer.source = Default::default());
+    let layers = std::mem::take(&mut figure.layers);
+    figure.with(layers)
+}
+
+/// A feature's values by kind of sample. The page can refill them from the matrix `name`, which has `rows`.
+fn refillable(scope: &Scope, rows: &[usize], name: &str, value: impl Fn(usize) -> f64) -> Vec<Layer> {
+    let layers = scope.by_kind(rows, |row| (scope.position(row), value(row)));
+    let sourced =
+        |(layer, kind): (Layer, (_, _, Vec<usize>))| Layer { source: source(name, rows, &kind.2), ..layer };
+    layers.into_iter().zip(scope.kinds(rows)).map(sourced).collect()
+}
+
+fn source(matrix: &str, rows: &[usize], own: &[usize]) -> serde_json::Value {
+    let mut places = vec![0; rows.iter().max().map_or(0, |last| last + 1)];
+    rows.iter().enumerate().for_each(|(place, &row)| places[row] = place);
+    json!({ "matrix": matrix, "rows": own.iter().map(|&row| places[row]).collect::<Vec<_>>() })
+}
+
+/// A feature before correction, with the trend that was fitted in each batch.
+pub(super) fn with_trend(
+    scope: &Scope,
+    id: &str,
+    name: &str,
+    rows: &[usize],
+    column: usize,
+    [values, trend]: [ArrayView2<f64>; 2],
+) -> Figure {
+    let follows_trend = |row: &usize| scope.sample(*row).is_included();
+    let batches =
+        grouped(rows.iter().copied().filter(follows_trend), |&row| scope.sample(row).batch_to_correct());
+    let lines = batches.iter().enumerate().map(|(place, (_, own))| {
+        let line =
+            Layer::new(Mark::Line, INK, own.iter().map(|&row| (scope.position(row), trend[[row, column]])));
+        Layer { source: source("trend", rows, own), is_in_legend: place == 0, ..line.called("Fitted trend") }
+    });
+    let figure =
+        Figure::new(id, format!("{name}: before correction"), scope.run_axis(), Axis::from_zero(INTENSITY));
+    let figure = figure.with(refillable(scope, rows, "uncorrected", |row| values[[row, column]])).with(lines);
+    scope
+        .with_batch_starts(figure)
+        .read_as("The line is the drift that was taken out; it should follow the pooled QCs.")
+}
+
+/// A feature as the final table has it.
+pub(super) fn curated(scope: &Scope, id: &str, name: &str, rows: &[usize], column: usize) -> Figure {
+    let figure = Figure::new(
+        id,
+        format!("{name}: final values"),
+        scope.run_axis(),
+        Axis::from_zero("Value in the final table"),
+    );
+    let figure = figure.with(refillable(scope, rows, "values", |row| scope.data.values()[[row, column]]));
+    scope
+        .with_batch_starts(figure)
+        .read_as("Pooled QCs should lie level and close together, among the study samples.")
+}

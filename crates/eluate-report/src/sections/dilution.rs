@@ -1,0 +1,107 @@
+//! How the features respond to the dilution series.
+
+use eluate_core::Table;
+
+use super::features::{QC_RSD, extracted_totals, kept_and_excluded};
+use crate::draw::{heat_map, histogram, number, numbers, texts, thinned, thinning};
+use crate::figure::palette::group;
+use crate::figure::{Axis, Figure, short};
+use crate::page::Section;
+use crate::scope::Scope;
+
+const CORRELATION: &str = "Correlation with dilution (r)";
+const MOST_FEATURES: usize = 300;
+
+pub(super) fn section(scope: &Scope) -> Section {
+    let mut section = Section::new("dilution", "Dilution series");
+    let rows: Vec<usize> =
+        scope.rows.iter().copied().filter(|&row| scope.sample(row).is_dilution()).collect();
+    if !rows.is_empty() {
+        let totals = extracted_totals(scope);
+        let y = Axis::from_zero("Sum of intensities (arbitrary units)");
+        let figure = Figure::new(
+            "dilution-total",
+            "Total intensity of the dilution series",
+            Axis::from_zero("Concentration (% of the pool)"),
+            y,
+        );
+        let by = if scope.levels(&rows, "batch").len() > 1 { "batch" } else { "sample_type" };
+        let figure = scope.coloured(figure, &rows, by, |row| (scope.of_sample(row, "dilution"), totals[row]));
+        section.figure(figure.read_as("The total should rise with the concentration. If it levels off, the detector or the source is saturated."));
+    }
+    let limit = scope.limit("dilution", "min");
+    let axis = || Axis::linear(CORRELATION).within(-1.0, 1.0);
+    let figure = kept_and_excluded(
+        scope,
+        "dilution-correlation",
+        "Correlation with dilution",
+        axis(),
+        "dilution_correlation",
+    );
+    section.figure(
+        figure
+            .upright(limit, "limit")
+            .read_as("A feature that comes from the sample follows its concentration, and lies near 1."),
+    );
+    let figure = Figure::new(
+        "rsd-by-correlation",
+        "RSD against correlation",
+        Axis::linear(CORRELATION),
+        Axis::log(QC_RSD),
+    );
+    let figure = scope.scatter(figure, |column| {
+        (scope.of_feature(column, "dilution_correlation"), scope.of_feature(column, "rsd_qc"))
+    });
+    let figure = figure.upright(limit, "").level(scope.limit("rsd", "max"), "limit");
+    section.figure(figure.read_as("Features at the lower right are both precise and responsive."));
+    section.figure(scope.data.table("dilution_saturation").map(saturation));
+
+    let Some(table) = scope.data.table("dilution_series") else { return section };
+    let names: Vec<&str> = table.columns().skip(1).map(|column| column.0).collect();
+    if names.len() > 1 {
+        let series = names
+            .iter()
+            .enumerate()
+            .map(|(at, name)| (name.to_string(), group(at), numbers(table, name).to_vec()));
+        let figure =
+            histogram("dilution-by-series", "Correlation by series", axis(), "Features", series.collect());
+        section.figure(
+            figure.read_as("The series should agree. One that differs was badly prepared or injected."),
+        );
+        let ids = texts(table, "feature");
+        let mut lines: Vec<(usize, usize)> =
+            ids.iter().enumerate().filter_map(|(line, id)| Some((line, scope.column(id)?))).collect();
+        let mean = |line: &(usize, usize)| scope.of_feature(line.1, "dilution_correlation");
+        lines.sort_by(|a, b| mean(b).total_cmp(&mean(a)));
+        let drawn = thinned(&lines, MOST_FEATURES);
+        let x = Axis::of_names("Feature, by falling mean correlation", drawn.iter().map(|line| &ids[line.0]));
+        let figure = heat_map(
+            "dilution-by-feature",
+            "Correlation by feature and series",
+            x,
+            Axis::of_names("Series", &names),
+            |x, y| number(table, names[y], drawn[x].0),
+        );
+        let figure = figure
+            .shaded_by("r", Some((-1.0, 1.0)))
+            .wide()
+            .read_as("A feature whose colour changes between the series responds in some only.");
+        section.figure(figure.remark(thinning(lines.len(), MOST_FEATURES, "features")));
+    }
+    section
+}
+
+fn saturation(table: &Table) -> Figure {
+    let steps = numbers(table, "from")
+        .iter()
+        .zip(numbers(table, "to"))
+        .map(|(from, to)| format!("{} to {}", short(*from), short(*to)));
+    let tiers = ["strong", "middle", "weak"];
+    let (x, y) = (
+        Axis::of_names("Step in concentration (%)", steps),
+        Axis::of_names("Features by intensity", ["Strongest quarter", "Middle half", "Weakest quarter"]),
+    );
+    heat_map("saturation", "Saturation", x, y, |x, y| 100.0 * number(table, tiers[y], x))
+        .shaded_by("Features that do not rise (%)", Some((0.0, 100.0)))
+        .read_as("Strong features that stop rising at high concentrations are saturated; weak ones that do not rise at low ones are in the noise.")
+}

@@ -1,0 +1,147 @@
+//! One raw run as a page.
+
+use eluate_core::{Chromatogram, Peak, Polarity, Run, Spectrum};
+use eluate_numeric::interpolate;
+use serde_json::{Value as Json, json};
+
+use crate::Report;
+use crate::draw::{INTENSITY, TIME, grouped};
+use crate::figure::palette::{INK, RED, group};
+use crate::figure::{Axis, Figure, Layer, Mark};
+use crate::page::{Block, Section};
+use crate::words::counted;
+
+/// What the page holds of a run's spectra: scans of one polarity, and points in all.
+const MOST_SCANS: usize = 4000;
+const MOST_POINTS: usize = 600_000;
+const MOST_PEAKS: usize = 500;
+
+/// What to show of a run beside its total ion chromatogram.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RunView {
+    /// The m/z of the ion chromatograms.
+    pub ions: Vec<f64>,
+    /// How far from each m/z points are summed, in Da.
+    pub window: f64,
+    /// The peaks to mark, with their polarity.
+    pub peaks: Vec<(Polarity, Peak)>,
+}
+
+impl Default for RunView {
+    fn default() -> Self {
+        Self { ions: Vec::new(), window: 0.01, peaks: Vec::new() }
+    }
+}
+
+impl Report {
+    /// A page of one run, on which a click in a chromatogram shows the spectrum at that time.
+    pub fn of_run(name: &str, run: &Run, view: &RunView) -> Self {
+        let lanes = grouped(run.ms1(), |scan| scan.polarity);
+        let sections = lanes
+            .iter()
+            .map(|(polarity, scans)| lane(run, *polarity, scans, view, MOST_POINTS / lanes.len()))
+            .collect();
+        let acquired = run.header.acquired.map(|time| format!("acquired {time}"));
+        let facts = [Some(counted(run.spectra().len(), "scan")), run.header.instrument.clone(), acquired];
+        Self {
+            title: name.into(),
+            top: json!({ "subtitle": facts.into_iter().flatten().collect::<Vec<_>>().join("; ") }),
+            sections,
+        }
+    }
+}
+
+fn lane(run: &Run, polarity: Polarity, scans: &[&Spectrum], view: &RunView, most_points: usize) -> Section {
+    let mut section = match polarity {
+        Polarity::Positive => Section::new("positive", "Positive ions"),
+        Polarity::Negative => Section::new("negative", "Negative ions"),
+        Polarity::Unknown => Section::new("survey", "Survey scans"),
+    };
+    let mut peaks: Vec<&Peak> = view
+        .peaks
+        .iter()
+        .filter(|peak| peak.0 == polarity || peak.0 == Polarity::Unknown)
+        .map(|peak| &peak.1)
+        .collect();
+    peaks.sort_by(|a, b| b.height.total_cmp(&a.height));
+    let line = |curve: &Chromatogram, style| {
+        Layer::new(Mark::Line, style, curve.time().iter().copied().zip(curve.intensity().iter().copied()))
+    };
+    let marks = |curve: &Chromatogram, peaks: &[&Peak]| {
+        let points =
+            peaks.iter().map(|peak| (peak.rt, interpolate(curve.time(), curve.intensity(), peak.rt)));
+        Layer::new(Mark::Points, RED, points)
+            .labelled(peaks.iter().map(|peak| format!("m/z {:.4}, area {:.0}", peak.mz, peak.area)))
+    };
+    let frame = |id: &str, title: &str| {
+        Figure::new(format!("{id}-{}", section.id), title, Axis::linear(TIME), Axis::from_zero(INTENSITY))
+            .wide()
+    };
+    let total = run.total_ion_chromatogram(Some(polarity));
+    let remark = if peaks.len() > MOST_PEAKS {
+        format!("The {MOST_PEAKS} highest of {} peaks are marked.", peaks.len())
+    } else {
+        String::new()
+    };
+    let layers =
+        [line(&total, INK), marks(&total, &peaks[..peaks.len().min(MOST_PEAKS)]).named("Detected peaks")];
+    let mut figures = vec![
+        frame("tic", "Total ion chromatogram")
+            .with(layers)
+            .read_as("Click to see the spectrum at that time; drag to zoom.")
+            .remark(remark),
+    ];
+    let ions = view.ions.iter().enumerate().flat_map(|(place, &mz)| {
+        let curve = run.ion_chromatogram(mz, view.window, Some(polarity));
+        let own: Vec<&Peak> =
+            peaks.iter().copied().filter(|peak| (peak.mz - mz).abs() <= view.window).collect();
+        [line(&curve, group(place)).named(curve.name()), marks(&curve, &own).called("Detected peak")]
+    });
+    let ions = frame("ions", "Ion chromatograms")
+        .with(ions)
+        .read_as(format!("The sum within {} Da of each m/z. Triangles are detected peaks.", view.window));
+    figures.extend((!ions.is_empty()).then_some(ions));
+
+    let sum = |scan: &Spectrum| scan.intensity().iter().sum::<f64>();
+    let stretches = scans.chunks(scans.len().div_ceil(MOST_SCANS));
+    let kept: Vec<&Spectrum> = stretches
+        .filter_map(|stretch| stretch.iter().copied().max_by(|a, b| sum(a).total_cmp(&sum(b))))
+        .collect();
+    let each = most_points / kept.len();
+    let title = |scan: &Spectrum| format!("Spectrum at {:.1} s", scan.rt);
+    let is_cut = kept.iter().any(|scan| scan.mz().len() > each);
+    figures.extend(kept.iter().max_by(|a, b| sum(a).total_cmp(&sum(b))).map(|scan| {
+        Figure::new(
+            format!("spectrum-{}", section.id),
+            title(scan),
+            Axis::linear("m/z"),
+            Axis::from_zero(INTENSITY),
+        )
+        .with([Layer::new(Mark::Sticks, INK, highest(scan, each))])
+        .wide()
+        .read_as("The scan nearest to the last click.")
+        .remark(if is_cut { format!("Its {each} highest points are drawn.") } else { String::new() })
+    }));
+    let stored = |scan: &&Spectrum| {
+        let bytes: Vec<u8> = highest(scan, each)
+            .into_iter()
+            .flat_map(<[f64; 2]>::from)
+            .flat_map(|number| (number as f32).to_le_bytes())
+            .collect();
+        json!({ "rt": scan.rt, "title": title(scan), "points": base64_simd::STANDARD.encode_to_string(bytes) })
+    };
+    section.blocks.push(Block::Widget(
+        "spectra",
+        json!({ "scans": kept.iter().map(stored).collect::<Json>() }),
+        figures,
+    ));
+    section
+}
+
+fn highest(scan: &Spectrum, most: usize) -> Vec<(f64, f64)> {
+    let mut points: Vec<_> = scan.points().collect();
+    points.sort_by(|a, b| b.1.total_cmp(&a.1));
+    points.truncate(most);
+    points
+}

@@ -1,0 +1,47 @@
+//! Small pieces of the report's prose.
+
+use eluate_core::Value;
+
+use crate::figure::short;
+
+/// As in `1 sample` and `2 samples`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    let plural = if noun.ends_with("ch") || noun.ends_with('s') { "es" } else { "s" };
+    format!("{count} {noun}{}", if count == 1 { "" } else { plural })
+}
+
+/// A note as a sentence. A first word that may be a name keeps its spelling.
+pub(crate) fn sentence(text: &str) -> String {
+    let first = text.split([' ', ',', ':']).next().unwrap_or_default();
+    let mut text = text.trim_end_matches('.').to_owned();
+    if !first.is_empty() && first.bytes().all(|letter| letter.is_ascii_lowercase()) {
+        text[..1].make_ascii_uppercase();
+    }
+    text + "."
+}
+
+/// A column's name as it reads in a sentence.
+pub(crate) fn spoken(column: &str) -> &str {
+    match column {
+        "sample_type" => "sample type",
+        "assay_role" => "assay role",
+        "run_order" => "run order",
+        "correction_batch" => "correction batch",
+        "acquired" => "time of acquisition",
+        "total_intensity" => "total intensity",
+        other => other,
+    }
+}
+
+/// A cell of a table, with numbers shortened.
+pub(crate) fn shown(value: &Value) -> String {
+    if let Value::Number(number) = value { short(*number) } else { value.to_string() }
+}
+
+/// A name that can be part of a figure's id and file name.
+pub(crate) fn slug(text: &str) -> String {
+    text.chars()
+        .take(40)
+        .map(|letter| if letter.is_ascii_alphanumeric() { letter.to_ascii_lowercase() } else { '-' })
+        .collect()
+}
