@@ -4,6 +4,8 @@
 
 mod support;
 
+mod cache;
+mod report;
 mod curation;
 mod curation_reference;
 mod gcms;

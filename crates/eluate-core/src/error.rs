@@ -20,6 +20,8 @@ pub enum ErrorKind {
     Lacking,
     /// The operating system refused to read or write.
     Io,
+    /// The work on a file is another shard's, and is not done yet.
+    Pending,
 }
 
 /// An error that prints as `file: place: cause; fix`.
@@ -50,6 +52,11 @@ impl Error {
     /// An error of kind [`ErrorKind::Input`].
     pub fn input(cause: impl Into<String>) -> Self {
         Self::new(ErrorKind::Input, cause)
+    }
+
+    /// An error of kind [`ErrorKind::Pending`].
+    pub fn pending() -> Self {
+        Self::new(ErrorKind::Pending, "other shards have not done their files yet")
     }
 
     /// An error of kind [`ErrorKind::Unsupported`].

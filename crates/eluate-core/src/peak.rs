@@ -1,7 +1,9 @@
 //! A peak found in one run.
 
+use serde::{Deserialize, Serialize};
+
 /// A chromatographic peak of one ion. Times are seconds.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Peak {
     /// The intensity-weighted m/z.

@@ -1,6 +1,6 @@
 //! What a file format implements.
 
-use crate::{Dataset, Result, Run, RunHeader, Sample, Source};
+use crate::{Dataset, Result, Run, RunHeader, Sample, Source, Spectrum};
 
 /// A file format that can be told by its content.
 pub trait Format: Send + Sync {
@@ -14,6 +14,12 @@ pub trait Format: Send + Sync {
 pub trait RunReader: Format {
     /// Reads the whole run. A damaged or truncated file is an error, never a short run.
     fn read_run(&self, source: &Source) -> Result<Run>;
+
+    /// Hands each spectrum to `each`, in any order, and gives the run without them. Worth overriding where a
+    /// file can be larger than memory.
+    fn read_spectra(&self, source: &Source, each: &mut dyn FnMut(Spectrum) -> Result<()>) -> Result<Run> {
+        self.read_run(source)?.stream(each)
+    }
 
     /// Reads only what describes the run. Worth overriding where that is cheaper than the whole.
     fn read_header(&self, source: &Source) -> Result<RunHeader> {

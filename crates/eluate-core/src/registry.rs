@@ -124,6 +124,20 @@ impl Registry {
         }
     }
 
+    /// Reads a raw run spectrum by spectrum, as [`RunReader::read_spectra`] does.
+    pub fn read_spectra(
+        &self,
+        source: &Source,
+        each: &mut dyn FnMut(crate::Spectrum) -> Result<()>,
+    ) -> Result<Run> {
+        match self.identify(source)? {
+            Reader::Run(reader) => {
+                reader.read_spectra(source, each).map_err(|error| error.in_file(source.path()))
+            }
+            other => Err(other.refuse(source, "a raw run")),
+        }
+    }
+
     /// Reads a feature table.
     pub fn read_table(&self, source: &Source) -> Result<Dataset> {
         match self.identify(source)? {

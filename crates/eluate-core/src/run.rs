@@ -202,6 +202,17 @@ impl Run {
         self.spectra
     }
 
+    /// Hands each spectrum to `each`, and gives what is left of the run.
+    pub fn stream(mut self, each: &mut dyn FnMut(Spectrum) -> Result<()>) -> Result<Self> {
+        std::mem::take(&mut self.spectra).into_iter().try_for_each(each).map(|()| self)
+    }
+
+    /// The same run with other spectra.
+    #[must_use]
+    pub fn with_spectra(self, spectra: Vec<Spectrum>) -> Self {
+        Self { spectra: Self::new(spectra).spectra, ..self }
+    }
+
     /// The survey scans.
     pub fn ms1(&self) -> impl Iterator<Item = &Spectrum> {
         self.spectra.iter().filter(|spectrum| spectrum.ms_level == 1)

@@ -1,10 +1,7 @@
 //! The whole way from runs to a dataset.
 
-use eluate_core::{Component, Dataset, Error, Note, Progress, Result, Run, Sample};
+use eluate_core::{Component, Dataset, Error, Note, Progress, Result, RunSource, Sample, each_sample};
 use eluate_numeric::{finite, median};
-use rayon::prelude::*;
-use serde::Serialize;
-use serde::de::DeserializeOwned;
 
 use crate::matching::{Matching, match_runs};
 use crate::passes::{self, Outline, Target};
@@ -12,31 +9,6 @@ use crate::{Detector, Extraction, Quantity, assemble};
 
 /// How many runs the peak width is measured in.
 const SURVEYED_RUNS: usize = 3;
-
-/// The runs of a study. A function from a sample's position to its run, or to `None` to skip it, is one.
-pub trait RunSource: Sync {
-    /// Does `work` on the run of the sample at `row`; `None` if that sample is skipped.
-    ///
-    /// The result depends on nothing but the run and `key`, so an earlier one may be given instead.
-    /// Each run is asked for up to three times.
-    fn with_run<T: Serialize + DeserializeOwned + Send>(
-        &self,
-        row: usize,
-        key: &impl Serialize,
-        work: impl FnOnce(Run) -> Result<T>,
-    ) -> Result<Option<T>>;
-}
-
-impl<F: Fn(usize) -> Result<Option<Run>> + Sync> RunSource for F {
-    fn with_run<T>(
-        &self,
-        row: usize,
-        _: &impl Serialize,
-        work: impl FnOnce(Run) -> Result<T>,
-    ) -> Result<Option<T>> {
-        self(row)?.map(work).transpose()
-    }
-}
 
 /// Finds the compounds of a study, and measures each in every run.
 ///
@@ -56,8 +28,7 @@ pub fn extract(
     if needs_width && settings.peak_width.is_none() {
         used.peak_width = peak_width(&samples, runs, settings)?;
     }
-    let rows: Vec<usize> = (0..samples.len()).collect();
-    let found = each(&samples, &rows, |row| {
+    let found = each_sample(&samples, 0..samples.len(), |row| {
         let found = runs.with_run(row, &("gcms peaks", &used), |run| passes::detect(run, &used));
         progress.advance(&samples[row].name);
         found
@@ -70,7 +41,7 @@ pub fn extract(
 
     let areas = if settings.quantity == Quantity::Ion {
         progress.begin("Measuring compounds", samples.len());
-        let areas = each(&samples, &rows, |row| {
+        let areas = each_sample(&samples, 0..samples.len(), |row| {
             let targets = targets(row, &peaks[row], &matching, settings);
             let key = ("gcms areas", &used, &targets);
             let areas = runs.with_run(row, &key, |run| passes::areas(run, &targets, &used));
@@ -127,21 +98,6 @@ fn match_study(samples: &[Sample], peaks: &[Vec<Component>], settings: &Extracti
     )))
 }
 
-/// Does `work` for those samples in parallel. Of several errors, the first sample's is given.
-fn each<T: Send>(
-    samples: &[Sample],
-    rows: &[usize],
-    work: impl Fn(usize) -> Result<T> + Sync,
-) -> Result<Vec<T>> {
-    let one = |&row: &usize| {
-        work(row).map_err(|error| match error.path() {
-            Some(_) => error,
-            None => error.at(format!("sample {}", samples[row].name)),
-        })
-    };
-    rows.par_iter().with_max_len(1).map(one).collect::<Vec<_>>().into_iter().collect()
-}
-
 /// One width for all runs, so that all are smoothed alike.
 fn peak_width(samples: &[Sample], runs: &impl RunSource, settings: &Extraction) -> Result<Option<f64>> {
     let mut rows: Vec<usize> = (0..samples.len()).collect();
@@ -149,8 +105,9 @@ fn peak_width(samples: &[Sample], runs: &impl RunSource, settings: &Extraction) 
     rows.sort_by_key(|&row| (samples[row].is_blank(), row % every));
     for rows in rows.chunks(SURVEYED_RUNS) {
         let widths =
-            |row| runs.with_run(row, &("gcms widths", settings), |run| passes::widths(run, settings));
-        let (widths, steps): (Vec<_>, Vec<_>) = each(samples, rows, widths)?.into_iter().flatten().unzip();
+            |row| runs.with_pilot_run(row, &("gcms widths", settings), |run| passes::widths(run, settings));
+        let (widths, steps): (Vec<_>, Vec<_>) =
+            each_sample(samples, rows.iter().copied(), widths)?.into_iter().flatten().unzip();
         if let Some(&step) = steps.first() {
             let width = Detector::typical_width(&widths.concat(), step);
             return Ok(Some(((100.0 * width).round() / 100.0).clamp(0.01, 600.0)));

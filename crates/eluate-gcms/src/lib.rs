@@ -38,7 +38,7 @@ mod similarity;
 pub use assemble::{add_retention_indices, peak_table};
 pub use biller_biemann::{biller_biemann, ion_area};
 pub use detector::Detector;
-pub use extract::{RunSource, align_peak_lists, extract};
+pub use extract::{align_peak_lists, extract};
 pub use isotopomers::{IsotopomerSettings, Isotopomers, extract_isotopomers};
 pub use runs::{Difference, ScanSummary, compare_runs, is_gcms};
 pub use settings::{Extraction, Quantity, Smoothing};

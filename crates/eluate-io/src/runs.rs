@@ -29,7 +29,9 @@ pub(crate) fn register(registry: &mut Registry) {
 /// Gathers the spectra of an XML run as they are read.
 #[derive(Default)]
 struct Scans {
+    /// Those that have not been handed on.
     spectra: Vec<Spectrum>,
+    read: usize,
     points: usize,
     untimed: usize,
     other: usize,
@@ -41,18 +43,19 @@ impl Scans {
         self.points += spectrum.mz().len();
         self.untimed += usize::from(!has_time);
         self.spectra.push(spectrum);
+        self.read += 1;
         if self.points > limits::RUN_POINTS {
             let cause = format!("the run has more than {} points, the limit", limits::RUN_POINTS);
             return Err(Error::input(cause).fix("convert it again with peak picking turned on"));
         }
-        if self.untimed > 0 && self.untimed < self.spectra.len() {
+        if self.untimed > 0 && self.untimed < self.read {
             return Err(Error::input("some spectra have a time and others have none"));
         }
         Ok(())
     }
 
     fn count(&self) -> usize {
-        self.spectra.len() + self.other
+        self.read + self.other
     }
 
     fn into_run(self, header: RunHeader) -> Run {

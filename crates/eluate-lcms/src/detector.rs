@@ -1,6 +1,6 @@
 //! Finds the peaks of single runs.
 
-use eluate_core::{Error, MzTolerance, Note, Peak, Result, Sample};
+use eluate_core::{Error, MzTolerance, Note, Peak, Result, Sample, each_sample};
 use rayon::prelude::*;
 
 use crate::estimate::{self, spread};
@@ -57,7 +57,7 @@ impl Detector {
     /// Estimates from a few runs spread over the study: pools and study samples before others, blanks last.
     pub(crate) fn for_study(
         samples: &[Sample],
-        runs: &dyn SurveySource,
+        runs: &impl SurveySource,
         settings: &Extraction,
     ) -> Result<Self> {
         let rank = |sample: &Sample| {
@@ -69,13 +69,28 @@ impl Detector {
             let chosen: Vec<usize> = spread(0..alike.len(), TYPICAL_RUNS).map(|at| alike[at]).collect();
             // The rest serve only if all that were chosen are skipped.
             for rows in [&chosen[..]].into_iter().chain(alike.chunks(TYPICAL_RUNS)) {
-                let loaded: Vec<Result<Option<Survey>>> =
-                    rows.par_iter().map(|&row| runs.load(row)).collect();
-                let typical = loaded.into_iter().filter_map(Result::transpose).collect::<Result<Vec<_>>>()?;
-                let serves =
-                    |scans: &Scans| settings.polarity.is_none_or(|polarity| polarity == scans.polarity);
-                if typical.iter().flat_map(Survey::scans).any(serves) {
-                    return Self::estimate(&typical, settings);
+                let estimate = || {
+                    let typical: Vec<Survey> =
+                        each_sample(samples, rows.iter().copied(), |row| runs.load(row))?
+                            .into_iter()
+                            .flatten()
+                            .collect();
+                    let serves =
+                        |scans: &Scans| settings.polarity.is_none_or(|polarity| polarity == scans.polarity);
+                    let is_enough = typical.iter().flat_map(Survey::scans).any(serves);
+                    is_enough
+                        .then(|| Self::estimate(&typical, settings).map(|detector| detector.numbers()))
+                        .transpose()
+                };
+                if let Some([ppm, da, peak_width, noise_level]) =
+                    runs.estimate(rows, &("lcms settings", settings), estimate)?
+                {
+                    return Ok(Self {
+                        tolerance: MzTolerance::new(ppm, da)?,
+                        peak_width,
+                        noise_level,
+                        method: settings.peak_method,
+                    });
                 }
             }
         }
@@ -83,6 +98,11 @@ impl Detector {
             Some(_) => Self::estimate(&[], settings),
             None => Err(Error::input("no run could be read")),
         }
+    }
+
+    /// All that it works with, but for its method.
+    pub(crate) fn numbers(&self) -> [f64; 4] {
+        [self.tolerance.ppm(), self.tolerance.da(), self.peak_width, self.noise_level]
     }
 
     /// How far the m/z of one ion may stray.
@@ -135,8 +155,8 @@ impl Detector {
     /// The peaks in `regions`, however weak, in order of m/z and time. Regions of other scans have none.
     pub fn peaks(&self, scans: &Scans, regions: &[Region]) -> Vec<Peak> {
         let picker = Picker::new(self, scans, Scatter::of(regions));
-        let own = regions.iter().filter(|region| region.scans().end <= scans.len());
-        let mut peaks: Vec<Peak> = own.flat_map(|region| picker.peaks(region)).collect();
+        let own = regions.par_iter().filter(|region| region.scans().end <= scans.len());
+        let mut peaks: Vec<Peak> = own.flat_map_iter(|region| picker.peaks(region)).collect();
         peaks.sort_by(|a, b| a.mz.total_cmp(&b.mz).then(a.rt.total_cmp(&b.rt)));
         peaks
     }

@@ -1,6 +1,5 @@
 //! The chromatograms and shifts that a report draws, thinned so that a large study stays small.
 
-use eluate_align::Alignment;
 use eluate_core::{Result, Table};
 use eluate_numeric::interpolate;
 
@@ -15,22 +14,22 @@ pub(crate) const TRACED_FEATURES: usize = 500;
 const CURVE_POINTS: usize = 300;
 const TRACE_POINTS: usize = 32;
 
-/// The total ion current and the time correction along one run, as (time, current, shift).
-pub(crate) fn run_curve(scans: &Scans, alignment: &Alignment) -> Vec<[f64; 3]> {
+/// The total ion current along one run, as (time, current).
+pub(crate) fn run_curve(scans: &Scans) -> Vec<(f64, f64)> {
     let current = |index: usize| f64::from(scans.scan(index).intensity.iter().sum::<f32>());
     let currents: Vec<(f64, f64)> =
         scans.times.iter().enumerate().map(|(index, &time)| (time, current(index))).collect();
     let bins = currents.chunks(currents.len().div_ceil(CURVE_POINTS).max(1));
     let highest = bins.filter_map(|bin| bin.iter().max_by(|a, b| a.1.total_cmp(&b.1)));
-    highest.map(|&(time, current)| [time, current, alignment.warp.shift(time)]).collect()
+    highest.copied().collect()
 }
 
-/// The table `run_curves` from (sample, polarity, curve).
-pub(crate) fn run_curves(curves: &[(&str, &str, &[[f64; 3]])]) -> Result<Table> {
+/// The table `run_curves` from (sample, polarity, curve); a point is (time, current, shift).
+pub(crate) fn run_curves(curves: &[(&str, &str, Vec<[f64; 3]>)]) -> Result<Table> {
     let points = || {
         curves
             .iter()
-            .flat_map(|&(sample, polarity, curve)| curve.iter().map(move |point| (sample, polarity, point)))
+            .flat_map(|(sample, polarity, curve)| curve.iter().map(move |point| (*sample, *polarity, point)))
     };
     Table::stored()
         .with_text("sample", points().map(|point| point.0))?

@@ -2,11 +2,12 @@
 
 mod assemble;
 mod lane;
+mod order;
 
 use std::collections::BTreeSet;
 
-use eluate_core::{Dataset, Error, Note, Peak, Polarity, Progress, Result, RunHeader, Sample};
-use rayon::prelude::*;
+use eluate_core::{Dataset, Error, Note, Peak, Polarity, Progress, Result, RunHeader, Sample, each_sample};
+use serde::{Deserialize, Serialize};
 
 use crate::{Detector, Extraction, Survey, SurveySource};
 use lane::Lane;
@@ -15,6 +16,7 @@ use lane::Lane;
 const FAINT: f64 = 0.5;
 
 /// What the first pass keeps of a run.
+#[derive(Serialize, Deserialize)]
 struct Detection {
     header: RunHeader,
     notes: Vec<Note>,
@@ -27,14 +29,17 @@ struct Detection {
 /// value comes from no detected peak. Also returns `settings` with the estimates filled in.
 pub fn extract(
     samples: Vec<Sample>,
-    runs: &dyn SurveySource,
+    runs: &impl SurveySource,
     settings: &Extraction,
     progress: &dyn Progress,
 ) -> Result<(Dataset, Extraction)> {
     settings.check()?;
     progress.begin("Finding peaks", samples.len());
     let detector = Detector::for_study(&samples, runs, settings)?;
-    let mut detections = each_run(&samples, runs, progress, |_, survey| detect(survey, &detector, settings))?;
+    let key = ("lcms peaks", detector.numbers(), settings.peak_method, settings.polarity, settings.min_snr);
+    let mut detections = each_run(&samples, progress, |row| {
+        runs.with_survey(row, &key, |survey| detect(survey, &detector, settings))
+    })?;
     let mut lanes = Vec::new();
     for polarity in polarities(&detections) {
         lanes.push(Lane::build(polarity, &samples, &mut detections, &detector, settings)?);
@@ -44,10 +49,12 @@ pub fn extract(
             .fix("check that these are LC-MS runs of one study, or lower extract.min_snr"));
     }
     progress.begin("Measuring features", samples.len());
-    let measure = |row: usize, survey: &Survey| {
-        lanes.iter().map(|lane| lane.measure(row, survey, &detector, settings)).collect::<Vec<_>>()
-    };
-    let measured = each_run(&samples, runs, progress, measure)?;
+    let measured = each_run(&samples, progress, |row| {
+        let orders: Vec<_> = lanes.iter().map(|lane| lane.order(row, &detector, settings)).collect();
+        let fill =
+            |survey: &Survey| orders.iter().map(|order| order.as_ref()?.fill(survey)).collect::<Vec<_>>();
+        runs.with_survey(row, &("lcms areas", &orders), fill)
+    })?;
     let data = assemble::dataset(samples, &detections, &lanes, &measured, detector.note(settings))?;
     let used = Extraction {
         mz_ppm: Some(detector.tolerance().ppm()),
@@ -59,25 +66,13 @@ pub fn extract(
     Ok((data, used))
 }
 
-/// Does `work` on every run in parallel; `None` for a skipped one. Of several errors, the first sample's is given.
+/// Does `work` for every sample, and reports the progress.
 pub(crate) fn each_run<T: Send>(
     samples: &[Sample],
-    runs: &dyn SurveySource,
     progress: &dyn Progress,
-    work: impl Fn(usize, &Survey) -> T + Sync,
-) -> Result<Vec<Option<T>>> {
-    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-    let first_failure = AtomicUsize::new(usize::MAX);
-    let one = |(row, sample): (usize, &Sample)| {
-        if row > first_failure.load(Relaxed) {
-            return Ok(None);
-        }
-        let survey = runs.load(row).inspect_err(|_| _ = first_failure.fetch_min(row, Relaxed))?;
-        let result = survey.map(|survey| work(row, &survey));
-        progress.advance(&sample.name);
-        Ok(result)
-    };
-    samples.par_iter().enumerate().with_max_len(1).map(one).collect::<Vec<_>>().into_iter().collect()
+    work: impl Fn(usize) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    each_sample(samples, 0..samples.len(), |row| work(row).inspect(|_| progress.advance(&samples[row].name)))
 }
 
 fn detect(survey: &Survey, detector: &Detector, settings: &Extraction) -> Detection {

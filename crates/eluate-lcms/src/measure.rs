@@ -28,7 +28,7 @@ pub(crate) fn integrate(times: &[f64], trace: &[f64], start: f64, end: f64, base
 }
 
 /// Where to measure in one run, on that run's own scales.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Serialize)]
 pub(crate) struct Window {
     pub mz: f64,
     pub mz_tolerance: f64,

@@ -31,21 +31,27 @@ pub(crate) struct Scan<'a> {
 }
 
 impl Scans {
-    /// Each of `cycles` becomes one scan: mostly one spectrum, or the scan windows that follow each other.
-    pub(crate) fn pack(polarity: Polarity, cycles: &[&[Spectrum]]) -> Self {
-        let points = cycles.iter().copied().flatten().map(|spectrum| spectrum.mz().len()).sum();
-        let (mz, intensity) = (Vec::with_capacity(points), Vec::with_capacity(points));
-        let mut scans = Self { polarity, mz, intensity, ..Self::default() };
+    /// Adds a spectrum as the last scan.
+    pub(crate) fn push(&mut self, spectrum: &Spectrum) {
+        self.polarity = spectrum.polarity;
+        self.push_spectrum(spectrum);
+        self.times.push(spectrum.rt);
+        self.ends.push(self.mz.len());
+    }
+
+    /// Each of `cycles` becomes one scan: mostly one of these, or the scan windows that follow each other.
+    pub(crate) fn regrouped(&self, cycles: &[&[usize]]) -> Self {
+        let mut scans = Self { polarity: self.polarity, ..Self::default() };
         for cycle in cycles {
-            match cycle {
-                [spectrum] => scans.push_spectrum(spectrum),
-                windows => {
-                    let mut points: Vec<(f64, f64)> = windows.iter().flat_map(Spectrum::points).collect();
-                    points.sort_by(|a, b| a.0.total_cmp(&b.0));
-                    scans.push_points(points.into_iter());
-                }
-            }
-            scans.times.push(cycle.iter().map(|spectrum| spectrum.rt).sum::<f64>() / cycle.len() as f64);
+            let points = cycle
+                .iter()
+                .map(|&index| self.scan(index))
+                .flat_map(|scan| scan.mz.iter().zip(scan.intensity));
+            let mut points: Vec<(f64, f64)> =
+                points.map(|(&mz, &intensity)| (mz.into(), intensity.into())).collect();
+            points.sort_by(|a, b| a.0.total_cmp(&b.0));
+            scans.push_points(points.into_iter());
+            scans.times.push(cycle.iter().map(|&index| self.times[index]).sum::<f64>() / cycle.len() as f64);
             scans.ends.push(scans.mz.len());
         }
         scans

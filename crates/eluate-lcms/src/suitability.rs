@@ -94,7 +94,7 @@ type Found = Vec<Option<Peak>>;
 /// With a study's pools as the references, this follows its spiked standards along the run.
 pub fn check_suitability(
     samples: &[Sample],
-    runs: &dyn SurveySource,
+    runs: &impl SurveySource,
     targets: &[Target],
     limits: &SuitabilityLimits,
     progress: &dyn Progress,
@@ -117,8 +117,8 @@ pub fn check_suitability(
     progress.begin("Looking for targets", samples.len());
     let detector = Detector::for_study(samples, runs, &Extraction::default())?;
     let find_all =
-        |_, survey: &Survey| targets.iter().map(|target| find(survey, target, &detector, limits)).collect();
-    let found: Vec<Option<Found>> = each_run(samples, runs, progress, find_all)?;
+        |survey: Survey| targets.iter().map(|target| find(&survey, target, &detector, limits)).collect();
+    let found: Vec<Option<Found>> = each_run(samples, progress, |row| Ok(runs.load(row)?.map(find_all)))?;
     let runs: Vec<(&Sample, Found)> =
         samples.iter().zip(found).filter_map(|(sample, found)| Some((sample, found?))).collect();
 

@@ -9,6 +9,7 @@ use eluate_core::{
 use eluate_io::Study;
 use toml::Table;
 
+use crate::cache::{Cache, Shard};
 use crate::choice::Choice;
 use crate::job::Job;
 use crate::listing::Role;
@@ -21,11 +22,39 @@ pub fn run(request: &Request, registry: &Registry, progress: &dyn Progress) -> R
     let began = Instant::now();
     let Choice { listing, sop, earlier, notes } = Choice::of(request, registry)?;
     let run = || {
-        let job = Job::new(&listing, sheets(request, earlier.is_some()), sop.extraction()?.0, progress)?;
+        let mut job = Job::new(&listing, sheets(request, earlier.is_some()), sop.extraction()?.0, progress)?;
+        job.cache = request.cache.as_deref().map(Cache::at);
         notes.into_iter().for_each(|note| job.note(note));
         process(&job, sop, earlier, Timings::since(began))
     };
     run().map_err(|error| listing.as_given(error))
+}
+
+/// Does one share of the work on each file, into the request's cache, where [`run`] then finds it.
+///
+/// A pass that needs all the results of the one before can begin only when every shard has finished that.
+/// So each shard is run twice; `false` means that this one has more to do once the others have caught up.
+pub fn run_shard(
+    request: &Request,
+    shard: Shard,
+    registry: &Registry,
+    progress: &dyn Progress,
+) -> Result<bool> {
+    let Some(folder) = &request.cache else {
+        return Err(Error::setting("a shard has nowhere to put its work")
+            .fix("give a folder that all shards share with --cache"));
+    };
+    let Choice { listing, sop, earlier, .. } = Choice::of(request, registry)?;
+    if earlier.is_some() || !listing.has_runs() {
+        return Ok(true);
+    }
+    let (intake, mut platform) = sop.extraction()?;
+    let mut job = Job::new(&listing, sheets(request, false), intake, progress)?;
+    (job.cache, job.shard) = (Some(Cache::at(folder)), Some(shard));
+    match platform.apply(&job) {
+        Err(error) if error.kind() == ErrorKind::Pending => Ok(false),
+        outcome => outcome.map(|_| true).map_err(|error| listing.as_given(error)),
+    }
 }
 
 /// The sheets to read; `None` for those beside the inputs. An earlier result has its own facts.

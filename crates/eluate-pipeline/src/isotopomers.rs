@@ -68,7 +68,7 @@ pub fn isotopomers(
     let chosen = chosen(&runs, request.runs.as_deref())?;
     progress.begin("Integrating", chosen.len());
     let measure = |&run: &usize| {
-        let found = runs.with_run(run, |run| {
+        let found = runs.on_run(run, |run| {
             let matrix = IntensityMatrix::from_run(&run, Binning::NOMINAL)?;
             let found =
                 fragments.iter().map(|fragment| extract_isotopomers(&matrix, fragment, &request.settings));

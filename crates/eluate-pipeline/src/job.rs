@@ -9,6 +9,8 @@ use eluate_core::{
 };
 use eluate_io::Sheets;
 
+use crate::cache::{Cache, Shard};
+use crate::checksum::Checksum;
 use crate::intake::Intake;
 use crate::listing::{Listing, children};
 
@@ -21,6 +23,9 @@ pub(crate) struct Job<'a> {
     pub listing: &'a Listing<'a>,
     pub progress: &'a dyn Progress,
     pub intake: Intake,
+    pub cache: Option<Cache>,
+    /// The share of the files to work on, if not all.
+    pub shard: Option<Shard>,
     sheets: Sheets,
     sheet_paths: Vec<PathBuf>,
     /// Whether the sheet merely lay beside files that the user picked, so that it may list others, or only others.
@@ -37,6 +42,7 @@ struct Record {
     unreadable: BTreeMap<String, String>,
     /// The format of each file that was read.
     files: BTreeMap<PathBuf, String>,
+    checksums: BTreeMap<PathBuf, Checksum>,
 }
 
 impl<'a> Job<'a> {
@@ -53,6 +59,8 @@ impl<'a> Job<'a> {
             listing,
             progress,
             intake,
+            cache: None,
+            shard: None,
             sheets: Sheets::new(),
             sheet_paths,
             is_sheet_incidental,
@@ -92,6 +100,16 @@ impl<'a> Job<'a> {
     /// Records that a file or folder went into the result.
     pub fn used(&self, path: &Path, format: &str) {
         self.record().files.insert(path.into(), format.into());
+    }
+
+    /// Reads the file only the first time; `None` if it cannot be read.
+    pub fn checksum(&self, path: &Path) -> Option<Checksum> {
+        let known = self.record().checksums.get(path).cloned();
+        known.or_else(|| {
+            Checksum::of(path)
+                .ok()
+                .inspect(|sum| _ = self.record().checksums.insert(path.into(), sum.clone()))
+        })
     }
 
     pub fn files(&self) -> Vec<(PathBuf, String)> {

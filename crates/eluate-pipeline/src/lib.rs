@@ -17,6 +17,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod cache;
+mod checksum;
 mod choice;
 mod engine;
 mod inspect;
@@ -36,7 +38,8 @@ mod suitability;
 mod summary;
 mod view;
 
-pub use engine::{Plan, draft_sheet, plan, run};
+pub use cache::{Shard, default_cache};
+pub use engine::{Plan, draft_sheet, plan, run, run_shard};
 pub use inspect::inspect;
 pub use isotopomers::{LabellingRequest, isotopomers};
 pub use merge::merge;

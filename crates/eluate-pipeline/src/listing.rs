@@ -4,12 +4,14 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use eluate_core::{Error, ReadOptions, Reader, Registry, Result, Run, Source};
+use eluate_core::{Error, ReadOptions, Reader, Registry, Result, Run, Source, Spectrum};
 use eluate_io::{Study, Unpacked};
 use rayon::prelude::*;
 
 /// How far below an input folder files are looked for.
 const DEEPEST: usize = 6;
+/// The most points of a run that are read to tell its platform.
+const GLANCE_POINTS: usize = 8_000_000;
 
 /// What a file or folder is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,7 +46,7 @@ pub(crate) struct Listing<'a> {
     pub folders: Vec<PathBuf>,
     pub entries: Vec<Entry>,
     options: ReadOptions,
-    first_run: OnceLock<Mutex<Option<(PathBuf, Run)>>>,
+    first_run: OnceLock<Mutex<Option<(Option<PathBuf>, Run)>>>,
     unpacked: Vec<(PathBuf, Unpacked)>,
 }
 
@@ -142,18 +144,52 @@ impl<'a> Listing<'a> {
         self.with_role(Role::Run).next().is_some()
     }
 
-    /// Looks at the first run that can be read, to tell the platform. It is decoded only once.
+    /// Looks at the first run that can be read, or at the start of a very large one, to tell the platform.
     pub fn look_at_a_run<T>(&self, look: impl FnOnce(&Run) -> T) -> Option<T> {
-        let read = |entry: &Entry| Some((entry.path.clone(), self.registry.open_run(&entry.path).ok()?));
-        let kept = self.first_run.get_or_init(|| Mutex::new(self.with_role(Role::Run).find_map(read)));
+        let kept = self.first_run.get_or_init(|| {
+            Mutex::new(self.with_role(Role::Run).find_map(|entry| self.start_of(&entry.path)))
+        });
         kept.lock().unwrap_or_else(PoisonError::into_inner).as_ref().map(|(_, run)| look(run))
+    }
+
+    /// The first [`GLANCE_POINTS`] of a run, with its path if that is all of it.
+    fn start_of(&self, path: &Path) -> Option<(Option<PathBuf>, Run)> {
+        let (mut spectra, mut points) = (Vec::new(), 0);
+        let source = Source::open(path).ok()?;
+        let outcome = self.registry.read_spectra(&source, &mut |spectrum| {
+            points += spectrum.mz().len();
+            spectra.push(spectrum);
+            if points > GLANCE_POINTS { Err(Error::pending()) } else { Ok(()) }
+        });
+        match (outcome, self.registry.identify(&source).ok()?) {
+            (Ok(run), _) => Some((Some(path.into()), run.with_spectra(spectra))),
+            (_, Reader::Run(reader)) if points > GLANCE_POINTS => {
+                let mut run = Run::new(spectra);
+                run.header = reader.read_header(&source).ok()?;
+                Some((None, run))
+            }
+            _ => None,
+        }
+    }
+
+    /// The run at `path` if it was looked at, so that it is decoded only once.
+    fn looked_at(&self, path: &Path) -> Option<Run> {
+        let mut kept = self.first_run.get()?.lock().ok()?;
+        let (known, run) = kept.take_if(|(known, _)| known.as_ref().is_none_or(|known| known == path))?;
+        known.map(|_| run)
     }
 
     /// Reads the run at `path`.
     pub fn read_run(&self, path: &Path) -> Result<Run> {
-        let kept =
-            self.first_run.get().and_then(|kept| kept.lock().ok()?.take_if(|(known, _)| known == path));
-        kept.map_or_else(|| self.registry.open_run(path), |(_, run)| Ok(run))
+        self.looked_at(path).map_or_else(|| self.registry.open_run(path), Ok)
+    }
+
+    /// Reads the run at `path` spectrum by spectrum.
+    pub fn read_spectra(&self, path: &Path, each: &mut dyn FnMut(Spectrum) -> Result<()>) -> Result<Run> {
+        match self.looked_at(path) {
+            Some(run) => run.stream(each),
+            None => self.registry.read_spectra(&Source::open(path)?, each),
+        }
     }
 
     /// The path within its input folder or zip, or else the file's name.

@@ -1,13 +1,15 @@
 //! The raw runs of a study, each with its sample.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use eluate_core::{Error, Note, Reader, Result, Run, Sample};
+use eluate_core::{Error, Note, Reader, Result, Run, RunSource, Sample};
 use rayon::prelude::*;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use crate::job::{Job, NOT_IN_SHEET};
-use crate::listing::{Entry, Role};
+use crate::listing::{Entry, Listing, Role};
 
 /// The runs to process, in the order of the sheet, or else of their names.
 pub(crate) struct RawRuns<'a> {
@@ -60,16 +62,97 @@ impl<'a> RawRuns<'a> {
         self.samples.par_iter().zip(&self.paths).map(describe).collect::<Vec<_>>().into_iter().collect()
     }
 
-    /// Reads a sample's run and does `work` on it; `None` if either fails and the user chose to skip bad files.
-    pub fn with_run<T>(&self, sample: usize, work: impl FnOnce(Run) -> Result<T>) -> Result<Option<T>> {
+    /// Does `work` on a sample's file; `None` if it fails and the user chose to skip bad files.
+    pub fn with_file<T>(
+        &self,
+        sample: usize,
+        work: impl FnOnce(&Listing, &Path) -> Result<T>,
+    ) -> Result<Option<T>> {
         let (name, path) = (&self.samples[sample].name, &self.paths[sample]);
         if self.job.is_unreadable(name) {
             return Ok(None);
         }
-        self.job.tolerate(
-            name,
-            self.job.listing.read_run(path).and_then(work).map_err(|error| error.in_file(path)),
-        )
+        self.job.tolerate(name, work(self.job.listing, path).map_err(|error| error.in_file(path)))
+    }
+
+    /// The result of `work` on one sample's file: from the cache, done now, or left to the shard that owns it.
+    pub fn shared<T: Serialize + DeserializeOwned>(
+        &self,
+        sample: usize,
+        key: &impl Serialize,
+        work: impl FnOnce() -> Result<Option<T>>,
+    ) -> Result<Option<T>> {
+        match (&self.job.cache, self.job.shard) {
+            (Some(cache), Some(shard)) if !shard.owns(sample) => {
+                let entry =
+                    cache.known_checksum(&self.paths[sample]).and_then(|sum| cache.entry(&([sum], key)));
+                entry.and_then(|entry| entry.read()).ok_or_else(Error::pending)
+            }
+            _ => self.cached(&[sample], key, work),
+        }
+    }
+
+    /// The result of `work`, which depends only on `key` and the files of `samples`: from the cache, or done now.
+    pub fn cached<T: Serialize + DeserializeOwned>(
+        &self,
+        samples: &[usize],
+        key: &impl Serialize,
+        work: impl FnOnce() -> Result<Option<T>>,
+    ) -> Result<Option<T>> {
+        let Some(cache) = &self.job.cache else { return work() };
+        let sums: Option<Vec<String>> =
+            samples.par_iter().map(|&sample| Some(self.job.checksum(&self.paths[sample])?.sha256)).collect();
+        let Some((entry, sums)) = sums.and_then(|sums| Some((cache.entry(&(&sums, key))?, sums))) else {
+            return work();
+        };
+        if self.job.shard.is_some() {
+            samples
+                .iter()
+                .zip(&sums)
+                .try_for_each(|(&sample, sum)| cache.remember_checksum(&self.paths[sample], sum))?;
+        }
+        // A file that was skipped is tried again, so that its error is told.
+        if let Some(Some(known)) = entry.read() {
+            return Ok(Some(known));
+        }
+        let result = work()?;
+        match entry.write(&result) {
+            Err(error) if self.job.shard.is_some() => return Err(error),
+            Err(error) => {
+                let note = Note::info(format!(
+                    "the cache cannot be written, so a later run starts afresh: {}",
+                    error.reason()
+                ));
+                self.job.note(note.advise("choose another folder with --cache, or use --no-cache"));
+            }
+            Ok(()) => {}
+        }
+        Ok(result)
+    }
+
+    /// Does `work` on a sample's run, without the cache.
+    pub fn on_run<T>(&self, sample: usize, work: impl FnOnce(Run) -> Result<T>) -> Result<Option<T>> {
+        self.with_file(sample, |listing, path| listing.read_run(path).and_then(work))
+    }
+}
+
+impl RunSource for RawRuns<'_> {
+    fn with_run<T: Serialize + DeserializeOwned>(
+        &self,
+        row: usize,
+        key: &impl Serialize,
+        work: impl FnOnce(Run) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.shared(row, key, || self.on_run(row, work))
+    }
+
+    fn with_pilot_run<T: Serialize + DeserializeOwned>(
+        &self,
+        row: usize,
+        key: &impl Serialize,
+        work: impl FnOnce(Run) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.cached(&[row], key, || self.on_run(row, work))
     }
 }
 

@@ -16,6 +16,8 @@ pub struct Request {
     pub settings: Vec<String>,
     /// The last step to run.
     pub until: Option<String>,
+    /// The folder in which the work on each file is kept for later runs, such as [`default_cache`](crate::default_cache).
+    pub cache: Option<PathBuf>,
 }
 
 impl Request {

@@ -1,18 +1,13 @@
 //! `summary.json`: what went in, what each step left, and how long it took.
 
-use std::fs::File;
-use std::io::{BufRead, BufReader};
-use std::path::Path;
 use std::time::Instant;
 
 use eluate_core::{Dataset, Error, Result, Severity};
 use rayon::prelude::*;
 use serde_json::{Map, Value as Json, json};
-use sha2::{Digest, Sha256};
 
 use crate::Sop;
 use crate::job::Job;
-use crate::listing::children;
 
 /// The seconds that each step took.
 pub(crate) struct Timings {
@@ -38,11 +33,8 @@ fn seconds(since: Instant) -> Json {
 
 pub(crate) fn of(job: &Job, sop: &Sop, data: &Dataset, mut timings: Timings) -> Result<Json> {
     let describe = |(path, format): &(std::path::PathBuf, String)| {
-        let mut hasher = Sha256::new();
         // A file that was skipped may be one that cannot be opened.
-        let bytes = digest(path, &mut hasher).ok();
-        let sum =
-            bytes.map(|_| hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect::<String>());
+        let (bytes, sum) = job.checksum(path).map(|sum| (sum.bytes, sum.sha256)).unzip();
         json!({ "file": job.listing.short_name(path), "format": format, "bytes": bytes, "sha256": sum })
     };
     let inputs: Vec<Json> = job.files().par_iter().map(describe).collect();
@@ -73,25 +65,4 @@ pub(crate) fn of(job: &Job, sop: &Sop, data: &Dataset, mut timings: Timings) -> 
         summary[name] = result.clone();
     }
     Ok(summary)
-}
-
-/// Feeds a file, or a folder's files in order of name, to `hasher`, and counts the bytes.
-fn digest(path: &Path, hasher: &mut Sha256) -> Result<u64> {
-    if path.is_dir() {
-        let inner = children(path)?.into_iter().filter(|child| !(child.is_symlink() && child.is_dir()));
-        return inner.map(|child| digest(&child, hasher)).sum();
-    }
-    let failed = |error| Error::io(path, &error);
-    let mut file = BufReader::with_capacity(1 << 16, File::open(path).map_err(failed)?);
-    let mut total = 0;
-    loop {
-        let chunk = file.fill_buf().map_err(failed)?;
-        let length = chunk.len();
-        if length == 0 {
-            return Ok(total);
-        }
-        hasher.update(chunk);
-        file.consume(length);
-        total += length as u64;
-    }
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use eluate::io::{OutputFolder, Study};
-use eluate::pipeline::{self, Request};
+use eluate::pipeline::{self, Request, Shard};
 use eluate::{Error, Registry, Result, SampleType};
 
 use crate::progress::Meter;
@@ -14,13 +14,27 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     study: StudyArguments,
     /// The folder to write; an earlier result there is replaced
-    #[arg(short, long, value_name = "OUT", required_unless_present = "dry_run")]
+    #[arg(short, long, value_name = "OUT", required_unless_present_any = ["dry_run", "shard"])]
     output: Option<PathBuf>,
     #[command(flatten)]
     processing: Processing,
     /// Say which steps the sample sheet allows, and process nothing
     #[arg(long)]
     dry_run: bool,
+    /// Do only this share of the work on each file, into the cache: I/N, or `auto` under Slurm or MPI. Run all
+    /// shards twice, then gather them with the same command without --shard
+    #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with_all = ["dry_run", "no_cache"])]
+    shard: Option<Shard>,
+}
+
+fn shard(text: &str) -> Result<Shard> {
+    if text == "auto" {
+        return Shard::from_scheduler();
+    }
+    let numbers =
+        text.split_once('/').and_then(|(number, count)| Some((number.parse().ok()?, count.parse().ok()?)));
+    let (number, count) = numbers.ok_or_else(|| Error::setting("write it as in 2/8, or as `auto`"))?;
+    Shard::new(number, count)
 }
 
 /// What names a study.
@@ -80,12 +94,16 @@ pub(crate) struct Processing {
     /// Neither use nor keep the work done on each file
     #[arg(long)]
     no_cache: bool,
+    /// Where the work done on each file is kept [default: ELUATE_CACHE, or the user's cache folder]
+    #[arg(long, value_name = "DIR", conflicts_with = "no_cache")]
+    cache: Option<PathBuf>,
 }
 
 impl Processing {
     pub fn complete(&self, mut request: Request) -> Request {
         (request.sop, request.until) = (self.sop.clone(), self.until.clone());
         request.settings.extend(self.set.iter().cloned());
+        request.cache = self.cache.clone().or_else(pipeline::default_cache).filter(|_| !self.no_cache);
         request
     }
 
@@ -117,6 +135,17 @@ impl Processing {
 
 pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
     let request = arguments.study.request();
+    if let Some(shard) = arguments.shard {
+        let is_last =
+            pipeline::run_shard(&arguments.processing.complete(request), shard, registry, &Meter::default())?;
+        let next = if is_last {
+            "all shards have; gather them by running without --shard"
+        } else {
+            "run it again, or gather, when the others have"
+        };
+        print(format!("Shard {shard} has done what it can; {next}."));
+        return Ok(());
+    }
     let Some(output) = arguments.output.filter(|_| !arguments.dry_run) else {
         return dry_run(&arguments.processing.complete(request), registry);
     };

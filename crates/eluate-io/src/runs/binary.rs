@@ -20,6 +20,16 @@ impl Unpacker {
         self.text.clear();
     }
 
+    /// Takes out the text, to be unpacked later by [`unpack_text`](Self::unpack_text).
+    pub fn take_text(&mut self) -> Vec<u8> {
+        std::mem::take(&mut self.text)
+    }
+
+    pub fn unpack_text(&mut self, text: Vec<u8>, zlib: bool, expected_bytes: usize) -> Result<&[u8]> {
+        self.text = text;
+        self.unpack(zlib, expected_bytes)
+    }
+
     /// Adds base64 text.
     pub fn push(&mut self, text: &[u8]) -> Result<()> {
         if (self.text.len() + text.len()) as u64 > limits::XML_ITEM_BYTES {

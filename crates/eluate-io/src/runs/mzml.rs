@@ -10,8 +10,9 @@ mod write;
 use std::collections::HashMap;
 use std::ops::ControlFlow;
 
-use eluate_core::{Chromatogram, Error, Format, Result, Run, RunHeader, RunReader, Source};
+use eluate_core::{Chromatogram, Error, Format, Result, Run, RunHeader, RunReader, Source, Spectrum};
 use entry::Entry;
+use rayon::prelude::*;
 use term::Term;
 pub use write::write_mzml;
 
@@ -22,6 +23,9 @@ use crate::xml::{self, Element, Visitor};
 
 /// Terms that one group may hold; it bounds the work that a reference can cause.
 const GROUP_TERMS: usize = 1000;
+/// Spectra are unpacked in parallel, once this many or this much text is waiting.
+const LOT_SPECTRA: usize = 128;
+const LOT_BYTES: usize = 1 << 20;
 
 pub(super) struct Mzml;
 
@@ -37,16 +41,27 @@ impl Format for Mzml {
 
 impl RunReader for Mzml {
     fn read_run(&self, source: &Source) -> Result<Run> {
-        let document = Document::read(source, false)?;
+        let mut spectra = Vec::new();
+        let run = self.read_spectra(source, &mut |spectrum| {
+            spectra.push(spectrum);
+            Ok(())
+        })?;
+        Ok(run.with_spectra(spectra))
+    }
+
+    fn read_spectra(&self, source: &Source, each: Receiver) -> Result<Run> {
+        let document = Document::read(source, Some(each))?;
         let mut run = document.scans.into_run(document.header);
         run.chromatograms = document.chromatograms;
         Ok(run)
     }
 
     fn read_header(&self, source: &Source) -> Result<RunHeader> {
-        Ok(Document::read(source, true)?.header)
+        Ok(Document::read(source, None)?.header)
     }
 }
+
+type Receiver<'a> = &'a mut dyn FnMut(Spectrum) -> Result<()>;
 
 /// The element that a term describes.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -63,8 +78,13 @@ enum Scope {
 }
 
 #[derive(Default)]
-struct Document {
-    header_only: bool,
+struct Document<'a> {
+    /// `None` if only the header is wanted.
+    receiver: Option<Receiver<'a>>,
+    waiting: Vec<Entry>,
+    waiting_bytes: usize,
+    /// The waiting spectrum that an error is about.
+    culprit: Option<String>,
     has_run: bool,
     scopes: Vec<Scope>,
     groups: HashMap<String, Vec<Term<'static>>>,
@@ -76,14 +96,31 @@ struct Document {
     chromatograms: Vec<Chromatogram>,
 }
 
-impl Document {
-    fn read(source: &Source, header_only: bool) -> Result<Self> {
-        let mut document = Self { header_only, ..Self::default() };
+impl<'a> Document<'a> {
+    fn read(source: &Source, receiver: Option<Receiver<'a>>) -> Result<Self> {
+        let mut document = Self { receiver, ..Self::default() };
         xml::walk(source, &mut document)?;
         if !document.has_run {
             return Err(Error::input("holds no mzML run").in_file(source.path()).fix(xml::RECONVERT));
         }
         Ok(document)
+    }
+
+    fn unpack_waiting(&mut self) -> Result<()> {
+        let unpack = |unpacker: &mut Unpacker, entry: &mut Entry| entry.finish_spectrum(unpacker);
+        let unpacked: Vec<_> = self.waiting.par_iter_mut().map_init(Unpacker::default, unpack).collect();
+        for (entry, outcome) in self.waiting.drain(..).zip(unpacked) {
+            let pushed = outcome.and_then(|found| match found {
+                Some((spectrum, has_time)) => self.scans.push(spectrum, has_time),
+                None => {
+                    self.scans.other += 1;
+                    Ok(())
+                }
+            });
+            pushed.inspect_err(|_| self.culprit = Some(entry.place()))?;
+        }
+        self.waiting_bytes = 0;
+        self.receiver.iter_mut().try_for_each(|each| self.scans.spectra.drain(..).try_for_each(each))
     }
 
     fn apply(&mut self, term: &Term, scope: Scope) -> Result<()> {
@@ -170,11 +207,15 @@ impl Document {
     }
 }
 
-impl Visitor for Document {
+impl Visitor for Document<'_> {
     fn open(&mut self, element: &Element) -> Result<ControlFlow<()>> {
         let scope = self.enter(element, self.scopes.last().copied().unwrap_or(Scope::Other))?;
         self.scopes.push(scope);
-        Ok(if self.header_only && self.has_run { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        Ok(if self.receiver.is_none() && self.has_run {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        })
     }
 
     fn text(&mut self, text: &[u8]) -> Result<()> {
@@ -190,19 +231,26 @@ impl Visitor for Document {
 
     fn close(&mut self, name: &[u8]) -> Result<()> {
         self.scopes.pop();
-        let Some(entry) = &mut self.entry else { return Ok(()) };
-        match name {
-            b"binaryDataArray" => return entry.finish_array(&mut self.unpacker),
-            b"spectrum" => entry.finish_spectrum(&mut self.scans)?,
-            b"chromatogram" => self.chromatograms.push(entry.finish_chromatogram()?),
-            _ => return Ok(()),
+        match (name, &mut self.entry) {
+            (b"binaryDataArray", Some(entry)) => entry.finish_array(&mut self.unpacker),
+            (b"spectrum", Some(entry)) => {
+                self.waiting_bytes += entry.packed_bytes();
+                self.waiting.extend(self.entry.take());
+            }
+            (b"chromatogram", Some(entry)) => {
+                self.chromatograms.push(entry.finish_chromatogram(&mut self.unpacker)?);
+                self.entry = None;
+            }
+            _ => {}
         }
-        self.entry = None;
-        Ok(())
+        let is_due =
+            self.waiting.len() >= LOT_SPECTRA || self.waiting_bytes >= LOT_BYTES || self.scopes.is_empty();
+        if is_due { self.unpack_waiting() } else { Ok(()) }
     }
 
     fn place(&self) -> Option<String> {
-        let after = || self.has_run.then(|| format!("after {} spectra", self.scans.count()));
-        self.entry.as_ref().map(Entry::place).or_else(after)
+        let after =
+            || self.has_run.then(|| format!("after {} spectra", self.scans.count() + self.waiting.len()));
+        self.culprit.clone().or_else(|| self.entry.as_ref().map(Entry::place)).or_else(after)
     }
 }

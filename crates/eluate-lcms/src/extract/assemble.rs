@@ -7,7 +7,8 @@ use eluate_core::{Dataset, Feature, Note, Platform, Polarity, Result, Sample};
 use eluate_numeric::median;
 
 use super::Detection;
-use super::lane::{Lane, Measured};
+use super::lane::Lane;
+use super::order::Measured;
 use crate::alignment::Standing;
 use crate::diagnostics;
 
@@ -28,14 +29,17 @@ pub(super) fn dataset(
     let mut filled = values.clone();
     let (mut curves, mut traces, mut offset) = (Vec::new(), Vec::new(), 0);
     for (number, lane) in lanes.iter().enumerate() {
-        for (row, runs) in measured.iter().enumerate() {
-            let Some(Some(run)) = runs.as_ref().map(|runs| &runs[number]) else { continue };
-            for (column, (&area, &detected)) in (offset..).zip(run.areas.iter().zip(&run.detected)) {
+        for (place, &row) in lane.rows.iter().enumerate() {
+            let Some(Some(run)) = measured[row].as_ref().map(|runs| &runs[number]) else { continue };
+            for (column, &area) in (offset..).zip(&run.areas) {
+                let detected = lane.peak(column - offset, place).is_some();
                 values[[row, column]] = area;
                 filled[[row, column]] = if area.is_nan() { f64::NAN } else { f64::from(!detected) };
             }
             let name = &*samples[row].name;
-            curves.push((name, lane.polarities[0].name(), &run.curve[..]));
+            let warp = &lane.alignment.runs[place].1.warp;
+            let curve = run.curve.iter().map(|&(time, current)| [time, current, warp.shift(time)]);
+            curves.push((name, lane.polarities[0].name(), curve.collect()));
             traces
                 .extend(run.traces.iter().map(|(index, trace)| (&*features[offset + index].id, name, trace)));
         }

@@ -4,11 +4,12 @@ use eluate_align::{Group, Matching, match_peaks};
 use eluate_core::{MzTolerance, Peak, Polarity, Result, Sample};
 
 use super::Detection;
+use super::order::{Order, Place};
 use crate::alignment::{Standing, StudyAlignment};
-use crate::diagnostics::{self, DRAWN_RUNS, FeatureTrace, TRACED_FEATURES, TRACED_RUNS};
+use crate::diagnostics::{DRAWN_RUNS, TRACED_FEATURES, TRACED_RUNS};
 use crate::estimate::spread;
 use crate::select::{Footprint, Quorum};
-use crate::{Detector, Extraction, Survey};
+use crate::{Detector, Extraction};
 
 pub(super) struct Lane {
     /// Its polarity, and then `Unknown` if files that state none are taken as that.
@@ -21,14 +22,6 @@ pub(super) struct Lane {
     pub features: Vec<Footprint>,
     /// Whether the chromatograms of each feature are kept for the report.
     traced: Vec<bool>,
-}
-
-/// One run's part of a lane.
-pub(super) struct Measured {
-    pub areas: Vec<f64>,
-    pub detected: Vec<bool>,
-    pub curve: Vec<[f64; 3]>,
-    pub traces: Vec<(usize, FeatureTrace)>,
 }
 
 impl Lane {
@@ -81,36 +74,32 @@ impl Lane {
         Ok(Self { polarities, rows, alignment, peaks, features, traced })
     }
 
-    /// `None` if the run has no scans of this polarity.
-    pub fn measure(
-        &self,
-        row: usize,
-        survey: &Survey,
-        detector: &Detector,
-        settings: &Extraction,
-    ) -> Option<Measured> {
+    /// What is to be measured in a run; `None` if it has no scans of this polarity.
+    pub fn order(&self, row: usize, detector: &Detector, settings: &Extraction) -> Option<Order> {
         let run = self.rows.binary_search(&row).ok()?;
-        let scans = survey.scans().iter().find(|scans| self.polarities.contains(&scans.polarity))?;
-        let alignment = &self.alignment.runs[run].1;
         let is_among = |count: usize| spread(0..self.rows.len(), count).any(|chosen| chosen == run);
-        let curve = if is_among(DRAWN_RUNS) { diagnostics::run_curve(scans, alignment) } else { Vec::new() };
-        let mut measured = Measured { areas: Vec::new(), detected: Vec::new(), curve, traces: Vec::new() };
         let is_traced = is_among(TRACED_RUNS);
-        for (index, feature) in self.features.iter().enumerate() {
-            let members = &feature.group.members;
-            let peak = members
-                .binary_search_by_key(&run, |member| member.0)
-                .ok()
-                .map(|at| &self.peaks[run][members[at].1]);
-            let window = feature.window(peak, alignment);
-            let reading = window.read(scans, detector.noise_level());
-            measured.areas.push(if peak.is_some() || settings.fill_gaps { reading.area } else { f64::NAN });
-            measured.detected.push(peak.is_some());
-            if is_traced && self.traced[index] {
-                measured.traces.push((index, diagnostics::feature_trace(&reading, &window)));
+        let place = |(index, feature): (usize, &Footprint)| {
+            let peak = self.peak(index, run);
+            let window = feature.window(peak, &self.alignment.runs[run].1);
+            Place {
+                window,
+                is_measured: peak.is_some() || settings.fill_gaps,
+                is_traced: is_traced && self.traced[index],
             }
-        }
-        Some(measured)
+        };
+        Some(Order {
+            polarities: self.polarities.clone(),
+            noise_level: detector.noise_level(),
+            is_drawn: is_among(DRAWN_RUNS),
+            places: self.features.iter().enumerate().map(place).collect(),
+        })
+    }
+
+    /// The peak that a feature has in a run, if it was detected there.
+    pub fn peak(&self, feature: usize, run: usize) -> Option<&Peak> {
+        let members = &self.features[feature].group.members;
+        members.binary_search_by_key(&run, |member| member.0).ok().map(|at| &self.peaks[run][members[at].1])
     }
 }
 

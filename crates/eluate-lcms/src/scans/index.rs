@@ -68,7 +68,7 @@ impl PartialEq for LazyIndex {
 
 #[cfg(test)]
 mod tests {
-    use eluate_core::{Polarity, Spectrum};
+    use eluate_core::Spectrum;
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
@@ -82,8 +82,8 @@ mod tests {
             runs in prop::collection::vec(prop::collection::vec(50.0..900.0f64, 0..80), 1..5),
             wanted in prop::collection::vec(-10.0..1000.0f32, 20),
         ) {
-            let spectra: Vec<_> = runs.iter().map(|mz| Spectrum::new(0.0, mz.clone(), vec![1.0; mz.len()]).unwrap()).collect();
-            let scans = Scans::pack(Polarity::Positive, &spectra.chunks(1).collect::<Vec<_>>());
+            let mut scans = Scans::default();
+            runs.iter().for_each(|mz| scans.push(&Spectrum::new(0.0, mz.clone(), vec![1.0; mz.len()]).unwrap()));
             for index in 0..scans.len() {
                 let points = scans.scan(index).mz;
                 for &mz in wanted.iter().chain(points) {

@@ -139,7 +139,8 @@ fn filled_cells_are_marked_and_on_the_scale_of_detected_ones() {
 #[test]
 fn stored_scans_read_back_equal_and_damaged_ones_are_refused() {
     let survey = Survey::from_run(small_study(1, 10).run(1).unwrap()).unwrap();
-    let bytes = survey.to_bytes();
-    assert_eq!(Survey::from_bytes(&bytes).unwrap(), survey);
-    assert!(Survey::from_bytes(&bytes[..bytes.len() - 4]).is_err());
+    let mut bytes = Vec::new();
+    survey.write(&mut bytes).unwrap();
+    assert_eq!(Survey::read(&bytes[..]).unwrap(), survey);
+    assert!(Survey::read(&bytes[..bytes.len() - 4]).is_err());
 }

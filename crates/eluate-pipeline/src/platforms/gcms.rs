@@ -4,8 +4,7 @@ use std::path::{Path, PathBuf};
 
 use eluate_compounds::RetentionScale;
 use eluate_core::{Component, Dataset, Error, Result, Run, Sample, Source};
-use eluate_gcms::{Detector, Extraction, Quantity, RunSource, ScanSummary};
-use serde::de::DeserializeOwned;
+use eluate_gcms::{Extraction, Quantity, ScanSummary};
 use serde::{Deserialize, Serialize};
 
 use super::Platform;
@@ -103,18 +102,6 @@ impl Platform for Gcms {
              {picked} and {aligned}. Each compound was quantified {measured}.",
             settings.bin_width
         )
-    }
-}
-
-impl RunSource for RawRuns<'_> {
-    fn with_run<T: Serialize + DeserializeOwned + Send>(
-        &self,
-        row: usize,
-        _key: &impl Serialize,
-        work: impl FnOnce(Run) -> Result<T>,
-    ) -> Result<Option<T>> {
-        // A fault of the file may be skipped, but not one of the settings.
-        RawRuns::with_run(self, row, |run| Detector::check_run(&run).map(|()| run))?.map(work).transpose()
     }
 }
 

@@ -1,11 +1,14 @@
 //! Untargeted LC-MS.
 
 use std::fs;
+use std::io::BufReader;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use eluate_core::{Dataset, Result, Sample};
 use eluate_lcms::{Extraction, PeakMethod, Survey, SurveySource};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use tempfile::TempDir;
 
 use super::Platform;
@@ -82,21 +85,40 @@ impl SurveySource for Surveys<'_> {
     fn load(&self, sample: usize) -> Result<Option<Survey>> {
         let path = self.spill.as_ref().map(|folder| folder.path().join(sample.to_string()));
         let kept = path.as_ref().filter(|_| self.is_spilled[sample].get().is_some());
-        if let Some(survey) = kept.and_then(|path| Survey::from_bytes(&fs::read(path).ok()?).ok()) {
+        let reread = |path| Survey::read(BufReader::new(fs::File::open(path).ok()?)).ok();
+        if let Some(survey) = kept.and_then(reread) {
             return Ok(Some(survey));
         }
-        let survey = self.runs.with_run(sample, Survey::from_run)?;
-        if let (Some(survey), Some(path), true) =
-            (&survey, path, self.spilled_bytes.load(Relaxed) < SPILL_BYTES)
-        {
-            let bytes = survey.to_bytes();
-            self.spilled_bytes.fetch_add(bytes.len(), Relaxed);
+        let survey = self.runs.with_file(sample, |listing, path| {
+            Survey::from_spectra(|each| listing.read_spectra(path, each))
+        })?;
+        let has_room =
+            |survey: &&Survey| self.spilled_bytes.fetch_add(8 * survey.points(), Relaxed) < SPILL_BYTES;
+        if let Some((survey, path)) = survey.as_ref().filter(has_room).zip(path) {
             // A full disk only costs time, so its error is not passed on.
-            match fs::write(&path, bytes) {
+            match fs::File::create(&path).and_then(|file| survey.write(file)) {
                 Ok(()) => _ = self.is_spilled[sample].set(()),
                 Err(_) => _ = fs::remove_file(path),
             }
         }
         Ok(survey)
+    }
+
+    fn with_survey<T: Serialize + DeserializeOwned>(
+        &self,
+        sample: usize,
+        key: &impl Serialize,
+        work: impl FnOnce(&Survey) -> T,
+    ) -> Result<Option<T>> {
+        self.runs.shared(sample, key, || Ok(self.load(sample)?.map(|survey| work(&survey))))
+    }
+
+    fn estimate<T: Serialize + DeserializeOwned>(
+        &self,
+        samples: &[usize],
+        key: &impl Serialize,
+        work: impl FnOnce() -> Result<Option<T>>,
+    ) -> Result<Option<T>> {
+        self.runs.cached(samples, key, work)
     }
 }

@@ -31,13 +31,24 @@ impl Packing {
             _ => self.unsupported = Some(name.into()),
         }
     }
+}
 
-    pub fn decode(&self, kind: Kind, unpacker: &mut Unpacker, declared: usize) -> Result<Vec<f64>> {
-        if let Some(name) = &self.unsupported {
+/// An array as the file has it.
+pub(super) struct Packed {
+    pub packing: Packing,
+    pub kind: Kind,
+    pub text: Vec<u8>,
+}
+
+impl Packed {
+    pub fn decode(self, unpacker: &mut Unpacker, declared: usize) -> Result<Vec<f64>> {
+        let Self { packing, kind, text } = self;
+        if let Some(name) = &packing.unsupported {
             let cause = format!("its arrays use {name}, which is not read");
             return Err(Error::unsupported(cause).fix("convert the run again with zlib compression"));
         }
-        match (unpacker.unpack(self.zlib, declared.saturating_mul(8))?, self.numpress, kind) {
+        match (unpacker.unpack_text(text, packing.zlib, declared.saturating_mul(8))?, packing.numpress, kind)
+        {
             ([], ..) => Ok(Vec::new()),
             (bytes, Some(method), _) => {
                 expand(bytes, method).ok_or_else(|| Error::input("a Numpress array is damaged"))

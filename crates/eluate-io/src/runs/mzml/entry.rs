@@ -8,9 +8,9 @@ use mzdata::params::Value;
 use mzdata::spectrum::{ArrayType, ScanPolarity, SignalContinuity};
 
 use super::Scope;
-use super::array::Packing;
+use super::array::{Packed, Packing};
 use super::term::{self, Term};
-use crate::runs::Scans;
+
 use crate::runs::binary::Unpacker;
 use crate::xml::Element;
 
@@ -33,8 +33,8 @@ pub(super) struct Entry {
     packing: Packing,
     time_unit: f64,
     /// The m/z of a spectrum, or the times of a chromatogram.
-    axis: Option<Vec<f64>>,
-    intensity: Option<Vec<f64>>,
+    axis: Option<Packed>,
+    intensity: Option<Packed>,
 }
 
 impl Entry {
@@ -125,7 +125,7 @@ impl Entry {
         Ok(())
     }
 
-    pub fn finish_array(&mut self, unpacker: &mut Unpacker) -> Result<()> {
+    pub fn finish_array(&mut self, unpacker: &mut Unpacker) {
         let (array, packing) = (take(&mut self.terms.current_array), take(&mut self.packing));
         self.is_optical |= array.name == ArrayType::WavelengthArray;
         let slot = match array.name {
@@ -133,40 +133,46 @@ impl Entry {
             ArrayType::MZArray if !self.is_chromatogram => &mut self.axis,
             ArrayType::IntensityArray => &mut self.intensity,
             // A pump's trace holds a pressure or a flow in place of an intensity.
-            ArrayType::MZArray => return Ok(()),
+            ArrayType::MZArray => return,
             _ if self.is_chromatogram && self.intensity.is_none() && array.dtype.size_of() > 1 => {
                 &mut self.intensity
             }
-            _ => return Ok(()),
+            _ => return,
         };
-        *slot = Some(packing.decode(array.dtype, unpacker, self.declared_points)?);
-        Ok(())
+        *slot = Some(Packed { packing, kind: array.dtype, text: unpacker.take_text() });
     }
 
-    fn take_arrays(&mut self) -> Result<(Vec<f64>, Vec<f64>)> {
-        let (axis, intensity) =
-            (self.axis.take().unwrap_or_default(), self.intensity.take().unwrap_or_default());
+    /// The bytes of text that wait to be unpacked.
+    pub fn packed_bytes(&self) -> usize {
+        self.axis.iter().chain(&self.intensity).map(|array| array.text.len()).sum()
+    }
+
+    fn take_arrays(&mut self, unpacker: &mut Unpacker) -> Result<(Vec<f64>, Vec<f64>)> {
+        let declared = self.declared_points;
+        let mut decode =
+            |array: Option<Packed>| array.map_or(Ok(Vec::new()), |array| array.decode(unpacker, declared));
+        let (axis, intensity) = (decode(self.axis.take())?, decode(self.intensity.take())?);
         if axis.is_empty() && self.declared_points > 0 {
             return Err(Error::input(format!("it declares {} points and holds none", self.declared_points)));
         }
         Ok((axis, intensity))
     }
 
-    pub fn finish_chromatogram(&mut self) -> Result<Chromatogram> {
-        let (time, intensity) = self.take_arrays()?;
+    pub fn finish_chromatogram(&mut self, unpacker: &mut Unpacker) -> Result<Chromatogram> {
+        let (time, intensity) = self.take_arrays(unpacker)?;
         if time.len() != intensity.len() {
             return Err(Error::input(format!("{} times but {} intensities", time.len(), intensity.len())));
         }
         Ok(Chromatogram::new(&self.id, time.iter().map(|time| time * self.time_unit).zip(intensity)))
     }
 
-    pub fn finish_spectrum(&mut self, scans: &mut Scans) -> Result<()> {
+    /// The spectrum, and whether it has a time; `None` if it is no mass spectrum.
+    pub fn finish_spectrum(&mut self, unpacker: &mut Unpacker) -> Result<Option<(Spectrum, bool)>> {
         let level = Some(self.terms.ms_level).filter(|&level| level > 0).or(self.implied_level);
         if self.is_optical || (level.is_none() && self.axis.is_none()) {
-            scans.other += 1;
-            return Ok(());
+            return Ok(None);
         }
-        let (mz, intensity) = self.take_arrays()?;
+        let (mz, intensity) = self.take_arrays(unpacker)?;
         let mut spectrum = Spectrum::new(self.rt.unwrap_or(0.0), mz, intensity)?;
         spectrum.id = self.id.clone();
         spectrum.ms_level = level.unwrap_or(if self.has_precursor { 2 } else { 1 });
@@ -190,6 +196,6 @@ impl Entry {
         spectrum.scan_window = self.window.0.zip(self.window.1);
         spectrum.filter = self.filter.take();
         spectrum.injection_time_ms = self.injection_time_ms;
-        scans.push(spectrum, self.rt.is_some())
+        Ok(Some((spectrum, self.rt.is_some())))
     }
 }

@@ -1,0 +1,105 @@
+//! Packs survey scans as they are read, so that a run is never in memory at full size.
+
+use std::collections::BTreeMap;
+
+use eluate_core::{Note, Polarity, Result, Spectrum, SpectrumMode};
+
+use crate::Scans;
+
+/// More scan windows than this are not a method, but limits that follow each spectrum's own points.
+const MOST_WINDOWS: usize = 8;
+/// Spectra that may be profiles are judged and centroided in lots of this many points.
+const LOT_POINTS: usize = 4_000_000;
+
+#[derive(Default)]
+pub(super) struct Gatherer {
+    pub fragment_spectra: usize,
+    waiting: Vec<Spectrum>,
+    waiting_points: usize,
+    lanes: BTreeMap<Polarity, (Scans, Vec<Event>)>,
+    notes: Vec<Note>,
+}
+
+/// How a spectrum was acquired.
+#[derive(Clone, Copy)]
+struct Event {
+    /// Waters' number for the experiment.
+    function: Option<u32>,
+    window: Option<(f64, f64)>,
+}
+
+impl Gatherer {
+    pub fn add(&mut self, spectrum: Spectrum) -> Result<()> {
+        if spectrum.ms_level != 1 {
+            self.fragment_spectra += 1;
+            return Ok(());
+        }
+        self.waiting_points += spectrum.mz().len();
+        let is_plain = spectrum.mode == SpectrumMode::Centroid && self.waiting.is_empty();
+        self.waiting.push(spectrum);
+        if is_plain || self.waiting_points >= LOT_POINTS { self.pack() } else { Ok(()) }
+    }
+
+    fn pack(&mut self) -> Result<()> {
+        for note in eluate_core::centroid_profiles(&mut self.waiting, eluate_signal::centroid)? {
+            if !self.notes.contains(&note) {
+                self.notes.push(note);
+            }
+        }
+        for spectrum in self.waiting.drain(..) {
+            let (scans, events) = self.lanes.entry(spectrum.polarity).or_default();
+            scans.push(&spectrum);
+            let function =
+                spectrum.id.split(' ').find_map(|part| part.strip_prefix("function=")?.parse().ok());
+            events.push(Event { function, window: spectrum.scan_window });
+        }
+        self.waiting_points = 0;
+        Ok(())
+    }
+
+    /// The scans of each polarity in order of time, and what the user should know.
+    pub fn finish(mut self) -> Result<(Vec<Scans>, Vec<Note>)> {
+        self.pack()?;
+        let mut all = Vec::new();
+        for (scans, events) in self.lanes.into_values() {
+            let mut order: Vec<usize> = (0..events.len()).collect();
+            order.sort_by(|&a, &b| scans.times[a].total_cmp(&scans.times[b]));
+            self.notes.extend(keep_first_function(&mut order, &events));
+            let cycles = cycles(&order, &events);
+            let is_as_read = cycles.len() == events.len() && order.is_sorted();
+            all.push(if is_as_read { scans } else { scans.regrouped(&cycles) });
+        }
+        Ok((all, self.notes))
+    }
+}
+
+/// Waters files label their high-energy and lock-mass functions as MS1 too; mixed in, they break every trace.
+fn keep_first_function(order: &mut Vec<usize>, events: &[Event]) -> Option<Note> {
+    let first = events.iter().filter_map(|event| event.function).min()?;
+    order.retain(|&scan| events[scan].function.is_none_or(|number| number == first));
+    let text =
+        format!("Only function {first} is used: the other MS1 functions hold fragments or the lock mass.");
+    (order.len() < events.len()).then(|| Note::info(text))
+}
+
+/// Splits the spectra into rounds through the method's scan windows; one spectrum each if it has one window.
+fn cycles<'a>(order: &'a [usize], events: &[Event]) -> Vec<&'a [usize]> {
+    let mut windows = Vec::new();
+    for &scan in order {
+        if !windows.contains(&events[scan].window) {
+            windows.push(events[scan].window);
+        }
+        if windows.len() > MOST_WINDOWS {
+            return order.chunks(1).collect();
+        }
+    }
+    let (mut cycles, mut start) = (Vec::new(), 0);
+    for (place, &scan) in order.iter().enumerate() {
+        if order[start..place].iter().any(|&earlier| events[earlier].window == events[scan].window) {
+            cycles.push(&order[start..place]);
+            start = place;
+        }
+    }
+    cycles.push(&order[start..]);
+    cycles
+}

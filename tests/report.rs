@@ -1,0 +1,172 @@
+//! The report, its figures, and the view of a run.
+
+use std::process::Command;
+
+use crate::support::Desk;
+
+const MARKUP: &str = "<img src=x onerror=alert(1)>{{7*7}}%{x}</script>";
+
+/// Runs before the page's own scripts, and leaves what it saw in the page's title.
+const PROBE: &str = r#"<script>
+const errors = [];
+addEventListener("error", (event) => errors.push(event.message));
+addEventListener("unhandledrejection", (event) => errors.push(String(event.reason)));
+addEventListener("securitypolicyviolation", (event) => errors.push(`request for ${event.blockedURI}`));
+console.error = window.alert = (...parts) => errors.push(parts.join(" "));
+const pause = () => new Promise((resume) => setTimeout(resume, 50));
+const marks = ".scatterlayer .point, .scatterlayer .js-line, .barlayer .point, .heatmaplayer image";
+addEventListener("load", async () => {
+  while (!document.body.dataset.ready && !errors.length) await pause();
+  const [figures, blank, labels] = [[...document.querySelectorAll("figure")], [], []];
+  for (const figure of figures) {
+    const select = figure.querySelector("select");
+    for (let option = select ? select.length - 1 : 0; option >= 0; option--) {
+      if (select) { select.selectedIndex = option; await select.onchange(); }
+      if (!figure.querySelector(marks)) blank.push(`${figure.id} ${option}`);
+      labels.push(...[...figure.querySelectorAll("svg text")].map((text) => text.textContent));
+    }
+  }
+  const plot = document.querySelector("#feature-values .plot, [id^=spectrum] .plot");
+  const drawn = () => JSON.stringify(plot.data.map((trace) => trace.y));
+  const before = drawn();
+  document.querySelectorAll(".browser tbody tr")[1]?.click();
+  document.querySelector("[data-widget=spectra] .plot")?.emit("plotly_click", { points: [{ x: 1 }] });
+  await pause();
+  Plotly.Fx.hover(plot, [{ curveNumber: 0, pointNumber: 0 }]);
+  await pause();
+  document.title = "SEEN" + encodeURIComponent(JSON.stringify({
+    errors, blank, labels, figures: figures.length, changed: drawn() !== before,
+    hover: plot.querySelector(".hovertext")?.textContent, text: document.querySelector("main").innerText,
+    requests: performance.getEntriesByType("resource").map((entry) => entry.name).filter((name) => !name.startsWith("data:")),
+  }));
+});
+</script>"#;
+
+/// Opens a page in Chromium, checks what must hold for every page, and gives what was seen.
+pub fn seen_in_browser(desk: &Desk, page: &str) -> serde_json::Value {
+    desk.write("probed.html", desk.text(page).replacen("<title>", &format!("{PROBE}<title>"), 1));
+    let is_root = Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout.trim_ascii() == b"0");
+    let output = Command::new(std::env::var("ELUATE_TEST_BROWSER").unwrap_or("chromium".into()))
+        .args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"])
+        .args(["--disable-background-networking", "--disable-component-update"])
+        .args(["--window-size=1300,900", "--virtual-time-budget=120000", "--dump-dom"])
+        .args(is_root.then_some("--no-sandbox"))
+        .arg(format!("--user-data-dir={}", desk.path("browser").display()))
+        .arg(desk.path("probed.html"))
+        .output()
+        .expect("install chromium, or name a browser in ELUATE_TEST_BROWSER");
+    let dom = String::from_utf8_lossy(&output.stdout);
+    let title = dom.split_once("<title>SEEN").expect("the page never became ready").1.split_once('<').unwrap().0;
+    let mut parts = title.split('%');
+    let mut bytes = parts.next().unwrap().as_bytes().to_vec();
+    for part in parts {
+        bytes.push(u8::from_str_radix(&part[..2], 16).unwrap());
+        bytes.extend(part[2..].bytes());
+    }
+    let seen: serde_json::Value = serde_json::from_slice(&bytes).unwrap();
+    for nothing in ["errors", "requests", "blank"] {
+        assert_eq!(seen[nothing], serde_json::json!([]), "{nothing}");
+    }
+    seen
+}
+
+/// A table of 30 features in 24 samples, whose first sample, class and feature are named like markup.
+fn marked_up_study() -> Desk {
+    let desk = Desk::new();
+    let name = |what: &str, at: usize| if at == 0 { format!("{what}{MARKUP}") } else { format!("{what}{at}") };
+    let mut table = format!("sample,{}\n", (0..30).map(|at| name("F", at)).collect::<Vec<_>>().join(","));
+    let mut sheet = "sample,sample_type,class,batch,run_order\n".to_owned();
+    for row in 0..24 {
+        let is_pool = row % 3 == 2;
+        let noise = |column: usize| ((row * 31 + column * 17).pow(2) % 101) as f64 / if is_pool { 2000.0 } else { 200.0 };
+        let values = (0..30).map(|column| (1000.0 * (column + 1) as f64 * (1.0 + noise(column))).to_string());
+        table += &format!("{},{}\n", name("S", row), values.collect::<Vec<_>>().join(","));
+        let (kind, class) = if is_pool { ("pool", String::new()) } else { ("study", name("C", row % 2)) };
+        sheet += &format!("{},{kind},{class},{},{}\n", name("S", row), row / 12 + 1, row + 1);
+    }
+    desk.write("in/table.csv", table);
+    desk.write("in/samples.csv", sheet);
+    desk.run(&["run", "in", "-o", "out"]);
+    desk
+}
+
+#[test]
+fn the_page_is_rebuilt_the_same_or_abridged_or_through_a_template() {
+    let desk = marked_up_study();
+    let page = desk.text("out/report.html");
+    assert!(page.contains("24 of 24") && page.contains("<h2>Multivariate</h2>") && !page.contains("<img src=x"));
+    desk.run(&["report", "out", "-o", "again.html"]);
+    assert!(desk.text("again.html") == page);
+    desk.run(&["report", "out/study.eluate", "--abridged", "-o", "short.html"]);
+    assert!(page.contains("<h2>Selection</h2>") && !desk.text("short.html").contains("<h2>Selection</h2>"));
+
+    desk.write("own.html", "{{ title }}: {{ study.summary.samples.kept }}");
+    desk.run(&["report", "out", "--template", "own.html", "--title", "A & B", "-o", "own-page.html"]);
+    assert_eq!(desk.text("own-page.html"), "A &amp; B: 24");
+    desk.write("own.html", "\n{% if %}");
+    desk.refuse(&["report", "out", "--template", "own.html"], &["own.html", "line 2"]);
+    desk.refuse(&["report", "out", "-o", "in/table.csv"], &["table.csv", "not a page"]);
+
+    desk.run(&["run", "in", "--no-report", "-o", "bare"]);
+    assert!(!desk.path("bare/report.html").exists());
+}
+
+#[test]
+fn excluded_samples_can_be_left_out_of_the_figures() {
+    let desk = marked_up_study();
+    desk.run(&["run", "in", "--set", "exclude_samples.names=S13", "-o", "out"]);
+    let layout = |options: &[&str]| {
+        desk.run(&[&["report", "out", "--figures", "figures"], options].concat());
+        desk.text("figures/layout.svg")
+    };
+    assert!(layout(&[]).contains("Excluded") && !layout(&["--without-excluded"]).contains("Excluded"));
+}
+
+#[test]
+fn figures_are_written_without_a_browser() {
+    let desk = marked_up_study();
+    desk.run(&["report", "out", "--figures", "svg"]);
+    assert!(desk.text("svg/layout.svg").contains("&lt;img") && !desk.text("svg/layout.svg").contains("<img"));
+    desk.run(&["report", "out", "--abridged", "--figures", "png", "--format", "png", "--size", "800x500"]);
+    let picture = std::fs::read(desk.path("png/scree.png")).unwrap();
+    assert_eq!((&picture[1..4], &picture[16..24]), (&b"PNG"[..], &[0, 0, 3, 32, 0, 0, 1, 244][..]));
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn names_like_markup_stay_text_in_the_browser() {
+    let desk = marked_up_study();
+    let seen = seen_in_browser(&desk, "out/report.html");
+    assert!(seen["hover"].as_str().unwrap().contains(&format!("S{MARKUP}")), "{}", seen["hover"]);
+    assert!(seen["labels"].as_array().unwrap().contains(&format!("C{MARKUP}").into()));
+    assert!(seen["text"].as_str().unwrap().contains(&format!("F{MARKUP}")));
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_demos_report_and_the_view_of_a_run_work_in_the_browser() {
+    let desk = Desk::new();
+    desk.run(&["demo", "-o", "demo"]);
+    assert!(desk.text("demo/report.html").len() < 10_000_000);
+    let seen = seen_in_browser(&desk, "demo/report.html");
+    assert!(seen["figures"].as_u64().unwrap() > 30 && seen["changed"] == true);
+
+    let desk = Desk::with_runs();
+    desk.run(&["run", "runs", "--until", "extract", "-o", "out"]);
+    desk.run(&["view", "runs/QC_01.mzML", "--mz", desk.csv("out/features.csv").texts("mz")[0], "-o", "view.html"]);
+    let seen = seen_in_browser(&desk, "view.html");
+    assert!(seen["figures"] == 3 && seen["changed"] == true);
+}
+
+#[test]
+fn spiked_standards_are_followed_in_the_report() {
+    let desk = Desk::with_runs();
+    desk.run(&["run", "runs", "--until", "extract", "-o", "out"]);
+    let features = desk.csv("out/features.csv");
+    let heights = features.numbers("height");
+    let top = (0..heights.len()).max_by(|&a, &b| heights[a].total_cmp(&heights[b])).unwrap();
+    desk.write("list.csv", format!("name,mz,rt\nspike,{},{}\n", features.texts("mz")[top], features.texts("rt")[top]));
+    desk.run(&["run", "runs", "--set", "standards.targets=list.csv", "-o", "out"]);
+    assert_eq!(desk.csv("out/standards.csv").cell("spike", "found"), "3");
+    assert!(desk.text("out/report.html").contains("spike: area"));
+}
