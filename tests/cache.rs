@@ -32,7 +32,11 @@ fn a_later_run_redoes_only_what_changed_or_was_damaged() {
 
     for (at, path) in first.keys().enumerate() {
         let mut bytes = std::fs::read(path).unwrap();
-        if at % 2 == 0 { bytes[9] ^= 1 } else { bytes.truncate(20) }
+        if at % 2 == 0 {
+            bytes[9] ^= 1
+        } else {
+            bytes.truncate(20)
+        }
         std::fs::write(path, bytes).unwrap();
     }
     run(&desk, &["-o", "mended"]);
@@ -51,7 +55,8 @@ fn two_rounds_of_shards_leave_nothing_for_the_gathering() {
     let desk = Desk::with_runs();
     run(&desk, &["--no-cache", "-o", "single"]);
     assert!(run(&desk, &["--shard", "1/3"]).contains("run it again"));
-    let said: Vec<_> = ["2/3", "3/3", "1/3", "2/3", "3/3"].iter().map(|shard| run(&desk, &["--shard", shard])).collect();
+    let said: Vec<_> =
+        ["2/3", "3/3", "1/3", "2/3", "3/3"].iter().map(|shard| run(&desk, &["--shard", shard])).collect();
     assert!(said[4].contains("all shards have"), "{said:?}");
     let shared = entries(&desk);
     run(&desk, &["-o", "gathered"]);
@@ -67,7 +72,11 @@ fn a_run_that_is_killed_leaves_the_earlier_result_and_resumes() {
     run(&desk, &["--no-cache", "-o", "fresh"]);
     for milliseconds in [5, 20, 40, 80, 160] {
         let mut command = desk.command();
-        command.args(RUN).args(["-o", "out"]).stdout(std::process::Stdio::null()).stderr(std::process::Stdio::null());
+        command
+            .args(RUN)
+            .args(["-o", "out"])
+            .stdout(std::process::Stdio::null())
+            .stderr(std::process::Stdio::null());
         let mut child = command.spawn().unwrap();
         std::thread::sleep(std::time::Duration::from_millis(milliseconds));
         child.kill().unwrap();

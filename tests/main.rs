@@ -5,11 +5,11 @@
 mod support;
 
 mod cache;
-mod report;
 mod curation;
 mod curation_reference;
 mod gcms;
 mod gcms_tools;
 mod inputs;
 mod lcms_reference;
+mod report;
 mod sops;

@@ -7,7 +7,7 @@ use crate::support::Desk;
 const MARKUP: &str = "<img src=x onerror=alert(1)>{{7*7}}%{x}</script>";
 
 /// Runs before the page's own scripts, and leaves what it saw in the page's title.
-const PROBE: &str = r#"<script>
+const PROBE: &str = r##"<script>
 const errors = [];
 addEventListener("error", (event) => errors.push(event.message));
 addEventListener("unhandledrejection", (event) => errors.push(String(event.reason)));
@@ -40,7 +40,7 @@ addEventListener("load", async () => {
     requests: performance.getEntriesByType("resource").map((entry) => entry.name).filter((name) => !name.startsWith("data:")),
   }));
 });
-</script>"#;
+</script>"##;
 
 /// Opens a page in Chromium, checks what must hold for every page, and gives what was seen.
 pub fn seen_in_browser(desk: &Desk, page: &str) -> serde_json::Value {
@@ -56,7 +56,8 @@ pub fn seen_in_browser(desk: &Desk, page: &str) -> serde_json::Value {
         .output()
         .expect("install chromium, or name a browser in ELUATE_TEST_BROWSER");
     let dom = String::from_utf8_lossy(&output.stdout);
-    let title = dom.split_once("<title>SEEN").expect("the page never became ready").1.split_once('<').unwrap().0;
+    let title =
+        dom.split_once("<title>SEEN").expect("the page never became ready").1.split_once('<').unwrap().0;
     let mut parts = title.split('%');
     let mut bytes = parts.next().unwrap().as_bytes().to_vec();
     for part in parts {
@@ -73,12 +74,15 @@ pub fn seen_in_browser(desk: &Desk, page: &str) -> serde_json::Value {
 /// A table of 30 features in 24 samples, whose first sample, class and feature are named like markup.
 fn marked_up_study() -> Desk {
     let desk = Desk::new();
-    let name = |what: &str, at: usize| if at == 0 { format!("{what}{MARKUP}") } else { format!("{what}{at}") };
+    let name =
+        |what: &str, at: usize| if at == 0 { format!("{what}{MARKUP}") } else { format!("{what}{at}") };
     let mut table = format!("sample,{}\n", (0..30).map(|at| name("F", at)).collect::<Vec<_>>().join(","));
     let mut sheet = "sample,sample_type,class,batch,run_order\n".to_owned();
     for row in 0..24 {
         let is_pool = row % 3 == 2;
-        let noise = |column: usize| ((row * 31 + column * 17).pow(2) % 101) as f64 / if is_pool { 2000.0 } else { 200.0 };
+        let noise = |column: usize| {
+            ((row * 31 + column * 17).pow(2) % 101) as f64 / if is_pool { 2000.0 } else { 200.0 }
+        };
         let values = (0..30).map(|column| (1000.0 * (column + 1) as f64 * (1.0 + noise(column))).to_string());
         table += &format!("{},{}\n", name("S", row), values.collect::<Vec<_>>().join(","));
         let (kind, class) = if is_pool { ("pool", String::new()) } else { ("study", name("C", row % 2)) };
@@ -94,7 +98,9 @@ fn marked_up_study() -> Desk {
 fn the_page_is_rebuilt_the_same_or_abridged_or_through_a_template() {
     let desk = marked_up_study();
     let page = desk.text("out/report.html");
-    assert!(page.contains("24 of 24") && page.contains("<h2>Multivariate</h2>") && !page.contains("<img src=x"));
+    assert!(
+        page.contains("24 of 24") && page.contains("<h2>Multivariate</h2>") && !page.contains("<img src=x")
+    );
     desk.run(&["report", "out", "-o", "again.html"]);
     assert!(desk.text("again.html") == page);
     desk.run(&["report", "out/study.eluate", "--abridged", "-o", "short.html"]);
@@ -153,7 +159,14 @@ fn the_demos_report_and_the_view_of_a_run_work_in_the_browser() {
 
     let desk = Desk::with_runs();
     desk.run(&["run", "runs", "--until", "extract", "-o", "out"]);
-    desk.run(&["view", "runs/QC_01.mzML", "--mz", desk.csv("out/features.csv").texts("mz")[0], "-o", "view.html"]);
+    desk.run(&[
+        "view",
+        "runs/QC_01.mzML",
+        "--mz",
+        desk.csv("out/features.csv").texts("mz")[0],
+        "-o",
+        "view.html",
+    ]);
     let seen = seen_in_browser(&desk, "view.html");
     assert!(seen["figures"] == 3 && seen["changed"] == true);
 }
@@ -165,7 +178,10 @@ fn spiked_standards_are_followed_in_the_report() {
     let features = desk.csv("out/features.csv");
     let heights = features.numbers("height");
     let top = (0..heights.len()).max_by(|&a, &b| heights[a].total_cmp(&heights[b])).unwrap();
-    desk.write("list.csv", format!("name,mz,rt\nspike,{},{}\n", features.texts("mz")[top], features.texts("rt")[top]));
+    desk.write(
+        "list.csv",
+        format!("name,mz,rt\nspike,{},{}\n", features.texts("mz")[top], features.texts("rt")[top]),
+    );
     desk.run(&["run", "runs", "--set", "standards.targets=list.csv", "-o", "out"]);
     assert_eq!(desk.csv("out/standards.csv").cell("spike", "found"), "3");
     assert!(desk.text("out/report.html").contains("spike: area"));

@@ -9,6 +9,22 @@ const LONGEST_SIDE: u32 = 10_000;
 /// Wider pictures are this width enlarged, so that their text stays legible.
 const WIDEST_LAYOUT: u32 = 1100;
 
+struct BuiltInFont;
+
+impl usvg::FontResolver for BuiltInFont {
+    fn select_font(&self, _: &usvg::Font) -> Option<usvg::FontKey> {
+        Some(usvg::FontKey(0))
+    }
+
+    fn select_fallback(&self, _: char, _: &usvg::Font, _: &[usvg::FontKey]) -> Option<usvg::FontKey> {
+        None
+    }
+
+    fn load(&self, _: usvg::FontKey) -> Option<usvg::FontData> {
+        Some(usvg::FontData::new(dejavu::sans::regular(), 0))
+    }
+}
+
 impl Figure {
     /// Draws it at a size in pixels, from 320 by 240 to 10,000 either way.
     pub fn to_png(&self, width: u32, height: u32) -> Result<Vec<u8>> {
@@ -25,10 +41,10 @@ impl Figure {
             .ceil()
             .min(height as f32 / 240.0);
         let svg = self.to_svg((width as f32 / zoom).ceil() as u32, (height as f32 / zoom).ceil() as u32);
-        let mut options = usvg::Options::default();
-        options.fontdb_mut().load_font_data(dejavu::sans::regular().to_vec());
+        let resolvers = usvg::Resolvers { font: &BuiltInFont, ..usvg::Resolvers::default() };
         let failed = |cause: String| Error::input(format!("the figure {} cannot be drawn: {cause}", self.id));
-        let tree = usvg::Tree::from_str(&svg, &options).map_err(|error| failed(error.to_string()))?;
+        let tree = usvg::Tree::from_str(&svg, &usvg::Options::default(), &resolvers)
+            .map_err(|error| failed(error.to_string()))?;
         let mut pixels = tiny_skia::Pixmap::new(width, height).ok_or_else(unusable)?;
         resvg::render(&tree, tiny_skia::Transform::from_scale(zoom, zoom), &mut pixels.as_mut());
         pixels.encode_png().map_err(|error| failed(error.to_string()))
