@@ -7,6 +7,7 @@ mod support;
 mod cache;
 mod curation;
 mod curation_reference;
+mod exports;
 mod gcms;
 mod gcms_tools;
 mod inputs;

@@ -23,6 +23,7 @@ mod completions;
 mod convert;
 mod demo;
 mod diff;
+mod export;
 mod inspect;
 mod merge;
 mod mid;
@@ -53,6 +54,8 @@ commands! {
     Sop => sop,
     /// Judge system-suitability runs, or follow spiked standards through the pools
     Suitability => suitability,
+    /// Write the tables of a result in another form
+    Export => export,
     /// Write a raw run as mzML, as a matrix of scans by masses, or as a chromatogram
     Convert => convert,
     /// Say how two raw runs differ

@@ -6,6 +6,12 @@ use crate::grid::{self, Grid};
 use crate::{Study, archive, files, targets, xml};
 
 const MSCONVERT: &str = "convert it to mzML with ProteoWizard's msconvert, with peak picking turned on";
+pub(crate) const PARQUET_ADVICE: &str = match cfg!(feature = "polars") {
+    true => {
+        "check that it is whole, and that its columns are numbers, text, flags or dates, the first headed sample or feature"
+    }
+    false => "save it as CSV, or use an eluate that was built with `--features polars`",
+};
 pub(crate) const HDF5_MAGIC: &[u8] = b"\x89HDF\r\n\x1a\n";
 pub(crate) const COMPOUND_FILE_MAGIC: &[u8] = b"\xd0\xcf\x11\xe0";
 
@@ -72,6 +78,7 @@ const FORMATS: &[Foreign] = &[
         },
         advice: "unpack it and give the folder",
     },
+    Foreign { name: "a Parquet file", test: grid::is_parquet, advice: PARQUET_ADVICE },
     Foreign {
         name: "a Git LFS pointer in place of the data",
         test: |source| source.head().starts_with(b"version https://git-lfs"),

@@ -2,6 +2,8 @@
 
 mod delimited;
 mod field;
+#[cfg(feature = "polars")]
+pub(crate) mod frame;
 mod numbers;
 mod open;
 mod workbook;
@@ -10,7 +12,7 @@ use csv::StringRecord;
 use eluate_core::{Error, Note, ReadOptions, Result};
 pub(crate) use field::{Cell, Field, key, position_of};
 pub(crate) use numbers::{Notation, is_missing, is_numeric};
-pub(crate) use open::{preview, read, read_worksheets};
+pub(crate) use open::{is_parquet, preview, read, read_worksheets};
 
 use crate::{formula, limits};
 
@@ -28,7 +30,7 @@ struct Row {
 pub(crate) struct Grid {
     rows: Vec<Row>,
     cell_count: usize,
-    /// `None` for a worksheet.
+    /// `None` for a worksheet or a data frame.
     separator: Option<u8>,
     pub worksheet: Option<String>,
     pub options: ReadOptions,
@@ -44,6 +46,11 @@ impl Grid {
         if is_comment && filled.count() * 2 < cells.len() {
             return Ok(());
         }
+        self.push_row(number, cells)
+    }
+
+    /// Adds a row even if it looks like a comment.
+    fn push_row(&mut self, number: usize, cells: &StringRecord) -> Result<()> {
         self.cell_count += cells.len();
         if self.cell_count > limits::TABLE_CELLS {
             let cause = format!("has more than {} cells, the limit", limits::TABLE_CELLS);

@@ -19,6 +19,8 @@ mod dates;
 mod files;
 mod foreign;
 mod formula;
+#[cfg(feature = "polars")]
+mod frames;
 mod gcms;
 mod grid;
 mod limits;
@@ -49,6 +51,11 @@ pub use sheets::{
 pub use tables::{TableSummary, table_files};
 pub use targets::read_targets;
 pub use text::read_text;
+#[cfg(feature = "polars")]
+pub use {
+    frames::{Frames, table_from_frame},
+    polars,
+};
 
 /// A registry of every built-in format. Formats registered afterwards are asked first.
 pub fn registry() -> Registry {

@@ -2,6 +2,7 @@
 
 mod csv_files;
 mod folder;
+pub(crate) mod listings;
 mod npy;
 mod records;
 mod study;

@@ -88,7 +88,7 @@ fn plain_header(grid: &Grid) -> Option<usize> {
     (!is_other).then_some(header)
 }
 
-fn plain(grid: &Grid, header: usize, day_first: Option<bool>) -> Result<Vec<Sample>> {
+pub(crate) fn plain(grid: &Grid, header: usize, day_first: Option<bool>) -> Result<Vec<Sample>> {
     let mut fields = grid.fields(header)?;
     let mut names = match Field::take(&mut fields, columns::NAME) {
         Some(names) => names,

@@ -2,10 +2,10 @@
 
 mod assemble;
 mod biocrates;
-mod bundle;
+pub(crate) mod bundle;
 pub(crate) mod headings;
 mod orientation;
-mod plain;
+pub(crate) mod plain;
 mod vendors;
 mod wide;
 

@@ -8,6 +8,8 @@ use std::time::SystemTime;
 
 use eluate_core::{Error, Note, ReadOptions, Result, Source};
 
+#[cfg(feature = "polars")]
+use super::frame::parquet;
 use super::workbook::{Workbook, is_workbook};
 use super::{Grid, HEADER_ROWS, delimited};
 use crate::text;
@@ -27,14 +29,15 @@ thread_local! {
 pub(crate) fn preview(source: &Source) -> Rc<[Grid]> {
     let state = source.path().metadata().and_then(|file| Ok((file.len(), file.modified()?))).ok();
     let identity = (source.path().into(), state, source.head().into(), source.options().clone());
-    LAST_PREVIEW.with_borrow_mut(|last| match last {
-        Some((known, grids)) if *known == identity => grids.clone(),
-        _ => {
-            let grids =
-                first_rows(source).unwrap_or_default().into_iter().map(|grid| with_options(grid, source));
-            last.insert((identity, grids.collect())).1.clone()
-        }
-    })
+    if let Some((_, grids)) = LAST_PREVIEW.take().filter(|last| last.0 == identity) {
+        LAST_PREVIEW.set(Some((identity, grids.clone())));
+        return grids;
+    }
+    // No borrow is held meanwhile: a thread that waits for polars takes on other files.
+    let grids: Rc<[Grid]> =
+        first_rows(source).unwrap_or_default().into_iter().map(|grid| with_options(grid, source)).collect();
+    LAST_PREVIEW.set(Some((identity, grids.clone())));
+    grids
 }
 
 fn with_options(grid: Grid, source: &Source) -> Grid {
@@ -47,6 +50,9 @@ fn first_rows(source: &Source) -> Option<Vec<Grid>> {
         // A misspelt worksheet is reported when the file is read.
         let names = chosen(&workbook, source).unwrap_or_else(|_| workbook.names());
         return Some(names.iter().filter_map(|name| workbook.grid(name, Some(PREVIEW_ROWS)).ok()).collect());
+    }
+    if is_parquet(source) {
+        return Some(vec![parquet(source, Some(PREVIEW_ROWS)).ok()?]);
     }
     let head = text::decode(source.head().into()).text;
     if head.is_empty()
@@ -85,11 +91,27 @@ pub(crate) fn read<T>(
     fits: impl Fn(&Grid) -> bool,
     parse: impl FnOnce(&Grid) -> Result<T>,
 ) -> Result<T> {
-    let grid = if is_workbook(source) { worksheet(source, fits) } else { whole_text(source) };
+    let grid = if is_workbook(source) {
+        worksheet(source, fits)
+    } else if is_parquet(source) {
+        parquet(source, None)
+    } else {
+        whole_text(source)
+    };
     let parsed = grid
         .map(|grid| with_options(grid, source))
         .and_then(|grid| parse(&grid).map_err(|error| grid.locate(error)));
     parsed.map_err(|error| error.in_file(source.path()))
+}
+
+pub(crate) fn is_parquet(source: &Source) -> bool {
+    // The magic number could begin a heading too, but text has no control characters after it.
+    source.head().starts_with(b"PAR1") && source.head().get(4).is_some_and(|byte| (0x10..0x20).contains(byte))
+}
+
+#[cfg(not(feature = "polars"))]
+fn parquet(_: &Source, _: Option<usize>) -> Result<Grid> {
+    Err(Error::input("is a Parquet file").fix(crate::foreign::PARQUET_ADVICE))
 }
 
 fn whole_text(source: &Source) -> Result<Grid> {

@@ -41,6 +41,11 @@ pub(super) const BUNDLES: &[Bundle] = &[
         files: ["intensitydata.csv", "featuremetadata.csv", "samplemetadata.csv"],
     },
     Bundle {
+        name: "eluate Parquet tables",
+        maker: Maker::Eluate,
+        files: ["intensities.parquet", "features.parquet", "samples.parquet"],
+    },
+    Bundle {
         name: "eluate tables",
         maker: Maker::Eluate,
         files: ["intensities.csv", "features.csv", "samples.csv"],
@@ -192,7 +197,7 @@ fn number_through_batches(rows: &mut [Sample]) {
 }
 
 /// Names in the first column and nothing but features after it, whatever they are called.
-fn by_rows(grid: &Grid) -> Result<Dataset> {
+pub(crate) fn by_rows(grid: &Grid) -> Result<Dataset> {
     let table = Wide::new(grid, grid.header_with(&["sample"]).unwrap_or(0))?;
     let (names, columns) = table.columns.split_first().ok_or_else(|| Error::input("is empty"))?;
     let samples = columns::samples(&table.field(*names), names::of_cell, Vec::new(), None)?;
@@ -245,30 +250,27 @@ fn npyc(values: &Source, features: &Source, samples: Vec<Sample>) -> Result<Data
 }
 
 fn read_features(source: &Source, notes: &mut Vec<Note>) -> Result<Vec<Feature>> {
-    let find_header = |grid: &Grid| {
-        let is_known = |&row: &usize| {
-            grid.filled(row).count() > 1
-                && grid.filled(row).any(|(_, heading)| headings::is_descriptor(heading))
-        };
-        grid.top().find(is_known)
-    };
-    grid::read(
-        source,
-        |grid| find_header(grid).is_some(),
-        |grid| {
-            let header =
-                find_header(grid).or(grid.top().find(|&row| grid.filled(row).count() > 1)).unwrap_or(0);
-            let fields = grid.fields(header)?;
-            // These headings are nPYc's, which keeps minutes.
-            let is_npyc = grid.header_with(&["featurename", "retentiontime"]).is_some();
-            let id = if grid.find(header, plain::HABITS.id).is_some() { plain::HABITS.id } else { FEATURE };
-            let habits = Habits { id, rt_unit: is_npyc.then_some(TimeUnit::Minutes), ..plain::HABITS };
-            let count = fields.first().map_or(0, |field| field.cells.len());
-            let descriptors = Descriptors::new(grid, count, fields, habits)?.or_first_as_id();
-            let notation = Notation::of(grid, descriptors.positions())?;
-            descriptors.features(notation, notes)
-        },
-    )
+    grid::read(source, |grid| features_header(grid).is_some(), |grid| features(grid, notes))
+}
+
+fn features_header(grid: &Grid) -> Option<usize> {
+    grid.top().find(|&row| {
+        grid.filled(row).count() > 1 && grid.filled(row).any(|(_, heading)| headings::is_descriptor(heading))
+    })
+}
+
+/// A feature for each row.
+pub(crate) fn features(grid: &Grid, notes: &mut Vec<Note>) -> Result<Vec<Feature>> {
+    let header = features_header(grid).or(grid.top().find(|&row| grid.filled(row).count() > 1)).unwrap_or(0);
+    let fields = grid.fields(header)?;
+    // These headings are nPYc's, which keeps minutes.
+    let is_npyc = grid.header_with(&["featurename", "retentiontime"]).is_some();
+    let id = if grid.find(header, plain::HABITS.id).is_some() { plain::HABITS.id } else { FEATURE };
+    let habits = Habits { id, rt_unit: is_npyc.then_some(TimeUnit::Minutes), ..plain::HABITS };
+    let count = fields.first().map_or(0, |field| field.cells.len());
+    let descriptors = Descriptors::new(grid, count, fields, habits)?.or_first_as_id();
+    let notation = Notation::of(grid, descriptors.positions())?;
+    descriptors.features(notation, notes)
 }
 
 /// Adds what the table at `path` says about the features, joined on their ids.

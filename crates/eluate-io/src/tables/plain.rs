@@ -117,7 +117,7 @@ fn label(grid: &Grid, row: usize) -> &str {
 }
 
 /// The row that names the columns: as wide as the values, and neither a title nor a row of facts.
-fn header(grid: &Grid) -> Option<usize> {
+pub(crate) fn header(grid: &Grid) -> Option<usize> {
     let mut extents: Vec<_> = (0..grid.len().min(50)).map(|row| grid.extent(row)).collect();
     extents.sort_unstable();
     let usual = extents.get(extents.len() / 2).copied()?;
@@ -135,7 +135,7 @@ fn header(grid: &Grid) -> Option<usize> {
     candidates().find(is_known).or_else(|| first_wide().filter(|&row| !is_numeric(grid.text(row, 0))))
 }
 
-fn read(grid: &Grid, header: usize) -> Result<Dataset> {
+pub(crate) fn read(grid: &Grid, header: usize) -> Result<Dataset> {
     let mut table = Wide::new(grid, header)?;
     let is_fact_row = |row: usize| columns::is_typed(label(grid, row));
     let below = table.rows.iter().take_while(|&&row| is_fact_row(row)).count();

@@ -5,6 +5,8 @@ mod andi;
 mod exports;
 mod folders;
 mod forms;
+#[cfg(feature = "polars")]
+mod frames;
 mod gcms;
 mod joins;
 mod reference_runs;

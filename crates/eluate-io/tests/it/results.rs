@@ -10,7 +10,7 @@ use crate::support::{Folder, assert_refused, damage, outline, zip};
 const FORMAT_1: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../testdata/format1.eluate");
 
 /// What `testdata/format1.eluate` holds. Neither may ever change.
-fn study() -> Study {
+pub fn study() -> Study {
     let samples = vec![Sample::pool("=QC 1"), Sample::study("rack/10"), Sample::new("lost")];
     let features =
         vec![Feature::new("F1").with_mz(205.097).with_rt(129.0), Feature::new("@class"), Feature::new("F3")];
