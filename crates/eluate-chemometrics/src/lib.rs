@@ -15,13 +15,18 @@
 //! ```
 
 mod association;
+mod compare;
 mod distributions;
 mod model;
 mod pca;
+mod pls;
 mod scaling;
+mod univariate;
 mod validation;
 
 pub use association::kruskal_wallis;
+pub use compare::{Comparison, compare};
 pub use model::{PcaModel, Projection};
 pub use pca::{DmodxLimit, Pca, pca};
+pub use univariate::{anova, benjamini_hochberg, mann_whitney, welch};
 pub use validation::q2;

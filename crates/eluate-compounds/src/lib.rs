@@ -1,4 +1,4 @@
-//! Formulas, isotope patterns, the correction for natural abundance, and retention indices.
+//! Formulas, isotope patterns, the correction for natural abundance, adducts, retention indices and spectral similarity.
 //!
 //! ```
 //! use eluate_compounds::{Formula, Labelling};
@@ -10,14 +10,20 @@
 //! # Ok::<(), eluate_compounds::Error>(())
 //! ```
 
+mod adduct;
 mod elements;
 mod formula;
 mod labelling;
+mod reference;
 mod retention;
+mod similarity;
 
+pub use adduct::Adduct;
 pub use formula::Formula;
 pub use labelling::Labelling;
+pub use reference::Reference;
 pub use retention::RetentionScale;
+pub use similarity::Similarity;
 
 /// Why a formula, a distribution or a table of standards cannot be used.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -64,23 +64,17 @@ impl Component {
 
     /// The spectrum as `mass:intensity` pairs between blanks, to six digits.
     pub fn spectrum_text(&self) -> String {
-        let rounded = |value: f64| {
-            let scale = 10f64.powi((5 - value.log10().floor().max(-9.0) as i32).max(0));
-            (value * scale).round() / scale
-        };
-        let pairs = self.ions.iter().map(|ion| format!("{}:{}", rounded(ion.mass), rounded(ion.intensity)));
-        pairs.collect::<Vec<_>>().join(" ")
+        crate::spectrum_to_text(self.ions.iter().map(|ion| (ion.mass, ion.intensity)))
     }
 
     /// Reads what [`spectrum_text`](Self::spectrum_text) writes; `None` for any other text.
     pub fn parse_spectrum(text: &str) -> Option<Vec<ComponentIon>> {
-        let number =
-            |text: &str| text.parse().ok().filter(|number: &f64| (0.0..f64::INFINITY).contains(number));
-        let ion = |pair: &str| {
-            let (mass, intensity) = pair.split_once(':')?;
-            Some(ComponentIon::new(number(mass)?, number(intensity)?))
-        };
-        text.split_whitespace().map(ion).collect()
+        Some(
+            crate::spectrum_from_text(text)?
+                .into_iter()
+                .map(|(mass, intensity)| ComponentIon::new(mass, intensity))
+                .collect(),
+        )
     }
 }
 

@@ -8,6 +8,11 @@ pub(crate) fn needs_escape(text: &str) -> bool {
     is_formula && bare.parse::<f64>().is_err()
 }
 
+/// `text` as it is written.
+pub(crate) fn escaped(text: &str) -> String {
+    format!("{}{text}", if needs_escape(text) { "'" } else { "" })
+}
+
 /// The text that a cell stands for. `="007"` is how other programs keep Excel from dropping zeros.
 pub(crate) fn unescape(cell: &str) -> &str {
     match cell.as_bytes() {

@@ -16,6 +16,7 @@
 
 mod archive;
 mod dates;
+mod export;
 mod files;
 mod foreign;
 mod formula;
@@ -23,6 +24,7 @@ mod formula;
 mod frames;
 mod gcms;
 mod grid;
+mod libraries;
 mod limits;
 mod names;
 mod results;
@@ -35,11 +37,13 @@ mod xml;
 
 pub use archive::{Unpacked, is_zip, unpack_zip};
 use eluate_core::Registry;
+pub use export::{ExportFormat, ExportOptions, ISA_DETAILS, export};
 pub use files::write_file;
 pub use gcms::{
     PEAK_LIST, read_alkanes, read_fragment_formulas, read_fragments, read_name_list, read_peak_lists,
     write_isotopomer_blocks,
 };
+pub use libraries::read_library;
 pub use names::{match_names, sample_name};
 pub use results::{OutputFolder, Study, write_results, write_sheet, write_table};
 pub use runs::{AndiNetcdf, RunSummary, write_mzml};
@@ -49,7 +53,7 @@ pub use sheets::{
     Described, NamePattern, Sheets, describe_from_raw, infer_batches, order_by_acquisition, start_batch_at,
 };
 pub use tables::{TableSummary, table_files};
-pub use targets::read_targets;
+pub use targets::{read_compounds, read_targets};
 pub use text::read_text;
 #[cfg(feature = "polars")]
 pub use {

@@ -3,6 +3,7 @@
 mod assemble;
 mod biocrates;
 pub(crate) mod bundle;
+mod exchange;
 pub(crate) mod headings;
 mod orientation;
 pub(crate) mod plain;
@@ -60,7 +61,7 @@ pub(crate) fn register_plain(registry: &mut Registry) {
 }
 
 pub(crate) fn register_particular(registry: &mut Registry) {
-    for layout in vendors::LAYOUTS {
+    for layout in vendors::LAYOUTS.iter().chain(exchange::LAYOUTS) {
         registry.register_table(*layout);
     }
     registry.register_table(biocrates::BIOCRATES);

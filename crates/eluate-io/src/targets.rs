@@ -1,8 +1,9 @@
 //! Lists of compounds to look for.
 
+use eluate_compounds::{Adduct, Reference};
 use eluate_core::{Error, Result, Source, Target};
 
-use crate::grid::{self, Field, Grid, Notation};
+use crate::grid::{self, Cell, Field, Grid, Notation};
 use crate::tables::headings::{self, MZ};
 
 const NAME: &[&str] = &[
@@ -16,6 +17,7 @@ const NAME: &[&str] = &[
     "feature",
     "id",
 ];
+const FORMULA: &[&str] = &["formula", "molecularformula", "chemicalformula", "sumformula"];
 
 pub(crate) fn header(grid: &Grid) -> Option<usize> {
     grid.top().find(|&row| grid.find(row, MZ).is_some() && grid.find(row, NAME).is_some())
@@ -47,4 +49,58 @@ fn targets(grid: &Grid) -> Result<Vec<Target>> {
         _ => Err(mz.cells[row].error("is not an m/z").fix("give each target the m/z of its ion")),
     };
     mz.numbers_in(notation)?.into_iter().enumerate().map(target).collect()
+}
+
+fn compounds_header(grid: &Grid) -> Option<usize> {
+    grid.top().find(|&row| {
+        grid.find(row, NAME).is_some() && grid.find(row, MZ).or(grid.find(row, FORMULA)).is_some()
+    })
+}
+
+/// Reads a list with the columns `name`, `formula` or `mz`, and optionally `rt` and `adduct`.
+pub fn read_compounds(source: &Source) -> Result<Vec<Reference>> {
+    grid::read(source, |grid| compounds_header(grid).is_some(), compounds)
+}
+
+fn compounds(grid: &Grid) -> Result<Vec<Reference>> {
+    let no_list = || {
+        Error::input("has no header with the columns name, and formula or mz")
+            .fix("start it with the line name,formula,rt")
+    };
+    let mut fields = grid.fields(compounds_header(grid).ok_or_else(no_list)?)?;
+    let names = Field::take(&mut fields, NAME).ok_or_else(no_list)?;
+    let [mz, formulas, adducts, ids] =
+        [MZ, FORMULA, &["adduct", "ion", "precursortype"], &["id", "hmdb", "chebi", "kegg", "inchikey"]]
+            .map(|keys| Field::take(&mut fields, keys));
+    let rt = headings::take_time(&mut fields);
+    let notation = Notation::of(
+        grid,
+        mz.iter().chain(rt.iter().map(|(rt, _)| rt)).flat_map(|field| &field.cells).copied(),
+    )?;
+    let times = rt.map(|(rt, unit)| headings::seconds(&rt, unit, notation)).transpose()?.unwrap_or_default();
+    let mz = mz.map(|mz| mz.numbers_in(notation)).transpose()?.unwrap_or_default();
+    let compound = |(row, name): (usize, &Cell)| {
+        let cell = |field: &Option<Field>| {
+            field
+                .as_ref()
+                .map(|field| field.cells[row].text.to_owned())
+                .filter(|text| !grid::is_missing(text))
+        };
+        let mut compound = Reference::new(name.text);
+        let not_a_formula = |error: eluate_compounds::Error| {
+            Error::input(error.cause).at(format!("row {}", name.row)).fix(error.fix)
+        };
+        compound.formula = cell(&formulas).map(|text| text.parse().map_err(not_a_formula)).transpose()?;
+        (compound.mz, compound.rt) = (mz.get(row).copied().flatten(), times.get(row).copied().flatten());
+        (compound.adduct, compound.id) = (cell(&adducts), cell(&ids));
+        match (&compound.formula, compound.mz, &compound.adduct) {
+            _ if name.text.is_empty() => Err(name.error("is not a name").fix("name each compound")),
+            (None, None, _) => Err(name.error("has neither a formula nor an m/z").fix("give one of them")),
+            (_, None, Some(adduct)) if Adduct::named(adduct).is_none() => Err(name
+                .error(format!("has the unknown ion {adduct}"))
+                .fix("give its m/z, or leave the ion out")),
+            _ => Ok(compound),
+        }
+    };
+    names.cells.iter().enumerate().map(compound).collect()
 }

@@ -3,8 +3,8 @@
 use eluate_core::{Result, Table};
 use eluate_numeric::interpolate;
 
-use crate::Scans;
 use crate::measure::{Reading, Window};
+use crate::{Scans, Survey};
 
 /// Runs whose total ion current and shifts are kept.
 pub(crate) const DRAWN_RUNS: usize = 100;
@@ -16,9 +16,8 @@ const TRACE_POINTS: usize = 32;
 
 /// The total ion current along one run, as (time, current).
 pub(crate) fn run_curve(scans: &Scans) -> Vec<(f64, f64)> {
-    let current = |index: usize| f64::from(scans.scan(index).intensity.iter().sum::<f32>());
     let currents: Vec<(f64, f64)> =
-        scans.times.iter().enumerate().map(|(index, &time)| (time, current(index))).collect();
+        scans.times.iter().enumerate().map(|(index, &time)| (time, current(scans, index))).collect();
     let bins = currents.chunks(currents.len().div_ceil(CURVE_POINTS).max(1));
     let highest = bins.filter_map(|bin| bin.iter().max_by(|a, b| a.1.total_cmp(&b.1)));
     highest.copied().collect()
@@ -58,4 +57,59 @@ pub(crate) fn feature_traces(traces: &[(&str, &str, &FeatureTrace)]) -> Result<T
     (0..TRACE_POINTS).try_fold(table, |table, point| {
         table.with_numbers(point.to_string(), traces.iter().map(|trace| f64::from(trace.2[point])))
     })
+}
+
+/// The columns of the table `run_figures`.
+const FIGURES: [&str; 10] = [
+    "ms1_spectra",
+    "ms2_spectra",
+    "mz_min",
+    "mz_max",
+    "rt_first",
+    "rt_last",
+    "tic_area",
+    "tic_jumps",
+    "tic_falls",
+    "empty_scans",
+];
+
+pub(crate) type RunFigures = [f64; FIGURES.len()];
+
+/// The figures by which runs are compared between laboratories. A jump or fall is tenfold, from scan to scan.
+pub(crate) fn run_figures(survey: &Survey) -> RunFigures {
+    let [mut count, mut area, mut jumps, mut falls, mut empty] = [0.0; 5];
+    let [mut low, mut high, mut first, mut last] = [f64::NAN; 4];
+    for scans in survey.scans() {
+        let mut before: Option<(f64, f64)> = None;
+        for (index, &time) in scans.times.iter().enumerate() {
+            let (mz, current) = (scans.scan(index).mz, current(scans, index));
+            let end = |point: Option<&f32>| point.map_or(f64::NAN, |&mz| f64::from(mz));
+            (low, high, first, last) =
+                (low.min(end(mz.first())), high.max(end(mz.last())), first.min(time), last.max(time));
+            (count, empty) = (count + 1.0, empty + f64::from(mz.is_empty()));
+            if let Some((then, level)) = before.replace((time, current)) {
+                area += (time - then) * level.midpoint(current);
+                (jumps, falls) =
+                    (jumps + f64::from(current > 10.0 * level), falls + f64::from(level > 10.0 * current));
+            }
+        }
+    }
+    [count, survey.ms2_spectra as f64, low, high, first, last, area, jumps, falls, empty]
+}
+
+pub(crate) fn figures_table(runs: &[(&str, RunFigures)]) -> Result<Table> {
+    let table = Table::stored().with_text("sample", runs.iter().map(|run| run.0))?;
+    FIGURES
+        .iter()
+        .enumerate()
+        .try_fold(table, |table, (at, name)| table.with_numbers(*name, runs.iter().map(|run| run.1[at])))
+}
+
+/// A scan's total ion current, summed in eight lanes so that it is vectorised.
+fn current(scans: &Scans, index: usize) -> f64 {
+    let (blocks, rest) = scans.scan(index).intensity.as_chunks::<8>();
+    let lanes = blocks.iter().fold([0.0; 8], |sums: [f64; 8], block| {
+        std::array::from_fn(|lane| sums[lane] + f64::from(block[lane]))
+    });
+    lanes.into_iter().chain(rest.iter().copied().map(f64::from)).sum()
 }

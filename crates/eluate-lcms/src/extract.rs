@@ -9,6 +9,7 @@ use std::collections::BTreeSet;
 use eluate_core::{Dataset, Error, Note, Peak, Polarity, Progress, Result, RunHeader, Sample, each_sample};
 use serde::{Deserialize, Serialize};
 
+use crate::diagnostics::{RunFigures, run_figures};
 use crate::{Detector, Extraction, Survey, SurveySource};
 use lane::Lane;
 
@@ -21,6 +22,7 @@ struct Detection {
     header: RunHeader,
     notes: Vec<Note>,
     peaks: Vec<(Polarity, Vec<Peak>)>,
+    figures: RunFigures,
 }
 
 /// Finds the features of a study, and measures each in every run.
@@ -84,7 +86,12 @@ fn detect(survey: &Survey, detector: &Detector, settings: &Extraction) -> Detect
         peaks.shrink_to_fit();
         (scans.polarity, peaks)
     });
-    Detection { header: survey.header().clone(), notes: survey.notes().to_vec(), peaks: peaks.collect() }
+    Detection {
+        header: survey.header().clone(),
+        notes: survey.notes().to_vec(),
+        peaks: peaks.collect(),
+        figures: run_figures(survey),
+    }
 }
 
 /// The polarities to process. Files that state none join the others, if those agree.

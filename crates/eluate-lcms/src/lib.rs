@@ -24,6 +24,7 @@ mod alignment;
 mod detector;
 mod diagnostics;
 mod estimate;
+mod evidence;
 mod extract;
 mod measure;
 mod pick;

@@ -10,6 +10,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::Scans;
+use crate::evidence::Fragments;
 
 /// Numbers that are converted to or from bytes at a time.
 const BLOCK: usize = 1 << 14;
@@ -20,6 +21,9 @@ pub struct Survey {
     header: RunHeader,
     notes: Vec<Note>,
     scans: Vec<Scans>,
+    pub(crate) ms2_spectra: usize,
+    /// In order of precursor.
+    pub(crate) fragments: Vec<Fragments>,
 }
 
 /// Gives the runs of a study on request, so that only as many are in memory as there are threads.
@@ -60,6 +64,8 @@ struct Outline {
     header: RunHeader,
     notes: Vec<Note>,
     scans: Vec<(Polarity, Vec<f64>, Vec<usize>)>,
+    ms2_spectra: usize,
+    fragments: Vec<Fragments>,
 }
 
 impl Survey {
@@ -80,13 +86,15 @@ impl Survey {
             gatherer.fragment_spectra,
             run.chromatograms.len()
         );
+        let (ms2_spectra, mut fragments) = (gatherer.ms2_spectra, std::mem::take(&mut gatherer.fragments));
+        fragments.sort_by(|a, b| a.precursor.total_cmp(&b.precursor));
         let (scans, notes) = gatherer.finish()?;
         if scans.is_empty() {
             return Err(Error::input(format!("holds no MS1 spectra, only {holds}")).fix(
                 "untargeted extraction needs full scans; convert the file again without an MS level filter",
             ));
         }
-        Ok(Self { header: run.header, notes: [run.notes, notes].concat(), scans })
+        Ok(Self { header: run.header, notes: [run.notes, notes].concat(), scans, ms2_spectra, fragments })
     }
 
     /// What the file says about the acquisition.
@@ -116,8 +124,13 @@ impl Survey {
             .iter()
             .map(|scans| (scans.polarity, scans.times.clone(), scans.ends.clone()))
             .collect();
-        let mut bytes =
-            serde_json::to_vec(&Outline { header: self.header.clone(), notes: self.notes.clone(), scans })?;
+        let mut bytes = serde_json::to_vec(&Outline {
+            header: self.header.clone(),
+            notes: self.notes.clone(),
+            scans,
+            ms2_spectra: self.ms2_spectra,
+            fragments: self.fragments.clone(),
+        })?;
         bytes.push(b'\n');
         for block in self
             .scans
@@ -148,7 +161,13 @@ impl Survey {
             }
             Ok(values)
         };
-        let mut survey = Self { header: outline.header, notes: outline.notes, scans: Vec::new() };
+        let mut survey = Self {
+            header: outline.header,
+            notes: outline.notes,
+            scans: Vec::new(),
+            ms2_spectra: outline.ms2_spectra,
+            fragments: outline.fragments,
+        };
         for (polarity, times, ends) in outline.scans {
             let count = *ends
                 .last()

@@ -1,6 +1,7 @@
 //! The kinds of step that follow extraction. A new one is a file here and a line in [`ALL`].
 
 mod curation;
+mod findings;
 mod standards;
 
 use eluate_core::{Dataset, Error, Result, Sample, suggest};
@@ -34,6 +35,9 @@ pub(crate) const ALL: &[StepKind] = &[
     kind::<eluate_qc::Imputation>(),
     kind::<eluate_qc::Transform>(),
     kind::<eluate_chemometrics::Pca>(),
+    kind::<eluate_annotate::Grouping>(),
+    kind::<findings::Identify>(),
+    kind::<eluate_chemometrics::Comparison>(),
 ];
 
 /// A step, as the struct of its parameters.

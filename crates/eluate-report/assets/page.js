@@ -63,10 +63,12 @@ function featureBrowser(widget, data) {
   const search = element("input", { type: "search", placeholder: "Search by name, m/z or reason", ariaLabel: "Search the features" });
   const [body, count] = [element("tbody"), element("span")];
 
+  const shown = (cell, column) => (typeof cell === "number" && data.headings[column][1] ? cell.toFixed(data.headings[column][1]) : cell ?? "");
+
   function list() {
     const from = state.page * PAGE;
     body.replaceChildren(...state.shown.slice(from, from + PAGE).map((index) => {
-      const cells = data.rows[index].map((cell) => element("td", { textContent: cell ?? "", title: cell ?? "" }));
+      const cells = data.rows[index].map(shown).map((text) => element("td", { textContent: text, title: text }));
       const row = element("tr", { tabIndex: 0, onclick: () => choose(index), onkeydown: (event) => event.key === "Enter" && choose(index) }, cells);
       row.classList.toggle("chosen", index === state.chosen);
       row.classList.toggle("excluded", index >= data.kept);
@@ -105,7 +107,7 @@ function featureBrowser(widget, data) {
     state.page = Math.max(0, Math.min(state.page + step, Math.ceil(state.shown.length / PAGE) - 1));
     list();
   };
-  const headings = data.headings.map((textContent, column) => element("th", { textContent, onclick: (event) => sort(event.target, column) }));
+  const headings = data.headings.map(([textContent], column) => element("th", { textContent, onclick: (event) => sort(event.target, column) }));
   search.oninput = filter;
   const buttons = [["Previous", -1], ["Next", 1]].map(([textContent, step]) => element("button", { textContent, onclick: turn(step) }));
   widget.prepend(element("div", { className: "browser" }, [

@@ -2,6 +2,7 @@
 //!
 //! A section draws what the steps stored, and is left out if it stays empty.
 
+mod annotation;
 mod correction;
 mod dilution;
 mod explorer;
@@ -12,6 +13,7 @@ mod methods;
 pub(crate) mod multivariate;
 mod samples;
 mod selection;
+mod statistics;
 pub(crate) mod suitability;
 
 use crate::page::Section;
@@ -29,6 +31,8 @@ pub(crate) const ALL: &[(Maker, bool)] = &[
     (correction::section, false),
     (selection::section, false),
     (multivariate::section, true),
+    (statistics::section, false),
+    (annotation::section, false),
     (explorer::section, false),
     (methods::section, true),
 ];

@@ -1,6 +1,6 @@
 //! The top of the report: whether to trust the study, and what to do about its problems.
 
-use eluate_core::{Note, Severity};
+use eluate_core::{Facts, Note, Severity};
 use serde_json::{Value as Json, json};
 
 use crate::draw::grouped;
@@ -112,7 +112,11 @@ fn from_models(scope: &Scope) -> Vec<Note> {
                 .advise(advice),
         );
     }
-    let is_kind = |column: &str| matches!(column, "sample_type" | "assay_role" | "dilution");
+    // What was computed from the values follows them by nature.
+    let computed = Facts::names(scope.data.samples().iter().map(|sample| &sample.metrics));
+    let is_kind = |column: &str| {
+        matches!(column, "sample_type" | "assay_role" | "dilution") || computed.contains(&column)
+    };
     let notable = model.ties(scope).into_iter().filter(|tie| {
         tie.is_analytical
             && !is_kind(tie.column)

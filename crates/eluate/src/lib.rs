@@ -14,6 +14,8 @@
 
 #[cfg(feature = "align")]
 pub use eluate_align as align;
+#[cfg(feature = "annotate")]
+pub use eluate_annotate as annotate;
 #[cfg(feature = "chemometrics")]
 pub use eluate_chemometrics as chemometrics;
 #[cfg(feature = "compounds")]

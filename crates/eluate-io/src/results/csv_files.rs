@@ -71,6 +71,17 @@ fn write<'h>(
     })
 }
 
+/// Rows of cells as the bytes of a CSV file.
+pub(crate) fn csv_text(rows: impl Iterator<Item = Vec<Value>>) -> Vec<u8> {
+    let mut line = Line::default();
+    for row in rows {
+        row.iter().for_each(|value| line.value(value));
+        line.0.pop();
+        line.0.push(b'\n');
+    }
+    line.0
+}
+
 fn write_listing(listing: &Listing, path: &Path) -> Result<()> {
     write(path, listing.iter().map(|(heading, _)| &**heading), 0..listing[0].1.len(), |row, line| {
         listing.iter().for_each(|(_, cells)| line.value(&cells[row]));

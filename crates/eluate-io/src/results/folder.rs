@@ -117,6 +117,12 @@ impl OutputFolder {
         refuse(format!("holds files that are not from an earlier result: {}", Note::list(&others)))
     }
 
+    /// Whether `file` was written as part of the folder that holds it.
+    pub(crate) fn owns(file: &Path) -> bool {
+        let listing = fs::read_to_string(files::parent(file).join(LISTING)).unwrap_or_default();
+        file.file_name().is_some_and(|name| name == "study.eluate" || listing.lines().any(|own| name == own))
+    }
+
     /// Starts a result that will become `path`.
     pub fn begin(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();

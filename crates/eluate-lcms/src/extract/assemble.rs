@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use eluate_core::ndarray::Array2;
-use eluate_core::{Dataset, Feature, Note, Platform, Polarity, Result, Sample};
+use eluate_core::{Dataset, Feature, Note, Platform, Polarity, Result, Sample, spectrum_to_text};
 use eluate_numeric::median;
 
 use super::Detection;
@@ -11,6 +11,7 @@ use super::lane::Lane;
 use super::order::Measured;
 use crate::alignment::Standing;
 use crate::diagnostics;
+use crate::evidence::{Points, total};
 
 /// For each sample, unless it was skipped, its part of each lane.
 type Measurements = [Option<Vec<Option<Measured>>>];
@@ -45,10 +46,17 @@ pub(super) fn dataset(
         }
         offset += lane.features.len();
     }
+    let figures: Vec<_> = samples
+        .iter()
+        .zip(detections)
+        .filter_map(|(sample, run)| Some((&*sample.name, run.as_ref()?.figures)))
+        .collect();
     let tables = [
+        ("run_figures", diagnostics::figures_table(&figures)?),
         ("run_curves", diagnostics::run_curves(&curves)?),
         ("feature_traces", diagnostics::feature_traces(&traces)?),
     ];
+    attach_spectra(&mut features, &samples, lanes, measured);
     lanes.iter().for_each(|lane| describe_samples(lane, &mut samples, lanes.len() > 1));
     for (sample, run) in samples.iter_mut().zip(detections) {
         run.iter().for_each(|run| sample.describe_from(&run.header));
@@ -70,6 +78,38 @@ pub(super) fn dataset(
         data.note(note.advise("Process each polarity as a study of its own, or set extract.polarity."));
     }
     Ok(data)
+}
+
+/// Gives each feature the most intense of its isotope envelopes, and of its fragment spectra.
+fn attach_spectra(mut features: &mut [Feature], samples: &[Sample], lanes: &[Lane], measured: &Measurements) {
+    for (number, lane) in lanes.iter().enumerate() {
+        let Some(own) = features.split_off_mut(..lane.features.len()) else { return };
+        let runs = || {
+            lane.rows
+                .iter()
+                .filter(|&&row| samples[row].is_included())
+                .filter_map(|&row| measured[row].as_ref()?[number].as_ref())
+        };
+        let envelopes: Vec<_> = runs().flat_map(|run| run.envelopes.iter().enumerate()).collect();
+        let fragments =
+            runs().flat_map(|run| &run.fragments).map(|(index, points)| (*index, points)).collect();
+        for (name, spectra) in [("isotope_pattern", envelopes), ("spectrum", fragments)] {
+            let mut best: Vec<Option<&Points>> = vec![None; own.len()];
+            for (index, points) in spectra {
+                if total(points) > best[index].map_or(0.0, total) {
+                    best[index] = Some(points);
+                }
+            }
+            for (feature, points) in
+                own.iter_mut().zip(best).filter_map(|(feature, points)| Some((feature, points?)))
+            {
+                feature.facts.set(
+                    name,
+                    spectrum_to_text(points.iter().map(|&(mz, height)| (mz.into(), height.into()))),
+                );
+            }
+        }
+    }
 }
 
 fn describe_features(lane: &Lane, samples: &[Sample], name_polarity: bool) -> Vec<Feature> {

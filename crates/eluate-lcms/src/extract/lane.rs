@@ -92,6 +92,7 @@ impl Lane {
             polarities: self.polarities.clone(),
             noise_level: detector.noise_level(),
             is_drawn: is_among(DRAWN_RUNS),
+            has_envelopes: is_traced,
             places: self.features.iter().enumerate().map(place).collect(),
         })
     }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use eluate_core::{Note, Polarity, Result, Spectrum, SpectrumMode};
 
 use crate::Scans;
+use crate::evidence::Fragments;
 
 /// More scan windows than this are not a method, but limits that follow each spectrum's own points.
 const MOST_WINDOWS: usize = 8;
@@ -14,6 +15,8 @@ const LOT_POINTS: usize = 4_000_000;
 #[derive(Default)]
 pub(super) struct Gatherer {
     pub fragment_spectra: usize,
+    pub ms2_spectra: usize,
+    pub fragments: Vec<Fragments>,
     waiting: Vec<Spectrum>,
     waiting_points: usize,
     lanes: BTreeMap<Polarity, (Scans, Vec<Event>)>,
@@ -32,6 +35,10 @@ impl Gatherer {
     pub fn add(&mut self, spectrum: Spectrum) -> Result<()> {
         if spectrum.ms_level != 1 {
             self.fragment_spectra += 1;
+            self.ms2_spectra += usize::from(spectrum.ms_level == 2);
+            let mut alone = [spectrum];
+            eluate_core::centroid_profiles(&mut alone, eluate_signal::centroid)?;
+            self.fragments.extend(Fragments::of(&alone[0]));
             return Ok(());
         }
         self.waiting_points += spectrum.mz().len();

@@ -30,7 +30,7 @@ pub(crate) const SKY: Style = style("#56b4e9", Symbol::Triangle);
 pub(crate) const GREY: Style = style("#a3a9b0", Symbol::Circle);
 /// For what is not a kind of sample, so that no sample type's colour gets a second meaning.
 pub(crate) const INK: Style = style("#37474f", Symbol::Circle);
-pub(crate) const EXCLUDED: Style = style("#a3a9b0", Symbol::Cross);
+pub(crate) const EXCLUDED: Style = style("#cc6677", Symbol::Cross);
 
 /// For classes, batches and the like: Paul Tol's muted set, apart from the sample types' colours.
 const GROUPS: [&str; 9] =

@@ -4,7 +4,7 @@ use eluate_core::ndarray::ArrayView2;
 use serde_json::json;
 
 use crate::draw::{INTENSITY, grouped, histogram};
-use crate::figure::palette::{GREY, INK};
+use crate::figure::palette::{GREY, INK, group};
 use crate::figure::{Axis, Figure, Layer, Mark};
 use crate::page::Section;
 use crate::scope::Scope;
@@ -30,7 +30,7 @@ pub(super) fn section(scope: &Scope) -> Section {
     section.text("Each QC is corrected by a fit that did not see it, so the RSDs here are what a study sample can expect.");
     let [before, after] = ["rsd_uncorrected", "rsd_held_out"];
     let series = vec![
-        ("Before".into(), GREY, scope.of_features(before)),
+        ("Before".into(), group(3), scope.of_features(before)),
         ("After".into(), INK, scope.of_features(after)),
     ];
     let figure = histogram(

@@ -29,8 +29,10 @@ const COLUMNS: &[(&str, &str, Option<usize>)] = &[
     ("rsd_qc", "QC RSD (%)", Some(1)),
     ("rsd_study", "Study RSD (%)", Some(1)),
     ("d_ratio", "D-ratio", Some(2)),
-    ("dilution_correlation", "Dilution r", Some(2)),
     ("detection_rate", "Detected", Some(2)),
+    ("fold_change", "Fold", Some(2)),
+    ("q_value", "q", None),
+    ("candidate", "Candidate", None),
     ("exclusion", "Excluded for", None),
 ];
 
@@ -115,7 +117,7 @@ pub(super) fn section(scope: &Scope) -> Section {
     section
 }
 
-fn listing(scope: &Scope, columns: &[usize]) -> (Vec<&'static str>, Json) {
+fn listing(scope: &Scope, columns: &[usize]) -> (Vec<(&'static str, Option<usize>)>, Json) {
     let is_used = |name: &str| columns.iter().any(|&column| !scope.feature(column).get(name).is_missing());
     let used: Vec<_> = COLUMNS.iter().filter(|column| is_used(column.0)).collect();
     let cell = |value: Value, places: Option<usize>| match value {
@@ -135,7 +137,7 @@ fn listing(scope: &Scope, columns: &[usize]) -> (Vec<&'static str>, Json) {
             .into()
     };
     (
-        ["Feature"].into_iter().chain(used.iter().map(|column| column.1)).collect(),
+        [("Feature", None)].into_iter().chain(used.iter().map(|column| (column.1, column.2))).collect(),
         columns.par_iter().map(line).collect::<Vec<_>>().into(),
     )
 }

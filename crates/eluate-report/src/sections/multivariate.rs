@@ -11,7 +11,7 @@ use crate::figure::palette::{GREY, INK};
 use crate::figure::{Axis, Figure, Layer, Mark};
 use crate::page::Section;
 use crate::scope::Scope;
-use crate::words::{counted, slug, spoken};
+use crate::words::{slug, spoken};
 
 /// The most score plots that associations may flag, and the most rows of their heat maps.
 const MOST_FLAGGED: usize = 6;
@@ -227,7 +227,7 @@ fn outliers(scope: &Scope, model: &Model, section: &mut Section) {
         let mut names = model.names(key);
         names.retain(|name| scope.row(name).is_some());
         let list = if names.len() <= 40 { names.join(", ") } else { Note::list(&names) };
-        (!names.is_empty()).then(|| vec![name.to_owned(), counted(names.len(), "sample"), list])
+        (!names.is_empty()).then(|| vec![name.to_owned(), names.len().to_string(), list])
     });
     section.table("Samples above a limit (they are not excluded)", &["Limit", "Count", "Samples"], lines);
 }

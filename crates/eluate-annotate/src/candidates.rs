@@ -1,0 +1,107 @@
+//! A match with its evidence, and the tables that hold the matches.
+
+use eluate_compounds::{Reference, Similarity};
+use eluate_core::{Dataset, Result, Table, spectrum_to_text};
+
+/// What a feature may be. Evidence that does not apply is NaN.
+pub(crate) struct Candidate<'a> {
+    pub reference: &'a Reference,
+    pub adduct: Option<&'a str>,
+    pub expected_mz: f64,
+    pub mz_error_ppm: f64,
+    pub rt_error: f64,
+    pub ri_error: f64,
+    pub isotope_fit: f64,
+    pub similarity: Option<Similarity>,
+    /// From 0 to 1. Scores of spectra and of masses alone are not comparable.
+    pub score: f64,
+}
+
+impl<'a> Candidate<'a> {
+    pub fn of(reference: &'a Reference) -> Self {
+        let nan = f64::NAN;
+        Self {
+            reference,
+            adduct: reference.adduct.as_deref(),
+            expected_mz: nan,
+            mz_error_ppm: nan,
+            rt_error: nan,
+            ri_error: nan,
+            isotope_fit: nan,
+            similarity: None,
+            score: 0.0,
+        }
+    }
+
+    /// The name with all that speaks for it, as in `Tryptophan? ([M+H]+, +1.2 ppm, isotope fit 0.99)`.
+    fn summary(&self, rivals: usize) -> String {
+        let known = |value: f64, text: String| value.is_finite().then_some(text);
+        let parts = [
+            self.adduct.map(String::from),
+            known(self.mz_error_ppm, format!("{:+.1} ppm", self.mz_error_ppm)),
+            known(self.rt_error, format!("{:+.1} s", self.rt_error)),
+            known(self.ri_error, format!("index {:+.0}", self.ri_error)),
+            known(self.isotope_fit, format!("isotope fit {:.2}", self.isotope_fit)),
+            self.similarity.map(|found| {
+                format!("cosine {:.2}, entropy {:.2}, {} ions", found.cosine, found.entropy, found.shared)
+            }),
+            (rivals > 0).then(|| format!("{rivals} more")),
+        ];
+        format!("{}? ({})", self.reference.name, parts.into_iter().flatten().collect::<Vec<_>>().join(", "))
+    }
+}
+
+/// Stores each feature's candidates, the best first, in the table `candidates` and the metric `candidate`.
+pub(crate) fn store(data: &mut Dataset, found: &[Vec<Candidate>]) -> Result<()> {
+    let rows = || {
+        found.iter().zip(data.features()).flat_map(|(own, feature)| {
+            (1u32..).zip(own).map(move |(rank, candidate)| (feature, rank, candidate))
+        })
+    };
+    let each = || rows().map(|row| row.2);
+    let spectral = |part: fn(Similarity) -> f64| {
+        each().map(move |candidate| candidate.similarity.map_or(f64::NAN, part))
+    };
+    let table = Table::published()
+        .with_text("feature", rows().map(|row| &*row.0.id))?
+        .with_numbers("rank", rows().map(|row| f64::from(row.1)))?
+        .with_text("name", each().map(|candidate| &*candidate.reference.name))?
+        .with_text("id", each().map(|candidate| candidate.reference.id.as_deref().unwrap_or_default()))?
+        .with_text(
+            "formula",
+            each().map(|candidate| {
+                candidate.reference.formula.as_ref().map(ToString::to_string).unwrap_or_default()
+            }),
+        )?
+        .with_text("adduct", each().map(|candidate| candidate.adduct.unwrap_or_default()))?
+        .with_text(
+            "evidence",
+            each().map(|candidate| if candidate.similarity.is_some() { "spectrum" } else { "mass" }),
+        )?
+        .with_numbers("score", each().map(|candidate| candidate.score))?
+        .with_numbers("expected_mz", each().map(|candidate| candidate.expected_mz))?
+        .with_numbers("mz_error_ppm", each().map(|candidate| candidate.mz_error_ppm))?
+        .with_numbers("rt_error", each().map(|candidate| candidate.rt_error))?
+        .with_numbers("ri_error", each().map(|candidate| candidate.ri_error))?
+        .with_numbers("isotope_fit", each().map(|candidate| candidate.isotope_fit))?
+        .with_numbers("cosine", spectral(|found| found.cosine))?
+        .with_numbers("entropy", spectral(|found| found.entropy))?
+        .with_numbers("shared_ions", spectral(|found| found.shared as f64))?;
+    let mirrored = || rows().filter(|row| row.1 == 1 && row.2.similarity.is_some());
+    let spectra = Table::stored()
+        .with_text("feature", mirrored().map(|row| &*row.0.id))?
+        .with_text("name", mirrored().map(|row| &*row.2.reference.name))?
+        .with_numbers("score", mirrored().map(|row| row.2.score))?
+        .with_text(
+            "spectrum",
+            mirrored().map(|row| spectrum_to_text(row.2.reference.spectrum.iter().copied())),
+        )?;
+    data.set_table("candidates", table);
+    data.set_table("candidate_spectra", spectra);
+    data.set_feature_metric(
+        "candidate",
+        found.iter().map(|own| own.first().map(|best| best.summary(own.len() - 1))),
+    );
+    data.set_feature_metric("candidate_score", found.iter().map(|own| own.first().map(|best| best.score)));
+    Ok(())
+}

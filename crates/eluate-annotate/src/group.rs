@@ -1,0 +1,153 @@
+//! Groups isotopologues and adducts into compounds.
+
+use eluate_core::{Dataset, Error, Note, Polarity, Result, spectrum_to_text};
+use serde::{Deserialize, Serialize};
+
+use crate::adducts::{Molecule, molecules};
+use crate::ions::Ions;
+use crate::isotopes::{Envelope, envelopes};
+
+/// Settings for [`group`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Grouping {
+    /// How far a mass difference may be from the exact one, in ppm of the m/z.
+    pub ppm: f64,
+    /// The same in Da; the wider counts. It is widened for runs of unit resolution.
+    pub da: f64,
+    /// How far apart the ions may elute, in seconds. By default 0.4 peak widths, or 2 s if those are unknown.
+    pub rt_window: Option<f64>,
+    /// The least correlation of their logarithms across the samples, unless their ratio is steady.
+    pub min_correlation: f64,
+    /// The polarity of the features that state none.
+    pub polarity: Option<Polarity>,
+    /// Keep only the strongest monoisotopic feature of each compound.
+    pub collapse: bool,
+    /// The least height, in units of the noise, of a peak that is strong enough to be fragmented.
+    pub min_snr_for_msn: f64,
+}
+
+impl Default for Grouping {
+    fn default() -> Self {
+        Self {
+            ppm: 10.0,
+            da: 0.002,
+            rt_window: None,
+            min_correlation: 0.7,
+            polarity: None,
+            collapse: false,
+            min_snr_for_msn: 50.0,
+        }
+    }
+}
+
+impl Grouping {
+    /// Fails if a setting is out of range.
+    pub fn check(&self) -> Result<()> {
+        eluate_core::MzTolerance::new(self.ppm, self.da)?;
+        if self.rt_window.is_some_and(|window| window.is_nan() || window <= 0.0)
+            || !(-1.0..=1.0).contains(&self.min_correlation)
+        {
+            return Err(Error::setting("rt_window must be positive, and min_correlation from -1 to 1"));
+        }
+        Ok(())
+    }
+}
+
+/// Sets each feature's `compound_group`, and where the data show them its `isotope`, `charge`, `adduct` and
+/// `neutral_mass`. Features whose raw data were seen also get `fit_for_identification`.
+pub fn group(data: &mut Dataset, settings: &Grouping) -> Result<()> {
+    settings.check()?;
+    let ions = Ions::of(data, settings)?;
+    if ions.all.is_empty() {
+        return Err(Error::lacking("no feature has an m/z").fix("give the features an `mz` column"));
+    }
+    let envelopes = envelopes(&ions);
+    let molecules = molecules(&ions, &envelopes);
+    let mut molecule_of = vec![None; envelopes.len()];
+    molecules
+        .iter()
+        .for_each(|molecule| molecule.ions.iter().for_each(|ion| molecule_of[ion.0] = Some(molecule)));
+    let mut count = 0;
+    for (at, molecule) in molecule_of
+        .into_iter()
+        .enumerate()
+        .filter(|(at, molecule)| molecule.is_none_or(|molecule| molecule.ions[0].0 == *at))
+    {
+        count += 1;
+        let members: Vec<usize> =
+            molecule.map_or(vec![at], |molecule| molecule.ions.iter().map(|ion| ion.0).collect());
+        for (place, &member) in members.iter().enumerate() {
+            describe(
+                data,
+                &ions,
+                &envelopes[member],
+                molecule.map(|molecule| (molecule, place)),
+                count,
+                settings,
+            );
+        }
+        if settings.collapse {
+            collapse(data, &ions, members.iter().flat_map(|&member| &envelopes[member].members));
+        }
+    }
+    if ions.all.iter().any(|ion| ion.polarity == Polarity::Unknown) {
+        let note = Note::info("the polarity is not known, so only isotopologues are grouped");
+        data.note(note.advise("give it with --set group.polarity=positive or negative"));
+    }
+    data.set_result(
+        "grouping",
+        serde_json::json!({ "compounds": count, "with_neutral_mass": molecules.len() }),
+    );
+    Ok(())
+}
+
+fn describe(
+    data: &mut Dataset,
+    ions: &Ions,
+    envelope: &Envelope,
+    molecule: Option<(&Molecule, usize)>,
+    number: usize,
+    settings: &Grouping,
+) {
+    let adduct = molecule.map(|(molecule, place)| molecule.ions[place].1);
+    let head = &ions.all[envelope.head()];
+    let sign = if head.polarity == Polarity::Negative { -1 } else { 1 };
+    let charge = adduct.map(|adduct| adduct.charge()).or(envelope.charge.map(|charge| sign * charge));
+    for &(ion, neutrons) in &envelope.members {
+        let feature = &mut data.features_mut()[ions.all[ion].column];
+        let has_envelope = eluate_core::spectrum_from_text(&feature.get("isotope_pattern").to_string())
+            .is_some_and(|points| points.len() > 1);
+        let is_strong = feature.metrics.number("snr").map(|snr| snr >= settings.min_snr_for_msn);
+        let metrics = &mut feature.metrics;
+        metrics.set("compound_group", format!("C{number:05}"));
+        metrics.set("isotope", neutrons);
+        metrics.set("charge", charge.map(f64::from));
+        metrics.set("adduct", adduct.map(|adduct| adduct.name()));
+        metrics.set("neutral_mass", molecule.map(|(molecule, _)| molecule.mass));
+        metrics.set("neutral_mass_alternative", molecule.and_then(|(molecule, _)| molecule.alternative));
+        if let Some(is_strong) = is_strong {
+            metrics.set(
+                "fit_for_identification",
+                is_strong && neutrons == 0 && (has_envelope || envelope.members.len() > 1),
+            );
+        }
+        if neutrons == 0 && envelope.members.len() > 1 && !has_envelope {
+            let points = envelope
+                .members
+                .iter()
+                .map(|member| (ions.all[member.0].mz, 100.0 * ions.all[member.0].level / head.level));
+            feature.facts.set("isotope_pattern", spectrum_to_text(points));
+        }
+    }
+}
+
+fn collapse<'a>(data: &mut Dataset, ions: &Ions, members: impl Iterator<Item = &'a (usize, usize)>) {
+    let mut kept: Vec<_> = members.map(|&(ion, neutrons)| (&ions.all[ion], neutrons)).collect();
+    kept.retain(|(ion, _)| data.features()[ion.column].is_included());
+    kept.sort_by(|a, b| a.1.cmp(&b.1).then(b.0.level.total_cmp(&a.0.level)));
+    let Some(((main, _), others)) = kept.split_first() else { return };
+    let reason = format!("another ion of {}", data.features()[main.column].id);
+    others.iter().for_each(|(ion, _)| data.features_mut()[ion.column].exclude("collapse", &reason));
+}

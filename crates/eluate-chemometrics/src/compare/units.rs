@@ -1,0 +1,162 @@
+//! The independent observations of a comparison: study samples, with repeat injections as one.
+
+use std::collections::BTreeMap;
+
+use eluate_core::ndarray::Array2;
+use eluate_core::{Dataset, Error, Facts, Note, Result, Sample, suggest};
+
+use super::Comparison;
+
+/// Names by which a class shows that the others are to be compared with it.
+const CONTROLS: &[&str] = &[
+    "control",
+    "controls",
+    "ctrl",
+    "ctl",
+    "wt",
+    "wildtype",
+    "wild type",
+    "healthy",
+    "placebo",
+    "vehicle",
+    "untreated",
+    "baseline",
+];
+pub(super) const FEWEST_IN_CLASS: usize = 2;
+
+pub(super) struct Units {
+    /// The reference is first.
+    pub class_names: Vec<String>,
+    pub names: Vec<String>,
+    pub classes: Vec<usize>,
+    /// Equal for the units of one subject.
+    pub subjects: Vec<usize>,
+    pub notes: Vec<Note>,
+    rows: Vec<Vec<usize>>,
+}
+
+impl Units {
+    pub fn of(samples: &[Sample], settings: &Comparison) -> Result<Self> {
+        let facts = Facts::names(samples.iter().map(|sample| &sample.facts));
+        let spelt = |wanted: &str| {
+            facts.iter().find(|name| name.eq_ignore_ascii_case(wanted)).map(|name| name.to_string())
+        };
+        let by = spelt(&settings.by).filter(|_| settings.by != "class").unwrap_or(settings.by.clone());
+        let subject = spelt(&settings.subject);
+        for (column, default) in [(&settings.by, "class"), (&settings.subject, "subject")] {
+            if column != default
+                && !column.is_empty()
+                && spelt(column).is_none()
+                && samples.iter().all(|sample| sample.get(column).is_missing())
+            {
+                return Err(Error::setting(format!("the sample sheet has no column {column:?}"))
+                    .fix(suggest(column, &facts)));
+            }
+        }
+        // By class, then by subject: the units and their rows.
+        let mut found: BTreeMap<String, BTreeMap<String, Vec<usize>>> = BTreeMap::new();
+        for (row, sample) in samples
+            .iter()
+            .enumerate()
+            .filter(|(_, sample)| sample.is_included() && sample.is_study() && !sample.get(&by).is_missing())
+        {
+            let own =
+                subject.as_ref().map(|column| sample.get(column).to_string()).filter(|name| !name.is_empty());
+            found
+                .entry(sample.get(&by).to_string())
+                .or_default()
+                .entry(own.unwrap_or(sample.name.clone()))
+                .or_default()
+                .push(row);
+        }
+        let small: Vec<String> =
+            found.extract_if(.., |_, units| units.len() < FEWEST_IN_CLASS).map(|class| class.0).collect();
+        let mut class_names: Vec<String> = found.keys().cloned().collect();
+        let reference = match &settings.reference {
+            Some(wanted) if class_names.len() > 1 => {
+                let absent = || {
+                    Error::setting(format!("there is no class {wanted:?} to compare with"))
+                        .fix(suggest(wanted, &class_names))
+                };
+                Some(class_names.iter().position(|name| name == wanted).ok_or_else(absent)?)
+            }
+            _ => class_names.iter().position(|name| CONTROLS.contains(&&*name.to_lowercase())),
+        };
+        reference.into_iter().for_each(|at| class_names[..=at].rotate_right(1));
+
+        let of_class = |(class, name): (usize, &String)| {
+            found[name].iter().map(move |(unit, rows)| (class, unit.clone(), rows.clone()))
+        };
+        let mut all: Vec<_> = class_names.iter().enumerate().flat_map(of_class).collect();
+        all.sort_by_key(|unit| unit.2[0]);
+        let mut numbers = BTreeMap::new();
+        let number = |name: &String| {
+            let next = numbers.len();
+            *numbers.entry(name.clone()).or_insert(next)
+        };
+        let subjects: Vec<usize> = all.iter().map(|unit| &unit.1).map(number).collect();
+        let mut notes = Vec::new();
+        if !small.is_empty() {
+            notes.push(Note::info(format!(
+                "classes with fewer than {FEWEST_IN_CLASS} subjects are not compared: {}",
+                Note::list(&small)
+            )));
+        }
+        if numbers.len() < all.len() {
+            let note = Note::warning(
+                "some subjects are in several classes, but the statistics take the classes as independent",
+            );
+            notes.push(note.advise("use a paired or mixed model on intensities.csv for the final analysis"));
+        }
+        let (names, classes) = all.iter().map(|unit| (unit.1.clone(), unit.0)).unzip();
+        Ok(Self {
+            class_names,
+            names,
+            classes,
+            subjects,
+            notes,
+            rows: all.into_iter().map(|unit| unit.2).collect(),
+        })
+    }
+
+    /// A row for each of `columns`, with each unit's mean. A censored value counts as half the lower limit or as
+    /// the upper one; without a known limit it stays infinite.
+    pub fn values(&self, data: &Dataset, columns: &[usize]) -> Array2<f64> {
+        let is_transformed = data.results().contains_key("transform");
+        let mut values = Array2::zeros((columns.len(), self.rows.len()));
+        for (mut out, &column) in values.rows_mut().into_iter().zip(columns) {
+            let limit = |name: &str| data.features()[column].get(name).number().filter(|_| !is_transformed);
+            let (low, high) = (
+                limit("lloq").or(limit("lod")).map_or(f64::NEG_INFINITY, |limit| limit / 2.0),
+                limit("uloq").unwrap_or(f64::INFINITY),
+            );
+            let stand_in = |value: f64| {
+                if value.is_finite() {
+                    value
+                } else if value < 0.0 {
+                    low
+                } else {
+                    high
+                }
+            };
+            for (cell, rows) in out.iter_mut().zip(&self.rows) {
+                let known =
+                    rows.iter().map(|&row| data.values()[[row, column]]).filter(|value| !value.is_nan());
+                let (sum, count) =
+                    known.fold((0.0, 0.0), |(sum, count), value| (sum + stand_in(value), count + 1.0));
+                *cell = sum / count;
+            }
+        }
+        values
+    }
+
+    /// At most `most` units, evenly chosen within the classes, in their order.
+    pub fn thinned(&self, most: usize) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..self.names.len()).collect();
+        order.sort_by_key(|&unit| self.classes[unit]);
+        let count = most.min(order.len());
+        let mut chosen: Vec<usize> = (0..count).map(|at| order[at * order.len() / count]).collect();
+        chosen.sort_unstable();
+        chosen
+    }
+}
