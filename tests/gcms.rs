@@ -107,3 +107,24 @@ fn the_sop_pyms_gives_the_peers_table() {
     assert!(ours.len().abs_diff(191) <= 3, "{}", ours.len());
     assert!(agreeing.len() as f64 >= 0.93 * 191.0 && agreeing.iter().sum::<usize>() as f64 >= 0.92 * 576.0);
 }
+
+#[test]
+fn the_report_and_the_views_show_the_peaks() {
+    let desk = desk(3.0);
+    desk.run(&["run", "runs", "-o", "out"]);
+    let report = desk.text("out/report.html");
+    for words in [
+        "QC_01: detected peaks",
+        "Spectrum of P0008",
+        "Gaps in the alignment",
+        "Agreement in time",
+        "Guide tree",
+    ] {
+        assert!(report.contains(words), "{words}");
+    }
+    desk.run(&["view", "runs/QC_01.mzML", "--mz", "73,147", "-o", "run.html"]);
+    assert!(["8 peaks", "within 0.5 Da"].iter().all(|words| desk.text("run.html").contains(words)));
+    desk.run(&["view", "out/peaks.csv", "-o", "peaks.html"]);
+    assert!(desk.text("peaks.html").contains("QC_01: 8 peaks"));
+    desk.refuse(&["view", "out/peaks.csv", "--mz", "73", "-o", "peaks.html"], &["leave out --mz"]);
+}

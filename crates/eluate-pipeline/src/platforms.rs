@@ -1,6 +1,6 @@
 //! The ways from files to a dataset. A new one is a file here and a line in [`ALL`].
 
-mod gcms;
+pub(crate) mod gcms;
 mod lcms;
 mod table;
 

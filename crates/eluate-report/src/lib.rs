@@ -15,6 +15,7 @@
 //! # Ok::<(), eluate_core::Error>(())
 //! ```
 
+mod components;
 mod draw;
 mod figure;
 mod page;

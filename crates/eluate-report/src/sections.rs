@@ -7,6 +7,7 @@ mod correction;
 mod dilution;
 mod explorer;
 mod features;
+mod gcms;
 mod lcms;
 mod loadings;
 mod methods;
@@ -25,6 +26,7 @@ type Maker = fn(&Scope) -> Section;
 pub(crate) const ALL: &[(Maker, bool)] = &[
     (samples::section, true),
     (lcms::section, false),
+    (gcms::section, false),
     (suitability::section, false),
     (features::section, true),
     (dilution::section, false),

@@ -123,20 +123,23 @@ fn lane(run: &Run, polarity: Polarity, scans: &[&Spectrum], view: &RunView, most
         .read_as("The scan nearest to the last click.")
         .remark(if is_cut { format!("Its {each} highest points are drawn.") } else { String::new() })
     }));
-    let stored = |scan: &&Spectrum| {
-        let bytes: Vec<u8> = highest(scan, each)
-            .into_iter()
-            .flat_map(<[f64; 2]>::from)
-            .flat_map(|number| (number as f32).to_le_bytes())
-            .collect();
-        json!({ "rt": scan.rt, "title": title(scan), "points": base64_simd::STANDARD.encode_to_string(bytes) })
-    };
+    let stored = |scan: &&Spectrum| json!({ "rt": scan.rt, "title": title(scan), "points": packed(highest(scan, each)) });
     section.blocks.push(Block::Widget(
         "spectra",
         json!({ "scans": kept.iter().map(stored).collect::<Json>() }),
         figures,
     ));
     section
+}
+
+/// The points of a spectrum as the page's script reads them.
+pub(crate) fn packed(points: Vec<(f64, f64)>) -> String {
+    let bytes: Vec<u8> = points
+        .into_iter()
+        .flat_map(<[f64; 2]>::from)
+        .flat_map(|number| (number as f32).to_le_bytes())
+        .collect();
+    base64_simd::STANDARD.encode_to_string(bytes)
 }
 
 fn highest(scan: &Spectrum, most: usize) -> Vec<(f64, f64)> {

@@ -8,7 +8,7 @@ use super::report::write_page;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// One raw run
+    /// One raw run, or a list of GC-MS peaks
     file: PathBuf,
     /// The page to write
     #[arg(short, long, value_name = "PAGE")]
@@ -16,7 +16,7 @@ pub(crate) struct Arguments {
     /// Also show the chromatograms of these ions, as in 205.097,188.07
     #[arg(long, value_name = "MZ", value_delimiter = ',')]
     mz: Vec<f64>,
-    /// How far from each m/z to sum [default: 0.01, or the run's own tolerance if wider]
+    /// How far from each m/z to sum [default: 0.01, or the run's own tolerance if wider; 0.5 for GC-MS]
     #[arg(long, value_name = "DA")]
     window: Option<f64>,
 }

@@ -8,8 +8,10 @@ use eluate_gcms::{Extraction, Quantity, ScanSummary};
 use serde::{Deserialize, Serialize};
 
 use super::Platform;
+use crate::Sop;
 use crate::job::Job;
 use crate::listing::{Entry, Listing};
+use crate::parameters::Parameters;
 use crate::raw_runs::RawRuns;
 
 /// Quadrupoles that scan a full range of masses take longer than this for each scan, in seconds.
@@ -28,17 +30,24 @@ fn peak_lists<'a>(listing: &'a Listing) -> impl Iterator<Item = &'a Entry> {
     listing.entries.iter().filter(|entry| entry.format == eluate_io::PEAK_LIST)
 }
 
+fn sop_for(run: &Run) -> &'static str {
+    if ScanSummary::of(run).time_step < TOF_STEP { "gcms-tof" } else { "gcms-quad" }
+}
+
+/// The settings by which `run` would be extracted.
+pub(crate) fn settings_for(run: &Run) -> Result<Extraction> {
+    Extraction::pick(&Sop::load(sop_for(run))?.extract)
+}
+
 impl Platform for Gcms {
     const NAME: &str = "gcms";
     const TAKES: &str = "GC-MS runs";
 
     fn claims(listing: &Listing) -> Option<&'static str> {
-        let sop =
-            |run: &Run| if ScanSummary::of(run).time_step < TOF_STEP { "gcms-tof" } else { "gcms-quad" };
         if !listing.has_runs() {
             return peak_lists(listing).next().map(|_| "gcms-quad");
         }
-        listing.look_at_a_run(|run| eluate_gcms::is_gcms(run).then(|| sop(run)))?
+        listing.look_at_a_run(|run| eluate_gcms::is_gcms(run).then(|| sop_for(run)))?
     }
 
     fn can_read(listing: &Listing) -> bool {
