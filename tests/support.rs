@@ -16,6 +16,14 @@ pub fn reference(path: &str) -> String {
     path.to_str().unwrap().into()
 }
 
+/// Runs a script of this folder, which must succeed.
+pub fn python(script: &str, arguments: &[PathBuf]) {
+    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests").join(script);
+    let mut command = Command::new(std::env::var("ELUATE_TEST_PYTHON").unwrap_or("python3".into()));
+    let output = command.arg(script).args(arguments).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+}
+
 /// An empty working directory for the command.
 pub struct Desk(TempDir);
 

@@ -62,7 +62,8 @@ impl Fold {
             let mut score = reach.dot(&direction);
             let own = |score: &Array1<f64>| score.select(Axis(0), &self.fitted);
             for earlier in &fit.scores {
-                score.scaled_add(-own(earlier).dot(&own(&score)), earlier);
+                let shared = own(earlier).dot(&own(&score));
+score.scaled_add(-shared, earlier);
             }
             let size = own(&score).dot(&own(&score)).sqrt();
             if size.is_nan() || size <= 1e-9 * *first_size.get_or_insert(size) {
