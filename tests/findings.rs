@@ -221,13 +221,15 @@ fn real_libraries_are_read_and_real_spectra_find_their_compounds() {
     assert!(desk.text("lc/report.html").contains("id=\"mirror-"));
     desk.run(&[
         "run",
-        &reference("data/gcms/eley_geco"),
+        &reference("data/gcms/GC01_0812_066.D"),
         "--set",
         &library("massbank_kazusa_gc_ei.msp"),
         "-o",
         "gc",
     ]);
-    assert!(desk.csv("gc/candidates.csv").numbers("score").iter().any(|&score| score > 0.8));
+    let candidates = desk.csv("gc/candidates.csv");
+    let best: Vec<&str> = candidates.rows.iter().filter(|row| row[1] == "1").map(|row| &*row[2]).collect();
+    assert!(["L-Alanine", "L-Valine", "L-Serine", "Succinic acid"].iter().all(|name| best.contains(name)));
 
     // A study's own spectra, exported and read back, are each other's best match.
     desk.run(&["export", "gc", "--format", "msp", "-o", "own.msp"]);

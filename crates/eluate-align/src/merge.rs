@@ -145,11 +145,13 @@ fn join_by_position(parts: &[Part], settings: &Merging, notes: &mut Vec<Note>) -
             runs.iter().position(|run| !run.is_empty()).filter(|_| is_timed && settings.max_shift > 0.0)
         {
             let reference = runs[first].clone();
-            let aligner = Aligner::new(&reference, tolerance, settings.rt, settings.max_shift);
+            // Within half the reach, isomers that would hide each other can serve as landmarks.
+            let aligners = [1.0, 0.5]
+                .map(|share| Aligner::new(&reference, tolerance, settings.rt, share * settings.max_shift));
             for (run, (name, _)) in
                 runs.iter_mut().zip(parts).skip(first + 1).filter(|(run, _)| !run.is_empty())
             {
-                match aligner.align(run) {
+                match aligners.iter().find_map(|aligner| aligner.align(run)) {
                     Some(alignment) => run.iter_mut().for_each(|peak| *peak = alignment.apply(*peak)),
                     None => notes.push(Note::warning(format!(
                         "{name} shares too few features with {} to align their times, which are taken as they are",

@@ -63,7 +63,7 @@ impl Fold {
             let own = |score: &Array1<f64>| score.select(Axis(0), &self.fitted);
             for earlier in &fit.scores {
                 let shared = own(earlier).dot(&own(&score));
-score.scaled_add(-shared, earlier);
+                score.scaled_add(-shared, earlier);
             }
             let size = own(&score).dot(&own(&score)).sqrt();
             if size.is_nan() || size <= 1e-9 * *first_size.get_or_insert(size) {

@@ -109,14 +109,21 @@ fn maf(grid: &Grid, header: usize) -> Result<Dataset> {
     )
 }
 
+/// The features are headed by their numbers.
+fn first_feature(grid: &Grid, header: usize) -> Option<usize> {
+    grid.filled(header).find(|cell| cell.1 == "0").map(|cell| cell.0)
+}
+
 fn unified_header(grid: &Grid) -> Option<usize> {
-    grid.header_with(&["samplefilename", "0"]).filter(|&header| {
-        grid.text(header + 1, 0).starts_with(char::is_alphabetic) && grid.text(header, 0).is_empty()
+    grid.header_with(&["samplefilename"]).filter(|&header| {
+        first_feature(grid, header).is_some()
+            && grid.text(header + 1, 0).starts_with(char::is_alphabetic)
+            && grid.text(header, 0).is_empty()
     })
 }
 
 fn unified(grid: &Grid, header: usize) -> Result<Dataset> {
-    let (Some(names), Some(start)) = (grid.find(header, &["samplefilename"]), grid.find(header, &["0"]))
+    let (Some(names), Some(start)) = (grid.find(header, &["samplefilename"]), first_feature(grid, header))
     else {
         return Err(Error::input("has no header"));
     };

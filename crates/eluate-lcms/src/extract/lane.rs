@@ -62,7 +62,8 @@ impl Lane {
         let mut groups = match_peaks(&peaks, &matching);
         groups.retain(|group| quorum.accepts(group, &peaks, settings));
         for run in (0..peaks.len()).filter(|&run| alignment.runs[run].0 == Standing::Borrowed) {
-            let reach = |time: f64| reach + alignment.drift_at(time);
+            // It may lie beyond all the fitted runs, and have borrowed from the far end of them.
+            let reach = |time: f64| reach + 1.5 * alignment.drift_at(time);
             adopt_strays(&mut groups, run, &peaks[run], detector.tolerance(), reach, settings);
         }
 

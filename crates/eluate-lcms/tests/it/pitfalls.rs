@@ -115,8 +115,7 @@ fn a_blank_borrows_its_correction_and_is_still_measured() {
         |(ion, column): (usize, Option<usize>)| Some(data.values()[[0, column?]] / study.areas()[[0, ion]]);
     let contaminants =
         columns(&study, &data).into_iter().enumerate().filter(|(ion, _)| study.ions()[*ion].is_contaminant);
-    for (i,_) in contaminants.clone() { eprintln!("{:?} {:.1?}", study.ions()[i].height as u64, study.apex_times().column(i).to_vec()); }
-let ratios: Vec<f64> = contaminants.filter_map(ratio).collect();
+    let ratios: Vec<f64> = contaminants.filter_map(ratio).collect();
     assert!(ratios.len() > 3 && (median(&ratios) - 1.0).abs() < 0.1, "{ratios:?}");
 }
 
