@@ -14,5 +14,7 @@ mod gcms_tools;
 mod handover;
 mod inputs;
 mod lcms_reference;
+mod manual;
+mod odd_studies;
 mod report;
 mod sops;

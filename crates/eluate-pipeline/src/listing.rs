@@ -13,6 +13,9 @@ const DEEPEST: usize = 6;
 /// The most points of a run that are read to tell its platform.
 const GLANCE_POINTS: usize = 8_000_000;
 
+/// The start of a run, with its path if that is all of it.
+type Glance = (Option<PathBuf>, Run);
+
 /// What a file or folder is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
@@ -46,7 +49,7 @@ pub(crate) struct Listing<'a> {
     pub folders: Vec<PathBuf>,
     pub entries: Vec<Entry>,
     options: ReadOptions,
-    first_run: OnceLock<Mutex<Option<(Option<PathBuf>, Run)>>>,
+    first_run: OnceLock<Mutex<Option<Glance>>>,
     unpacked: Vec<(PathBuf, Unpacked)>,
 }
 
@@ -152,8 +155,8 @@ impl<'a> Listing<'a> {
         kept.lock().unwrap_or_else(PoisonError::into_inner).as_ref().map(|(_, run)| look(run))
     }
 
-    /// The first [`GLANCE_POINTS`] of a run, with its path if that is all of it.
-    fn start_of(&self, path: &Path) -> Option<(Option<PathBuf>, Run)> {
+    /// The first [`GLANCE_POINTS`] of a run.
+    fn start_of(&self, path: &Path) -> Option<Glance> {
         let (mut spectra, mut points) = (Vec::new(), 0);
         let source = Source::open(path).ok()?;
         let outcome = self.registry.read_spectra(&source, &mut |spectrum| {

@@ -30,7 +30,7 @@ pub(crate) enum Block {
     /// Text to be copied.
     Quote(String),
     Table(Grid),
-    Figure(Figure),
+    Figure(Box<Figure>),
     /// Figures of which one is shown at a time, and what the choice is of.
     Choice(String, Vec<(String, Figure)>),
     /// Data for the page's script, under a name that it knows, with the figures that it redraws.
@@ -61,7 +61,8 @@ impl Section {
 
     /// Adds a figure, unless it has nothing to show.
     pub fn figure(&mut self, figure: impl Into<Option<Figure>>) {
-        self.blocks.extend(figure.into().filter(|figure| !figure.is_empty()).map(Block::Figure));
+        self.blocks
+            .extend(figure.into().filter(|figure| !figure.is_empty()).map(Box::new).map(Block::Figure));
     }
 
     /// Adds figures to choose from by `label`.

@@ -7,6 +7,9 @@ use crate::tables::headings;
 
 const CARBONS: &[&str] = &["carbonnumber", "carbons", "carbon", "numberofcarbons", "num", "n", "c"];
 const INDEX: &[&str] = &["ri", "retentionindex", "index"];
+/// A time in seconds, and its retention index.
+type Standard = (f64, f64);
+
 /// No series of alkanes is over in this many seconds, and few take more minutes.
 const SURELY_MINUTES: f64 = 150.0;
 
@@ -20,11 +23,11 @@ fn header(grid: &Grid) -> Option<usize> {
 /// Reads a table of `rt` and either `carbons` or `ri`, as pairs of seconds and index.
 ///
 /// Where the heading gives no unit it is told from the size of the times, and the note says so.
-pub fn read_alkanes(source: &Source) -> Result<(Vec<(f64, f64)>, Option<Note>)> {
+pub fn read_alkanes(source: &Source) -> Result<(Vec<Standard>, Option<Note>)> {
     grid::read(source, |grid| header(grid).is_some(), standards)
 }
 
-fn standards(grid: &Grid) -> Result<(Vec<(f64, f64)>, Option<Note>)> {
+fn standards(grid: &Grid) -> Result<(Vec<Standard>, Option<Note>)> {
     let no_table = || {
         Error::input("has no header with the columns carbons and rt")
             .fix("start it with the line carbons,rt (min)")

@@ -133,10 +133,11 @@ impl<'a> Document<'a> {
                 terms.push(term.to_static());
             }
             (Scope::Instrument, _) => self.describe_instrument(term),
-            (Scope::Source, _) if ["ioniz", "spray"].iter().any(|word| term.name.contains(word)) => {
-                if self.header.facts.get(super::IONIZATION).is_missing() {
-                    self.header.facts.set(super::IONIZATION, &*term.name);
-                }
+            (Scope::Source, _)
+                if ["ioniz", "spray"].iter().any(|word| term.name.contains(word))
+                    && self.header.facts.get(super::IONIZATION).is_missing() =>
+            {
+                self.header.facts.set(super::IONIZATION, &*term.name);
             }
             (_, Some(entry)) => entry.apply(term, scope)?,
             _ => {}

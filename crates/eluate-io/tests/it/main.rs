@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used, clippy::expect_used)]
 
 mod andi;
+mod exchange;
 mod exports;
 mod folders;
 mod forms;

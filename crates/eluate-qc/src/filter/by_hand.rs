@@ -22,6 +22,9 @@ pub struct ByHand {
     pub reason: String,
 }
 
+/// A position, and why it is excluded.
+type Rejected = (usize, String);
+
 impl ByHand {
     /// The positions to exclude with their reasons, and a warning if some names match nothing.
     fn verdicts<'a>(
@@ -29,7 +32,7 @@ impl ByHand {
         what: &str,
         names: impl Iterator<Item = &'a str> + Clone,
         select: impl Fn(&Selection) -> Result<Vec<usize>>,
-    ) -> Result<(Vec<(usize, String)>, Option<Note>)> {
+    ) -> Result<(Vec<Rejected>, Option<Note>)> {
         let (excluded, kept) = (select(&self.exclude)?, select(&self.keep)?);
         let listed: HashSet<&str> = self.names.iter().map(|name| name.trim()).collect();
         let verdict = |(position, name): (usize, &str)| {
