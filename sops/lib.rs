@@ -15,6 +15,17 @@ pub const ALL: &[(&str, &str)] = sops! {
     "gcms-tof",
     "pyms",
 
+    "nmr-urine",
+    "nmr-blood",
+    "nmr-jres-urine",
+    "nmr-jres-blood",
+
+    "targetlynx",
+    "ivdr-urine",
+    "ivdr-plasma",
+    "bi-lisa",
+    "biocrates",
+
     "table",
     "correct-only",
     "npyc-ms",

@@ -15,6 +15,8 @@ mod handover;
 mod inputs;
 mod lcms_reference;
 mod manual;
+mod nmr;
 mod odd_studies;
 mod report;
 mod sops;
+mod targeted;

@@ -16,6 +16,7 @@
 
 mod association;
 mod compare;
+mod correlation;
 mod distributions;
 mod model;
 mod pca;
@@ -26,6 +27,7 @@ mod validation;
 
 pub use association::kruskal_wallis;
 pub use compare::{Comparison, compare};
+pub use correlation::{Coefficient, correlate, find_driver};
 pub use model::{PcaModel, Projection};
 pub use pca::{DmodxLimit, Pca, pca};
 pub use univariate::{anova, benjamini_hochberg, mann_whitney, welch};

@@ -21,6 +21,7 @@ macro_rules! commands {
 
 mod completions;
 mod convert;
+mod correlate;
 mod demo;
 mod diff;
 mod export;
@@ -46,6 +47,8 @@ commands! {
     View => view,
     /// Join finished results by m/z and time, keeping their batches
     Merge => merge,
+    /// Correlate a result's features with one of them, with another result's, or with a column of the sheet
+    Correlate => correlate,
     /// Say what a file holds
     Inspect => inspect,
     /// Draft a sample sheet from file names and times of acquisition

@@ -65,7 +65,7 @@ const FORMATS: &[Foreign] = &[
         advice: "give it as the input of `eluate run`, or use the CSV files beside it",
     },
     Foreign {
-        name: "an Excel 97-2003 or password-protected workbook, or another OLE file",
+        name: "a damaged or password-protected workbook, or another OLE file",
         test: |source| source.head().starts_with(COMPOUND_FILE_MAGIC),
         advice: "save it as xlsx without a password, or as CSV",
     },

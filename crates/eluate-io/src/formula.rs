@@ -5,7 +5,8 @@
 pub(crate) fn needs_escape(text: &str) -> bool {
     let bare = text.trim_start_matches('\'');
     let is_formula = bare.starts_with(['\t', '\r']) || bare.trim_start().starts_with(['=', '+', '-', '@']);
-    is_formula && bare.parse::<f64>().is_err()
+    // Bruker writes `-/-` for no unit, and dashes alone compute nothing.
+    is_formula && bare != "-/-" && bare.parse::<f64>().is_err()
 }
 
 /// `text` as it is written.

@@ -15,6 +15,7 @@
 //! ```
 
 mod archive;
+mod bruker;
 mod dates;
 mod export;
 mod files;
@@ -31,11 +32,13 @@ mod results;
 mod runs;
 mod sheets;
 mod tables;
+mod targeted;
 mod targets;
 mod text;
 mod xml;
 
 pub use archive::{Unpacked, is_zip, unpack_zip};
+pub use bruker::{BrukerExperiment, Eretic, write_bruker};
 use eluate_core::Registry;
 pub use export::{ExportFormat, ExportOptions, ISA_DETAILS, export};
 pub use files::write_file;
@@ -53,6 +56,10 @@ pub use sheets::{
     Described, NamePattern, Sheets, describe_from_raw, infer_batches, order_by_acquisition, start_batch_at,
 };
 pub use tables::{TableSummary, table_files};
+pub use targeted::{
+    BI_LISA_WORKBOOK, CALIBRATION_REPORT, IVDR_REPORT, IvdrAssay, TARGETED_METHOD, TARGETLYNX, is_targetlynx,
+    read_calibration_report, read_reference_ranges, read_targeted_method,
+};
 pub use targets::{read_compounds, read_targets};
 pub use text::read_text;
 #[cfg(feature = "polars")]
@@ -70,6 +77,8 @@ pub fn registry() -> Registry {
     tables::register_plain(&mut registry);
     sheets::register_particular(&mut registry);
     tables::register_particular(&mut registry);
+    targeted::register(&mut registry);
+    registry.register_foreign(bruker::Folder);
     registry.register_foreign(gcms::PeakList);
     runs::register(&mut registry);
     registry

@@ -20,6 +20,7 @@
 mod cache;
 mod checksum;
 mod choice;
+mod correlate;
 mod engine;
 mod inspect;
 mod intake;
@@ -36,9 +37,11 @@ mod sop;
 mod steps;
 mod suitability;
 mod summary;
+mod tree;
 mod view;
 
 pub use cache::{Shard, default_cache};
+pub use correlate::{Driver, correlate};
 pub use engine::{Plan, draft_sheet, plan, run, run_shard};
 pub use inspect::inspect;
 pub use isotopomers::{LabellingRequest, isotopomers};

@@ -8,6 +8,8 @@ use eluate_core::{Error, ReadOptions, Reader, Registry, Result, Run, Source, Spe
 use eluate_io::{Study, Unpacked};
 use rayon::prelude::*;
 
+use crate::tree::Tree;
+
 /// How far below an input folder files are looked for.
 const DEEPEST: usize = 6;
 /// The most points of a run that are read to tell its platform.
@@ -50,6 +52,7 @@ pub(crate) struct Listing<'a> {
     pub entries: Vec<Entry>,
     options: ReadOptions,
     first_run: OnceLock<Mutex<Option<Glance>>>,
+    tree: OnceLock<Tree>,
     unpacked: Vec<(PathBuf, Unpacked)>,
 }
 
@@ -61,6 +64,7 @@ impl<'a> Listing<'a> {
             entries: Vec::new(),
             options: options.clone(),
             first_run: OnceLock::new(),
+            tree: OnceLock::new(),
             unpacked: Vec::new(),
         };
         for input in inputs {
@@ -141,6 +145,32 @@ impl<'a> Listing<'a> {
 
     pub fn with_role(&self, role: Role) -> impl Iterator<Item = &Entry> {
         self.entries.iter().filter(move |entry| entry.role == role)
+    }
+
+    /// Every file at any depth, unlike [`entries`](Self::entries).
+    pub fn tree(&self) -> &Tree {
+        let named = self.entries.iter().filter(|entry| entry.is_named).map(|entry| &entry.path);
+        self.tree.get_or_init(|| Tree::under(self.folders.iter().chain(named).map(PathBuf::as_path)))
+    }
+
+    /// The names of a folder and of the one above it, as in `RACK/10`. A zip counts as a folder.
+    pub fn rack_name(&self, folder: &Path) -> String {
+        let name = |folder: &Path| {
+            let is_temporary = folder.parent().is_some_and(|parent| parent == std::env::temp_dir());
+            let zip = self
+                .unpacked
+                .iter()
+                .find(|(_, unpacked)| is_temporary && unpacked.path().starts_with(folder));
+            zip.map_or(folder.file_name(), |(zip, _)| zip.file_stem())
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned()
+        };
+        // Links are followed only where the path itself does not show both names.
+        let is_plain = |path: &PathBuf| path.ancestors().take(2).all(|part| part.file_name().is_some());
+        let whole = std::path::absolute(folder).ok().filter(is_plain).or_else(|| folder.canonicalize().ok());
+        let whole = whole.as_deref().unwrap_or(folder);
+        format!("{}/{}", whole.parent().map(name).unwrap_or_default(), name(whole))
     }
 
     pub fn has_runs(&self) -> bool {

@@ -2,7 +2,11 @@
 
 pub(crate) mod gcms;
 mod lcms;
+mod nmr;
+mod racks;
+mod reports;
 mod table;
+mod targetlynx;
 
 use eluate_core::{Dataset, Error, Result, Sample, suggest};
 use toml::Table;
@@ -17,6 +21,10 @@ pub(crate) const ALL: &[PlatformKind] = &[
     kind::<gcms::Gcms>(),
     kind::<eluate_lcms::Extraction>(),
     // NMR spectra, then vendors' reports.
+    kind::<nmr::Nmr>(),
+    kind::<reports::Ivdr>(),
+    kind::<targetlynx::TargetLynx>(),
+    kind::<reports::Biocrates>(),
     // Tables.
     kind::<table::Import>(),
 ];

@@ -1,6 +1,7 @@
 //! An SOP: an ordered list of named steps with their parameters.
 
 mod library;
+mod npyc;
 mod text;
 
 use eluate_core::{Error, Result, suggest};

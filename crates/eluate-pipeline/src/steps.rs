@@ -1,7 +1,9 @@
 //! The kinds of step that follow extraction. A new one is a file here and a line in [`ALL`].
 
+mod concentrations;
 mod curation;
 mod findings;
+mod spectra;
 mod standards;
 
 use eluate_core::{Dataset, Error, Result, Sample, suggest};
@@ -15,6 +17,11 @@ pub(crate) const ALL: &[StepKind] = &[
     kind::<standards::Standards>(),
     kind::<curation::ExcludeSamples>(),
     kind::<curation::ExcludeFeatures>(),
+    kind::<eluate_nmr::Alignment>(),
+    kind::<eluate_nmr::Bucketing>(),
+    kind::<eluate_targeted::Assessment>(),
+    kind::<concentrations::Undilute>(),
+    kind::<concentrations::ReferenceRanges>(),
     kind::<eluate_qc::RangeFilter>(),
     kind::<eluate_qc::MissingFilter>(),
     kind::<eluate_qc::BlankFilter>(),

@@ -72,6 +72,8 @@ pub(crate) enum Mark {
     Line,
     /// A closed, filled outline.
     Area,
+    /// The same without the outline.
+    Band,
     /// Bars of this width in units of x.
     Bars(f64),
     /// Lines up from 0, as in a mass spectrum.

@@ -16,12 +16,14 @@
 //! ```
 
 mod components;
+mod correlation;
 mod draw;
 mod figure;
 mod page;
 mod report;
 mod scope;
 mod sections;
+mod spectrum;
 mod verdict;
 mod view;
 mod words;

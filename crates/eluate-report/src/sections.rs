@@ -12,10 +12,12 @@ mod lcms;
 mod loadings;
 mod methods;
 pub(crate) mod multivariate;
+mod nmr;
 mod samples;
 mod selection;
 mod statistics;
 pub(crate) mod suitability;
+mod targeted;
 
 use crate::page::Section;
 use crate::scope::Scope;
@@ -27,6 +29,8 @@ pub(crate) const ALL: &[(Maker, bool)] = &[
     (samples::section, true),
     (lcms::section, false),
     (gcms::section, false),
+    (nmr::section, false),
+    (targeted::section, true),
     (suitability::section, false),
     (features::section, true),
     (dilution::section, false),

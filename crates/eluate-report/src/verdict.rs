@@ -22,6 +22,8 @@ pub(crate) fn of(scope: &Scope) -> Json {
         [&scope.result("correction")["rsd_before"], &scope.result("correction")["rsd_after"]]
             .map(Json::as_f64);
     let [qc, study] = ["rsd_qc", "rsd_study"].map(|key| scope.result("metrics")[key].as_f64());
+    // QCs at several concentrations differ by design.
+    let qc = scope.data.results().get("accuracy").map_or(qc, |found| found["rsd_within_levels"].as_f64());
     if let Some(rsd) = qc.filter(|&rsd| rsd > POOR_RSD) {
         problems.push(
             Note::warning(format!(

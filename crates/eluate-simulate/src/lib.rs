@@ -17,7 +17,9 @@
 mod files;
 mod gcms;
 mod lcms;
+mod nmr;
 mod random;
 
 pub use gcms::{GcmsDesign, GcmsStudy, NoiseModel, simulate_matrix};
 pub use lcms::{Adduct, Ion, LcmsDesign, LcmsStudy};
+pub use nmr::NmrStudy;

@@ -27,6 +27,8 @@ pub use eluate_gcms as gcms;
 pub use eluate_io as io;
 #[cfg(feature = "lcms")]
 pub use eluate_lcms as lcms;
+#[cfg(feature = "nmr")]
+pub use eluate_nmr as nmr;
 #[cfg(feature = "numeric")]
 pub use eluate_numeric as numeric;
 #[cfg(feature = "pipeline")]
@@ -39,3 +41,5 @@ pub use eluate_report as report;
 pub use eluate_signal as signal;
 #[cfg(feature = "simulate")]
 pub use eluate_simulate as simulate;
+#[cfg(feature = "targeted")]
+pub use eluate_targeted as targeted;

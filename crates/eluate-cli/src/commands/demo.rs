@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use eluate::io::OutputFolder;
 use eluate::pipeline::Request;
-use eluate::simulate::{GcmsDesign, GcmsStudy, LcmsDesign, LcmsStudy};
+use eluate::simulate::{GcmsDesign, GcmsStudy, LcmsDesign, LcmsStudy, NmrStudy};
 use eluate::{Registry, Result};
 
 use super::run::Processing;
@@ -30,6 +30,7 @@ pub(crate) struct Arguments {
 enum Platform {
     Lcms,
     Gcms,
+    Nmr,
 }
 
 pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
@@ -37,6 +38,7 @@ pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
     let raw = folder.path().join(RAW);
     match arguments.platform {
         Platform::Gcms => GcmsStudy::new(&GcmsDesign::demo())?.write(&raw, &Meter::default())?,
+        Platform::Nmr => NmrStudy::new(43, 1).write(&raw, &Meter::default())?,
         Platform::Lcms => LcmsStudy::new(&LcmsDesign::demo())?.write(&raw, &Meter::default())?,
     }
     arguments.processing.process(Request::new([raw]), folder, &arguments.output, registry)?;

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, BufReader};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{Data, Reader, SheetType, SheetVisible, Xls, Xlsx};
 use csv::StringRecord;
 use eluate_core::{Error, Result, Source};
 
@@ -15,10 +15,20 @@ use crate::{archive, limits};
 /// Excel's own limit.
 const COLUMNS: u32 = 16_384;
 
-pub(super) struct Workbook(Xlsx<BufReader<File>>);
+/// The largest Excel 97-2003 file, which is parsed whole.
+const OLD_BYTES: u64 = 200_000_000;
+
+pub(super) enum Workbook {
+    Zipped(Box<Xlsx<BufReader<File>>>),
+    Old(Box<Xls<io::Cursor<Vec<u8>>>>),
+}
 
 pub(super) fn is_workbook(source: &Source) -> bool {
-    archive::holds(source, "xl/workbook.xml")
+    archive::holds(source, "xl/workbook.xml") || is_old(source)
+}
+
+fn is_old(source: &Source) -> bool {
+    source.head().starts_with(crate::foreign::COMPOUND_FILE_MAGIC)
 }
 
 /// Runs a call into calamine, which may panic on a damaged file.
@@ -30,15 +40,14 @@ fn guarded<T, E: std::fmt::Display>(call: impl FnOnce() -> Result<T, E>) -> Resu
     outcome.map_err(|error| damaged(error.to_string()))
 }
 
-fn text(value: &DataRef) -> String {
+fn text(value: &Data) -> String {
     match value {
-        DataRef::Int(number) => number.to_string(),
-        DataRef::Float(number) => number.to_string(),
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
-        DataRef::SharedString(text) => (*text).into(),
-        DataRef::Bool(flag) => flag.to_string(),
-        DataRef::DateTime(time) if !(0.0..3e6).contains(&time.as_f64()) => time.as_f64().to_string(),
-        DataRef::DateTime(time) => match time.to_ymd_hms_milli() {
+        Data::Int(number) => number.to_string(),
+        Data::Float(number) => number.to_string(),
+        Data::String(text) | Data::DateTimeIso(text) | Data::DurationIso(text) => text.clone(),
+        Data::Bool(flag) => flag.to_string(),
+        Data::DateTime(time) if !(0.0..3e6).contains(&time.as_f64()) => time.as_f64().to_string(),
+        Data::DateTime(time) => match time.to_ymd_hms_milli() {
             (.., hour, minute, second, _) if time.as_f64() < 1.0 => {
                 format!("{hour:02}:{minute:02}:{second:02}")
             }
@@ -47,26 +56,34 @@ fn text(value: &DataRef) -> String {
                 format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}")
             }
         },
-        DataRef::Error(error) => error.to_string(),
-        DataRef::Empty => String::new(),
+        Data::Error(error) => error.to_string(),
+        Data::Empty => String::new(),
     }
 }
 
 impl Workbook {
     pub fn open(source: &Source) -> Result<Self> {
+        if is_old(source) {
+            let bytes = io::Cursor::new(source.bytes(OLD_BYTES)?);
+            return guarded(|| Xls::new(bytes)).map(|workbook| Self::Old(Box::new(workbook)));
+        }
         // calamine believes neither sizes nor limits, so each part is first checked against its own.
         let mut parts = archive::open(source.path(), limits::TEXT_BYTES)?;
         for index in 0..parts.len() {
             let checked = archive::copy_entry(&mut parts, index, &mut io::sink());
             checked.map_err(|error| archive::damaged(source.path(), error))?;
         }
-        guarded(|| calamine::open_workbook::<Xlsx<_>, _>(source.path())).map(Self)
+        guarded(|| calamine::open_workbook::<Xlsx<_>, _>(source.path()))
+            .map(|workbook| Self::Zipped(Box::new(workbook)))
     }
 
     /// The names of the worksheets, hidden ones last.
     pub fn names(&self) -> Vec<String> {
-        let mut sheets: Vec<_> =
-            self.0.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet).collect();
+        let all = match self {
+            Self::Zipped(workbook) => workbook.sheets_metadata(),
+            Self::Old(workbook) => workbook.sheets_metadata(),
+        };
+        let mut sheets: Vec<_> = all.iter().filter(|sheet| sheet.typ == SheetType::WorkSheet).collect();
         sheets.sort_by_key(|sheet| sheet.visible != SheetVisible::Visible);
         sheets.into_iter().map(|sheet| sheet.name.clone()).collect()
     }
@@ -74,19 +91,32 @@ impl Workbook {
     /// A worksheet, or only its first `rows`.
     pub fn grid(&mut self, name: &str, rows: Option<usize>) -> Result<Grid> {
         let mut filled: BTreeMap<u32, BTreeMap<u32, String>> = BTreeMap::new();
-        guarded(|| {
-            let mut cells = self.0.worksheet_cells_reader(name)?;
-            while let Some(cell) = cells.next_cell()? {
-                let ((row, column), text) = (cell.get_position(), text(cell.get_value()));
-                if Some(filled.len()) == rows && !filled.contains_key(&row) {
-                    break;
-                }
-                if !text.is_empty() && column < COLUMNS {
-                    filled.entry(row).or_default().insert(column, text);
-                }
+        // Says whether more cells are wanted.
+        let mut add = |(row, column): (u32, u32), value: &Data| {
+            let (is_wanted, text) = (Some(filled.len()) != rows || filled.contains_key(&row), text(value));
+            if is_wanted && !text.is_empty() && column < COLUMNS {
+                filled.entry(row).or_default().insert(column, text);
             }
-            Ok::<_, calamine::XlsxError>(())
-        })?;
+            is_wanted
+        };
+        match self {
+            Self::Zipped(workbook) => guarded(|| {
+                let mut cells = workbook.worksheet_cells_reader(name)?;
+                while cells
+                    .next_cell()?
+                    .is_some_and(|cell| add(cell.get_position(), &cell.get_value().clone().into()))
+                {
+                }
+                Ok::<_, calamine::XlsxError>(())
+            })?,
+            Self::Old(workbook) => {
+                let range = guarded(|| workbook.worksheet_range(name))?;
+                let (top, left) = range.start().unwrap_or_default();
+                range
+                    .used_cells()
+                    .all(|(row, column, value)| add((top + row as u32, left + column as u32), value));
+            }
+        }
         let mut grid = Grid { worksheet: Some(name.into()), ..Grid::default() };
         for (row, cells) in filled {
             let columns = 0..=cells.keys().next_back().copied().unwrap_or(0);

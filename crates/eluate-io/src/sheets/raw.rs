@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use eluate_core::{Error, Note, Reader, Registry, Result, RunHeader, Sample, Source};
 
-use crate::{dates, files, names, read_text};
+use crate::{BrukerExperiment, dates, files, names, read_text};
 
 /// How many folders deep raw data is looked for.
 const DEPTH: usize = 6;
@@ -30,7 +30,6 @@ const WATERS_SETTINGS: &[&str] = &[
     "Collision",
     "TOF",
 ];
-const BRUKER_SETTINGS: &[&str] = &["PULPROG", "AUNM", "PROBHD", "RG", "SW", "SFO1", "BF1", "O1", "TD", "NS"];
 
 /// Adds the time of acquisition and the instrument's settings from the raw data under `folder`: Waters
 /// `.raw` folders, Bruker NMR experiments, and mzML, mzXML or ANDI runs.
@@ -91,7 +90,7 @@ fn find(folder: &Path, depth: usize, found: &mut Vec<PathBuf>) -> Result<()> {
 
 fn header(registry: &Registry, path: &Path) -> Result<RunHeader> {
     if is_bruker(path) {
-        return Ok(bruker(&read_text(path.join("acqus"))?));
+        return Ok(BrukerExperiment::open(path)?.header());
     }
     if files::child(path, "_header.txt").is_some() {
         return waters(path);
@@ -122,16 +121,4 @@ fn waters(folder: &Path) -> Result<RunHeader> {
         header.facts.set(name, setting(&inlet, name, ':'));
     }
     Ok(header)
-}
-
-fn bruker(acqus: &str) -> RunHeader {
-    let mut header = RunHeader::default();
-    let stamp = acqus.lines().skip_while(|line| !line.starts_with("##OWNER")).nth(1).unwrap_or_default();
-    let moment: Vec<_> = stamp.split_whitespace().filter(|word| !word.contains('@')).collect();
-    header.acquired = dates::parse(&moment.join(" "));
-    for &name in BRUKER_SETTINGS {
-        let value = setting(acqus, &format!("##${name}"), '=');
-        header.facts.set(name, value.map(|value| value.trim_matches(['<', '>']).trim()));
-    }
-    header
 }

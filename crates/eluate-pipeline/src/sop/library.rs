@@ -12,8 +12,11 @@ fn laboratory() -> Vec<(String, PathBuf)> {
     let folders = std::env::var_os("ELUATE_SOPS").unwrap_or_default();
     let entries =
         std::env::split_paths(&folders).flat_map(|folder| folder.read_dir().into_iter().flatten().flatten());
-    let is_sop =
-        |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
+    let is_sop = |path: &PathBuf| {
+        path.extension().is_some_and(|extension| {
+            ["toml", "json"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+        })
+    };
     entries.map(|entry| entry.path()).filter(is_sop).map(|path| (stem(&path), path)).collect()
 }
 
@@ -52,9 +55,13 @@ impl Sop {
         find(name).map(|found| found.0)
     }
 
-    /// Reads the SOP of that name or path.
+    /// Reads the SOP of that name or path, which may be one of nPYc's in JSON.
     pub fn load(name: &str) -> Result<Self> {
         let (text, path) = find(name)?;
-        Self::parse(&text, &stem(name.as_ref())).map_err(|error| path.into_iter().fold(error, Error::in_file))
+        let sop = match &path {
+            Some(path) if text.trim_start().starts_with('{') => Self::from_npyc(&text, &stem(path), path),
+            _ => Self::parse(&text, &stem(name.as_ref())),
+        };
+        sop.map_err(|error| path.into_iter().fold(error, Error::in_file))
     }
 }

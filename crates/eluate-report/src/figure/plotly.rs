@@ -129,7 +129,10 @@ impl Figure {
             }
             _ => {
                 (trace["mode"], trace["line"]) = ("lines".into(), json!({ "color": colour, "width": 1.3 }));
-                if layer.mark == Mark::Area {
+                if layer.mark == Mark::Band {
+                    trace["line"]["width"] = 0.into();
+                }
+                if matches!(layer.mark, Mark::Area | Mark::Band) {
                     (trace["fill"], trace["fillcolor"], trace["hoveron"]) =
                         ("toself".into(), format!("{colour}40").into(), "points".into());
                 }

@@ -175,7 +175,7 @@ impl Canvas<'_> {
                 along.map_or_else(|| layer.style.colour.into(), |(ramp, along)| palette::blend(ramp, along));
             match layer.mark {
                 Mark::Points => self.symbol(at, layer.style.symbol, radius, &colour),
-                Mark::Line | Mark::Area => {
+                Mark::Line | Mark::Area | Mark::Band => {
                     path += &format!("{}{:.1} {:.1}", if was_joined { 'L' } else { 'M' }, at.0, at.1)
                 }
                 Mark::Sticks => path += &format!("M{:.1} {:.1}V{:.1}", at.0, self.y(0.0), at.1),
@@ -205,9 +205,10 @@ impl Canvas<'_> {
         }
         if !path.is_empty() {
             let colour = layer.style.colour;
-            let fill = if layer.mark == Mark::Area { colour } else { "none" };
+            let fill = if matches!(layer.mark, Mark::Area | Mark::Band) { colour } else { "none" };
+            let stroke = if layer.mark == Mark::Band { "none" } else { colour };
             self.svg += &format!(
-                r#"<path d="{path}" stroke="{colour}" stroke-width="1.3" stroke-linejoin="round" fill="{fill}" fill-opacity="0.25"/>"#
+                r#"<path d="{path}" stroke="{stroke}" stroke-width="1.3" stroke-linejoin="round" fill="{fill}" fill-opacity="0.25"/>"#
             );
         }
     }

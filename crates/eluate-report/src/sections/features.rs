@@ -14,7 +14,10 @@ pub(super) const QC_RSD: &str = "RSD in pooled QCs (%)";
 
 pub(super) fn section(scope: &Scope) -> Section {
     let mut section = Section::new("features", "Features");
-    totals(scope, &mut section);
+    // Concentrations in different units have no sum.
+    if scope.data.platform() != Platform::Targeted {
+        totals(scope, &mut section);
+    }
     let abundance = kept_and_excluded(
         scope,
         "abundance",

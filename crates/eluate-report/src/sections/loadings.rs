@@ -1,13 +1,14 @@
 //! A PCA's loadings in the shape of the platform's data.
 
 use eluate_core::Platform;
-use eluate_numeric::{finite, quantile};
+use eluate_numeric::{finite, quantile, std_dev};
 
 use super::multivariate::Model;
 use crate::draw::{TIME, bars, numbers, texts};
 use crate::figure::palette::INK;
 use crate::figure::{Axis, Figure, Layer, Mark};
 use crate::scope::Scope;
+use crate::spectrum::{outline, shift_axis, stretches};
 
 const MOST_COMPONENTS: usize = 5;
 const MOST_POINTS: usize = 2000;
@@ -33,13 +34,17 @@ fn shaped(scope: &Scope, id: &str, title: &str, mut loadings: Vec<(usize, f64)>)
     let all_have = |name: &str| loadings.iter().all(|loading| scope.of_feature(loading.0, name).is_finite());
     let (has_mz, has_rt) = (all_have("mz"), all_have("rt"));
     if all_have("ppm") && scope.data.platform() == Platform::Nmr {
-        let points: Vec<_> =
-            loadings.iter().map(|&(column, loading)| (scope.of_feature(column, "ppm"), loading)).collect();
-        let figure =
-            Figure::new(id, title, Axis::linear("Chemical shift (ppm)").reversed(), Axis::linear(LOADING));
+        let shifts: Vec<f64> = loadings.iter().map(|loading| scope.of_feature(loading.0, "ppm")).collect();
+        let (rows, power) = (scope.data.kept_rows(), scope.limit("pca", "scaling").unwrap_or(0.0));
+        let spread =
+            |column: usize| std_dev(&finite(rows.iter().map(|&row| scope.data.values()[[row, column]])), 1);
+        let heights: Vec<f64> =
+            loadings.iter().map(|&(column, loading)| loading * spread(column).powf(power)).collect();
+        let points = outline(&shifts, &stretches(&shifts, SPECTRUM_POINTS), |at| heights[at]);
+        let figure = Figure::new(id, title, shift_axis(), Axis::linear("Loading, scaled back")).wide();
         return figure
-            .with([Layer::new(Mark::Line, INK, extremes(&points))])
-            .read_as("Signals far from 0 drive the component.");
+            .with([Layer::new(Mark::Line, INK, points)])
+            .read_as("The scaling of the PCA is undone, so that the loadings look like a spectrum. Signals on one side of 0 rise together.");
     }
     let total = loadings.len();
     loadings.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
@@ -80,12 +85,4 @@ fn shaped(scope: &Scope, id: &str, title: &str, mut loadings: Vec<(usize, f64)>)
             .read_as("Long sticks drive the component.")
     };
     figure.remark(remark)
-}
-
-/// The point farthest from 0 in each stretch, so that a thinned spectrum keeps its peaks.
-fn extremes(points: &[(f64, f64)]) -> Vec<(f64, f64)> {
-    let stretches = points.chunks(points.len().div_ceil(SPECTRUM_POINTS).max(1));
-    stretches
-        .filter_map(|stretch| stretch.iter().copied().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())))
-        .collect()
 }

@@ -1,0 +1,109 @@
+//! Segment-wise alignment of signals that move with pH and salt.
+
+use std::ops::Range;
+
+use eluate_core::{Dataset, Error, Result};
+use eluate_numeric::{finite, mean, pearson};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::assemble::kept_points;
+
+/// A segment is moved only if it then resembles the reference this closely, so noise stays where it is.
+const LEAST_CORRELATION: f64 = 0.6;
+
+/// Cuts the spectra at quiet points, and shifts each segment of each spectrum onto the most typical one.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Alignment {
+    /// The usual width of a segment; each is between half and one and a half times this.
+    pub segment_ppm: f64,
+    /// The largest shift.
+    pub max_shift_ppm: f64,
+}
+
+impl Default for Alignment {
+    fn default() -> Self {
+        Self { segment_ppm: 0.1, max_shift_ppm: 0.02 }
+    }
+}
+
+impl Alignment {
+    /// Fails if a setting cannot be used.
+    pub fn check(&self) -> Result<()> {
+        if self.max_shift_ppm > 0.0 && self.max_shift_ppm < self.segment_ppm && self.segment_ppm.is_finite() {
+            return Ok(());
+        }
+        Err(Error::setting(format!(
+            "segments of {} ppm cannot shift by {} ppm",
+            self.segment_ppm, self.max_shift_ppm
+        ))
+        .fix("give a positive max_shift_ppm that is less than segment_ppm"))
+    }
+}
+
+/// Applies an [`Alignment`] to the included spectra, and stores `largest_shift_ppm` for each.
+pub fn align(data: &mut Dataset, settings: &Alignment) -> Result<()> {
+    settings.check()?;
+    let (points, rows) = (kept_points(data)?, data.kept_rows());
+    if rows.len() < 2 {
+        return Err(Error::lacking("alignment needs 2 spectra"));
+    }
+    let step = points.windows(2).map(|pair| pair[0].1 - pair[1].1).fold(f64::INFINITY, f64::min);
+    let reach = ((settings.max_shift_ppm / step).round() as usize).min(points.len());
+    let width = ((settings.segment_ppm / step) as usize).clamp(4, points.len().max(4));
+    let spectra: Vec<Vec<f64>> = rows.iter().map(|&row| data.values().row(row).to_vec()).collect();
+    let average: Vec<f64> =
+        (0..data.features().len()).map(|at| mean(&finite(spectra.iter().map(|one| one[at])))).collect();
+
+    let stretches = points.chunk_by(|a, b| a.0 + 1 == b.0 && a.1 - b.1 < 1.5 * step);
+    let segments: Vec<Range<usize>> = stretches
+        .flat_map(|stretch| cut(stretch[0].0..stretch[0].0 + stretch.len(), &average, width))
+        .collect();
+    let lags: Vec<Vec<isize>> =
+        segments.par_iter().map(|segment| lags(&spectra, &average, segment, reach)).collect();
+    for (place, (&row, spectrum)) in rows.iter().zip(&spectra).enumerate() {
+        let mut values = data.values_mut();
+        for (segment, lags) in segments.iter().zip(&lags) {
+            let moved = shifted(&spectrum[segment.clone()], lags[place]);
+            segment.clone().zip(moved).for_each(|(column, value)| values[[row, column]] = value);
+        }
+        let largest = lags.iter().map(|lags| lags[place].unsigned_abs()).max().unwrap_or(0);
+        data.samples_mut()[row].metrics.set("largest_shift_ppm", largest as f64 * step);
+    }
+    Ok(())
+}
+
+fn cut(mut rest: Range<usize>, average: &[f64], width: usize) -> Vec<Range<usize>> {
+    let mut segments = Vec::new();
+    while rest.len() > 2 * width {
+        let candidates = rest.start + width / 2..rest.start + 3 * width / 2;
+        let end = candidates.min_by(|&a, &b| average[a].total_cmp(&average[b])).unwrap_or(rest.end);
+        segments.push(rest.start..end);
+        rest.start = end;
+    }
+    segments.push(rest);
+    segments
+}
+
+/// The gap that opens is filled with the value at that end, so no neighbour's signal is copied in.
+fn shifted(values: &[f64], lag: isize) -> Vec<f64> {
+    (0..values.len()).map(|at| values[at.saturating_add_signed(lag).min(values.len() - 1)]).collect()
+}
+
+fn lags(spectra: &[Vec<f64>], average: &[f64], segment: &Range<usize>, reach: usize) -> Vec<isize> {
+    let parts: Vec<&[f64]> = spectra.iter().map(|spectrum| &spectrum[segment.clone()]).collect();
+    // The average itself is smeared by the very shifts that are to be removed.
+    let likeness = parts.iter().map(|part| (pearson(part, &average[segment.clone()]), *part));
+    let typical = likeness.filter(|pair| pair.0.is_finite()).max_by(|a, b| a.0.total_cmp(&b.0));
+    let Some((_, reference)) = typical else { return vec![0; spectra.len()] };
+    let reach = reach.min(segment.len() / 2) as isize;
+    let best = |part: &&[f64]| {
+        let fits = (-reach..=reach).map(|lag| (pearson(&shifted(part, lag), reference), lag));
+        let good = fits.filter(|fit| fit.0 >= LEAST_CORRELATION);
+        // The best lag at the very limit is a slope, or another signal, and no match.
+        good.max_by(|a, b| a.0.total_cmp(&b.0)).map(|fit| fit.1).filter(|lag| lag.abs() < reach).unwrap_or(0)
+    };
+    parts.iter().map(best).collect()
+}

@@ -1,0 +1,96 @@
+//! Correlation spectroscopy on a finished result.
+
+use std::collections::HashMap;
+
+use eluate_chemometrics::{Coefficient, find_driver};
+use eluate_core::{Dataset, Error, Result, Sample, Selection, Table};
+
+/// What every feature is correlated with.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Driver<'a> {
+    /// A feature or a chemical shift of the same dataset: STOCSY.
+    Feature(&'a str),
+    /// A feature or a chemical shift of another dataset: SHY.
+    Foreign {
+        /// Its name or shift.
+        feature: &'a str,
+        /// The dataset that has it.
+        data: &'a Dataset,
+        /// The column of both sheets by which samples are paired, such as `sample`.
+        pair_by: &'a str,
+    },
+    /// A column of the sample sheet.
+    Column(&'a str),
+}
+
+/// Correlates the included features with `driver` over `samples`. Gives the driver's name and the table.
+pub fn correlate(
+    data: &Dataset,
+    driver: Driver,
+    samples: &Selection,
+    coefficient: Coefficient,
+) -> Result<(String, Table)> {
+    let rows = samples.rows(data)?;
+    let (name, values): (String, Vec<(usize, f64)>) = match driver {
+        Driver::Feature(feature) => {
+            let column = find_driver(data, feature)?;
+            (
+                data.features()[column].id.clone(),
+                rows.iter().map(|&row| (row, data.values()[[row, column]])).collect(),
+            )
+        }
+        Driver::Column(column) => {
+            let column = data.sample_column(column)?;
+            let values = rows.iter().filter_map(|&row| {
+                number(&data.samples()[row], &column).map(|cell| Some((row, cell?))).transpose()
+            });
+            (column.clone(), values.collect::<Result<_>>()?)
+        }
+        Driver::Foreign { feature, data: other, pair_by } => {
+            let (column, partners) = (find_driver(other, feature)?, partners(other, pair_by)?);
+            let key = data.sample_column(pair_by)?;
+            let partner = |&row: &usize| {
+                Some((
+                    row,
+                    other.values()[[*partners.get(&data.samples()[row].get(&key).to_string())?, column]],
+                ))
+            };
+            let values: Vec<_> = rows.iter().filter_map(partner).collect();
+            if values.is_empty() {
+                return Err(Error::input(format!("the two results share no sample by the column {key}"))
+                    .fix("name a column of both sheets with --pair-by"));
+            }
+            (other.features()[column].id.clone(), values)
+        }
+    };
+    Ok((name, eluate_chemometrics::correlate(data, &values, coefficient)?))
+}
+
+fn number(sample: &Sample, column: &str) -> Result<Option<f64>> {
+    let cell = sample.get(column);
+    if cell.number().is_some() || cell.is_missing() {
+        return Ok(cell.number());
+    }
+    Err(Error::input(format!(
+        "{column} is {:?} for {}, which is not a number",
+        cell.to_string(),
+        sample.name
+    ))
+    .fix("choose a column of numbers; code two groups as 0 and 1"))
+}
+
+/// The row of each included sample, by its cell in `column`.
+fn partners(data: &Dataset, column: &str) -> Result<HashMap<String, usize>> {
+    let (column, mut rows) = (data.sample_column(column)?, HashMap::new());
+    for row in data.rows_where(|sample| !sample.get(&column).is_missing()) {
+        let key = data.samples()[row].get(&column).to_string();
+        if rows.insert(key.clone(), row).is_some() {
+            return Err(Error::input(format!(
+                "several samples of the other result have the {column} {key:?}"
+            ))
+            .fix("pair by a column that differs for each, or average the replicates first"));
+        }
+    }
+    Ok(rows)
+}

@@ -1,0 +1,199 @@
+//! One batch of a TargetLynx assay.
+
+use std::collections::BTreeMap;
+
+use eluate_core::ndarray::{Array2, ArrayView2};
+use eluate_core::{AssayRole, Dataset, Error, Feature, Note, Platform, Result, Sample, SampleType, Table};
+use serde::{Deserialize, Serialize};
+
+use crate::{Method, is_alike, noise, text};
+
+/// What TargetLynx calls an injection.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Injection {
+    /// A study sample.
+    Analyte,
+    /// A quality control.
+    Qc,
+    /// A calibrant.
+    Standard,
+    /// A blank.
+    Blank,
+    /// Anything else, such as a solvent.
+    Other,
+}
+
+impl Injection {
+    /// The kind of a sample of an export.
+    pub fn of(sample: &Sample) -> Self {
+        match &*sample.get("injection_type").to_string().to_lowercase() {
+            "analyte" => Self::Analyte,
+            "qc" => Self::Qc,
+            "standard" => Self::Standard,
+            "blank" => Self::Blank,
+            _ => Self::Other,
+        }
+    }
+
+    /// What it is taken for where no sample sheet says.
+    pub fn usual_part(self) -> (SampleType, AssayRole) {
+        match self {
+            Self::Analyte | Self::Other => (SampleType::Study, AssayRole::Assay),
+            Self::Qc => (SampleType::Pool, AssayRole::PrecisionReference),
+            Self::Standard => (SampleType::MethodReference, AssayRole::LinearityReference),
+            Self::Blank => (SampleType::Blank, AssayRole::Assay),
+        }
+    }
+}
+
+/// What is taken from a TargetLynx export.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Import {
+    /// The injections to import; the others are listed as excluded.
+    pub injections: Vec<Injection>,
+    /// Whether internal standards are kept as features.
+    pub keep_internal_standards: bool,
+    /// Whether a peak that was not found is 0, as in nPYc, rather than censored.
+    pub keep_zeros: bool,
+    /// Whether values below the LLOQ become the concentration that the noise would give.
+    pub fill_noise: bool,
+    /// The injection of each batch whose response factors noise filling uses; the middle calibrant if none is named.
+    pub noise_reference: Vec<String>,
+    /// The same for single compounds, by their names.
+    pub noise_reference_of: BTreeMap<String, String>,
+}
+
+impl Default for Import {
+    fn default() -> Self {
+        Self {
+            injections: vec![Injection::Analyte, Injection::Qc],
+            keep_internal_standards: false,
+            keep_zeros: false,
+            fill_noise: false,
+            noise_reference: Vec::new(),
+            noise_reference_of: BTreeMap::new(),
+        }
+    }
+}
+
+/// Lays a method and any calibration report over an export: names, units, limits and what to leave out.
+///
+/// The values are not censored yet; [`merge`](crate::merge) does that.
+pub fn prepare_targetlynx(
+    export: &Dataset,
+    method: &Method,
+    report: Option<&[Feature]>,
+    settings: &Import,
+) -> Result<Dataset> {
+    let compounds =
+        report.map_or_else(|| Ok(method.compounds.clone()), |report| method.calibrated(report))?;
+    let mut notes = export.notes().to_vec();
+    let mut features = matched(export.features(), &compounds, &mut notes)?;
+    for feature in features.iter_mut().filter(|feature| feature.is_included()) {
+        let kind = text(feature, "quantification_type");
+        let lacks = |metrics: [&str; 2]| metrics.iter().any(|metric| feature.get(metric).is_missing());
+        if kind == "IS" && !settings.keep_internal_standards {
+            feature.exclude("internal_standard", "an internal standard");
+        } else if report.is_some() && kind.ends_with("Analogue") && lacks(["lloq", "uloq"]) {
+            feature.exclude("no_limits", "no limits of quantification");
+            let text =
+                format!("{} is excluded, as a calibration report gives it no LLOQ or no ULOQ", feature.id);
+            notes.push(Note::warning(text));
+        }
+    }
+    let factors: Vec<f64> =
+        features.iter().map(|feature| feature.metrics.number("unit_factor").unwrap_or(1.0)).collect();
+    let converted =
+        |cells: ArrayView2<f64>| Array2::from_shape_fn(cells.dim(), |at| cells[at] * factors[at.1]);
+    let mut values = converted(export.values());
+    if settings.keep_zeros {
+        values.mapv_inplace(|value| if value == f64::NEG_INFINITY { 0.0 } else { value });
+    }
+    let mut samples = export.samples().to_vec();
+    for sample in samples.iter_mut().filter(|sample| !settings.injections.contains(&Injection::of(sample))) {
+        sample.exclude("injection_type", format!("injection of type {}", sample.get("injection_type")));
+    }
+    let mut batch = Dataset::new(Platform::Targeted, samples, features, values)?;
+    for (name, layer) in export.layers() {
+        batch.set_layer(name, if name == "expected" { converted(layer) } else { layer.to_owned() })?;
+    }
+    batch.set_table("peaks", peaks(&batch, export)?);
+    batch.prepend_notes(notes);
+    if settings.fill_noise {
+        noise::add_layer(&mut batch, settings)?;
+    }
+    Ok(batch)
+}
+
+/// The method's compound for each of the export's: by name, and by id where the names differ.
+fn matched(listed: &[Feature], compounds: &[Feature], notes: &mut Vec<Note>) -> Result<Vec<Feature>> {
+    let mut found: Vec<Option<usize>> = vec![None; listed.len()];
+    let rules: [fn(&Feature, &Feature) -> bool; 3] = [
+        |a, b| a.id == b.id,
+        |a, b| is_alike(&a.id, &b.id),
+        |a, b| a.get("compound_id") == b.get("compound_id"),
+    ];
+    for rule in rules {
+        for (column, own) in listed.iter().enumerate() {
+            let is_free = |at: &usize| !found.contains(&Some(*at)) && rule(own, &compounds[*at]);
+            found[column] = found[column].or((0..compounds.len()).find(is_free));
+        }
+    }
+    if found.iter().all(Option::is_none) {
+        return Err(Error::input("has none of the method's compounds").fix("give the method of this assay"));
+    }
+    let (mut renamed, mut unknown) = (Vec::new(), Vec::new());
+    let describe = |(own, at): (&Feature, &Option<usize>)| {
+        let Some(compound) = at.map(|at| &compounds[at]) else {
+            unknown.push(own.id.clone());
+            let mut feature = Feature::new(&own.id);
+            feature.exclude("not_in_method", "not in the method");
+            return feature;
+        };
+        renamed.extend((!is_alike(&own.id, &compound.id)).then(|| format!("{} as {}", own.id, compound.id)));
+        compound.clone()
+    };
+    let features = listed.iter().zip(&found).map(describe).collect();
+    let absent =
+        (0..compounds.len()).filter(|&at| !found.contains(&Some(at))).map(|at| compounds[at].id.clone());
+    let doubts = [
+        ("matched to the method by id, as the names differ", renamed),
+        ("excluded, as they are not in the method", unknown),
+        ("in the method, but not in an export", absent.collect()),
+    ];
+    for (doubt, names) in doubts.into_iter().filter(|doubt| !doubt.1.is_empty()) {
+        notes.push(
+            Note::warning(format!("{doubt}: {}", Note::list(&names)))
+                .advise("check that it is the right method"),
+        );
+    }
+    Ok(features)
+}
+
+/// A row for every peak of every injection.
+fn peaks(batch: &Dataset, export: &Dataset) -> Result<Table> {
+    let (samples, features) = (batch.samples(), batch.features());
+    let mut table = Table::published()
+        .with_text("sample", samples.iter().flat_map(|sample| features.iter().map(|_| &*sample.name)))?
+        .with_text("feature", samples.iter().flat_map(|_| features.iter().map(|feature| &*feature.id)))?
+        .with_numbers("concentration", batch.values().iter().copied())?;
+    for (layer, heading) in [
+        ("expected", "expected"),
+        ("area", "area"),
+        ("response", "response"),
+        ("deviation", "deviation"),
+        ("peak_rt", "rt"),
+    ] {
+        if let Some(cells) = batch.layer(layer) {
+            table = table.with_numbers(heading, cells.iter().copied())?;
+        }
+    }
+    match export.table("flags").and_then(|flags| flags.text("flag")) {
+        Some(flags) => table.with_text("flag", flags),
+        None => Ok(table),
+    }
+}
