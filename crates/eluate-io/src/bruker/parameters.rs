@@ -28,7 +28,7 @@ impl Parameters {
             return Err(parameters.error("is absent"));
         }
         let text = text::decode(Source::open(path)?.bytes(MOST_BYTES)?).text;
-        for entry in text.split("\n##") {
+        for entry in text.trim_start_matches('#').split("\n##") {
             let Some((key, rest)) = entry.split_once('=') else { continue };
             let (value, comment) = rest.split_once("$$").unwrap_or((rest, ""));
             if key == "OWNER" {

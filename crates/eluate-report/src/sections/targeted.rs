@@ -72,7 +72,7 @@ fn overview(scope: &Scope, kept: &[usize], section: &mut Section) {
     let values = scope.data.kept_values();
     let count = |side: f64| values.iter().filter(|&&value| value == side).count();
     section.text(format!(
-        "Of {} values, {} are below a limit and {} above one. They are written -inf and inf, and take no part in means, RSDs or the PCA.",
+        "Of {} values, {} are below a limit and {} above one. They are written -inf and inf, and take no part in RSDs or the PCA.",
         values.len(),
         count(f64::NEG_INFINITY),
         count(f64::INFINITY)
