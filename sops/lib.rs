@@ -14,6 +14,9 @@ pub const ALL: &[(&str, &str)] = sops! {
     "gcms-quad",
     "gcms-tof",
     "pyms",
+    "dims",
+    "dimspy",
+    "dimspy-replicates",
 
     "nmr-urine",
     "nmr-blood",

@@ -15,6 +15,7 @@
 //! # Ok::<(), eluate_core::Error>(())
 //! ```
 
+mod clustering;
 mod correspondence;
 mod guide_tree;
 mod landmarks;
@@ -22,6 +23,7 @@ mod merge;
 mod progressive;
 mod warp;
 
+pub use clustering::cluster_mz;
 pub use correspondence::{Group, Matching, match_peaks};
 pub use guide_tree::{GuideTree, Join};
 pub use landmarks::{Aligner, Alignment};

@@ -24,6 +24,7 @@ mod convert;
 mod correlate;
 mod demo;
 mod diff;
+mod dimspy;
 mod export;
 mod inspect;
 mod merge;
@@ -65,6 +66,8 @@ commands! {
     Diff => diff,
     /// Measure 13C mass isotopomer distributions in GC-MS runs, and correct them
     Mid => mid,
+    /// Do a step of direct infusion with the command line and the files of DIMSpy
+    Dimspy => dimspy,
     /// Write a simulated study with its truth
     Simulate => simulate,
     /// Print a script that completes this command in a shell

@@ -34,7 +34,7 @@ struct Arguments {
 ///
 /// The status is 0 when done, 1 for bad input or a failed run, and 2 for wrong usage.
 pub fn main(registry: &Registry) -> ExitCode {
-    let arguments = match Arguments::try_parse() {
+    let arguments = match Arguments::try_parse_from(command_line()) {
         Ok(arguments) => arguments,
         Err(usage) => {
             let _ = usage.print();
@@ -52,4 +52,18 @@ pub fn main(registry: &Registry) -> ExitCode {
             ExitCode::FAILURE
         }
     }
+}
+
+/// The process's arguments. A link or copy of the binary that is called `dimspy` is that subcommand.
+fn command_line() -> Vec<std::ffi::OsString> {
+    let mut words: Vec<_> = std::env::args_os().collect();
+    if words
+        .first()
+        .and_then(|program| std::path::Path::new(program).file_stem())
+        .is_some_and(|name| name == "dimspy")
+    {
+        words.insert(0, "eluate".into());
+        words[1] = "dimspy".into();
+    }
+    words
 }

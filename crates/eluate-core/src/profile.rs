@@ -11,13 +11,23 @@ const ISOLATED_SHARE: f64 = 0.1;
 
 /// Replaces the profile spectra among `spectra` by what `centroid` makes of their m/z and intensities.
 ///
-/// The file's own term is believed, unless a profile's points are plainly isolated. Where there is no
-/// term, the spacing of the points decides. The notes say what was done.
+/// The instrument's own centroids are taken where the file has them. Its term for the spectra is believed,
+/// unless a profile's points are plainly isolated. Where there is no term, the
+/// spacing of the points decides. The notes say what was done.
 pub fn centroid_profiles(
     spectra: &mut [Spectrum],
     centroid: impl Fn(&[f64], &[f64]) -> (Vec<f64>, Vec<f64>),
 ) -> Result<Vec<Note>> {
     let mut notes = Vec::new();
+    for spectrum in spectra.iter_mut().filter(|spectrum| spectrum.mode == SpectrumMode::Profile) {
+        let Some(peaks) = &spectrum.vendor_peaks else { continue };
+        let (mz, intensity) = peaks.iter().map(|peak| (peak.mz, peak.intensity)).unzip();
+        *spectrum = spectrum.with_points(mz, intensity)?;
+        spectrum.mode = SpectrumMode::Centroid;
+        if notes.is_empty() {
+            notes.push(Note::info("Profile spectra were replaced by the instrument's own centroids."));
+        }
+    }
     for mode in [SpectrumMode::Profile, SpectrumMode::Unknown] {
         let mut alike: Vec<&mut Spectrum> =
             spectra.iter_mut().filter(|spectrum| spectrum.mode == mode).collect();

@@ -1,5 +1,7 @@
 //! One acquisition of a mass spectrometer.
 
+use std::sync::Arc;
+
 use chrono::NaiveDateTime;
 use serde::{Deserialize, Serialize};
 
@@ -60,6 +62,25 @@ impl Precursor {
     }
 }
 
+/// A centroid as the instrument found it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct VendorPeak {
+    /// Its m/z.
+    pub mz: f64,
+    /// Its height.
+    pub intensity: f64,
+    /// Its signal to noise, if the instrument stored its noise.
+    pub snr: Option<f64>,
+}
+
+impl VendorPeak {
+    /// A peak with its signal to noise, if that is known.
+    pub fn new(mz: f64, intensity: f64, snr: Option<f64>) -> Self {
+        Self { mz, intensity, snr }
+    }
+}
+
 /// One mass spectrum. Its points are always finite and in order of m/z; an m/z may repeat.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -82,6 +103,8 @@ pub struct Spectrum {
     pub filter: Option<String>,
     /// How long ions were collected, in milliseconds.
     pub injection_time_ms: Option<f64>,
+    /// The instrument's own centroids in order of m/z, where the file has them beside the points.
+    pub vendor_peaks: Option<Arc<[VendorPeak]>>,
     mz: Vec<f64>,
     intensity: Vec<f64>,
 }
@@ -123,7 +146,8 @@ impl Spectrum {
     /// The same scan with other points.
     pub fn with_points(&self, mz: Vec<f64>, intensity: Vec<f64>) -> Result<Self> {
         let Self { mz, intensity, .. } = Self::new(self.rt, mz, intensity)?;
-        Ok(Self { id: self.id.clone(), filter: self.filter.clone(), mz, intensity, ..*self })
+        let vendor_peaks = self.vendor_peaks.clone();
+        Ok(Self { id: self.id.clone(), filter: self.filter.clone(), vendor_peaks, mz, intensity, ..*self })
     }
 }
 

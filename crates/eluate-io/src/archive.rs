@@ -67,7 +67,7 @@ pub fn is_zip(source: &Source) -> bool {
 #[derive(Debug)]
 pub struct Unpacked {
     root: PathBuf,
-    _folder: tempfile::TempDir,
+    folder: tempfile::TempDir,
 }
 
 impl Unpacked {
@@ -109,5 +109,28 @@ pub fn unpack_zip(path: impl AsRef<Path>) -> Result<Unpacked> {
         [only] if only.path().is_dir() => only.path(),
         _ => folder.path().into(),
     };
-    Ok(Unpacked { root, _folder: folder })
+    Ok(Unpacked { root, folder })
+}
+
+/// Unpacks a zip archive into `folder`, which is made if need be. Nothing is written unless all of it is sound.
+pub fn unpack_zip_into(path: impl AsRef<Path>, folder: impl AsRef<Path>) -> Result<()> {
+    copy_tree(unpack_zip(path)?.folder.path(), folder.as_ref())
+}
+
+fn copy_tree(from: &Path, to: &Path) -> Result<()> {
+    if !from.is_dir() {
+        return crate::files::write_whole(to, |out| io::copy(&mut File::open(from)?, out).map(drop));
+    }
+    fs::create_dir_all(to).map_err(|error| Error::io(to, &error))?;
+    for entry in from.read_dir().map_err(|error| Error::io(from, &error))? {
+        let entry = entry.map_err(|error| Error::io(from, &error))?;
+        let target = to.join(entry.file_name());
+        if target.is_symlink() {
+            return Err(Error::input("is a link, which may lead out of the folder")
+                .in_file(target)
+                .fix("unpack into a new folder"));
+        }
+        copy_tree(&entry.path(), &target)?;
+    }
+    Ok(())
 }

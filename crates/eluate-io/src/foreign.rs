@@ -106,11 +106,6 @@ const FORMATS: &[Foreign] = &[
         advice: "give the mzML runs, or export it as a table with a column per sample",
     },
     Foreign {
-        name: "a Thermo RAW file",
-        test: |source| source.head().starts_with(b"\x01\xa1F\0i\0n\0n\0"),
-        advice: "convert it to mzML with ThermoRawFileParser or ProteoWizard's msconvert",
-    },
-    Foreign {
         name: "a Sciex wiff file",
         test: |source| {
             let name = source.path().to_string_lossy().to_lowercase();

@@ -17,6 +17,7 @@
 mod archive;
 mod bruker;
 mod dates;
+pub mod dimspy;
 mod export;
 mod files;
 mod foreign;
@@ -37,7 +38,7 @@ mod targets;
 mod text;
 mod xml;
 
-pub use archive::{Unpacked, is_zip, unpack_zip};
+pub use archive::{Unpacked, is_zip, unpack_zip, unpack_zip_into};
 pub use bruker::{BrukerExperiment, Eretic, write_bruker};
 use eluate_core::Registry;
 pub use export::{ExportFormat, ExportOptions, ISA_DETAILS, export};
@@ -80,6 +81,7 @@ pub fn registry() -> Registry {
     targeted::register(&mut registry);
     registry.register_foreign(bruker::Folder);
     registry.register_foreign(gcms::PeakList);
+    dimspy::register(&mut registry);
     runs::register(&mut registry);
     registry
 }

@@ -9,6 +9,7 @@ mod leco;
 mod mzml;
 mod mzxml;
 mod summary;
+mod thermo;
 
 pub use andi::AndiNetcdf;
 use eluate_core::{Error, Note, Registry, Result, Run, RunHeader, Spectrum};
@@ -23,6 +24,7 @@ const IONIZATION: &str = "ionization";
 
 pub(crate) fn register(registry: &mut Registry) {
     registry.register_run(leco::LecoCsv).register_run(jcamp::Jcamp).register_run(agilent::Agilent);
+    registry.register_run(thermo::Thermo);
     registry.register_run(AndiNetcdf::default()).register_run(mzxml::Mzxml).register_run(mzml::Mzml);
 }
 

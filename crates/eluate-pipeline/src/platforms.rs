@@ -1,5 +1,6 @@
 //! The ways from files to a dataset. A new one is a file here and a line in [`ALL`].
 
+mod dims;
 pub(crate) mod gcms;
 mod lcms;
 mod nmr;
@@ -19,6 +20,7 @@ use crate::parameters::Parameters;
 pub(crate) const ALL: &[PlatformKind] = &[
     // Raw runs, of which LC-MS takes whatever the others leave.
     kind::<gcms::Gcms>(),
+    kind::<eluate_dims::Extraction>(),
     kind::<eluate_lcms::Extraction>(),
     // NMR spectra, then vendors' reports.
     kind::<nmr::Nmr>(),

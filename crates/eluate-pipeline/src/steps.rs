@@ -1,5 +1,6 @@
 //! The kinds of step that follow extraction. A new one is a file here and a line in [`ALL`].
 
+mod blank_fraction;
 mod concentrations;
 mod curation;
 mod findings;
@@ -25,6 +26,7 @@ pub(crate) const ALL: &[StepKind] = &[
     kind::<eluate_qc::RangeFilter>(),
     kind::<eluate_qc::MissingFilter>(),
     kind::<eluate_qc::BlankFilter>(),
+    kind::<eluate_dims::BlankFraction>(),
     kind::<eluate_qc::BlankSubtraction>(),
     kind::<eluate_qc::PrevalenceFilter>(),
     kind::<eluate_qc::QcBracketFilter>(),

@@ -5,6 +5,7 @@
 mod annotation;
 mod correction;
 mod dilution;
+mod dims;
 mod explorer;
 mod features;
 mod gcms;
@@ -31,6 +32,7 @@ pub(crate) const ALL: &[(Maker, bool)] = &[
     (gcms::section, false),
     (nmr::section, false),
     (targeted::section, true),
+    (dims::section, false),
     (suitability::section, false),
     (features::section, true),
     (dilution::section, false),

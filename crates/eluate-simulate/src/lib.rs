@@ -14,12 +14,14 @@
 //! # Ok::<(), eluate_core::Error>(())
 //! ```
 
+mod dims;
 mod files;
 mod gcms;
 mod lcms;
 mod nmr;
 mod random;
 
+pub use dims::{DimsDesign, DimsStudy};
 pub use gcms::{GcmsDesign, GcmsStudy, NoiseModel, simulate_matrix};
 pub use lcms::{Adduct, Ion, LcmsDesign, LcmsStudy};
 pub use nmr::NmrStudy;

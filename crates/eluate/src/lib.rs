@@ -21,6 +21,8 @@ pub use eluate_chemometrics as chemometrics;
 #[cfg(feature = "compounds")]
 pub use eluate_compounds as compounds;
 pub use eluate_core::*;
+#[cfg(feature = "dims")]
+pub use eluate_dims as dims;
 #[cfg(feature = "gcms")]
 pub use eluate_gcms as gcms;
 #[cfg(feature = "io")]

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use eluate::io::OutputFolder;
 use eluate::pipeline::Request;
-use eluate::simulate::{GcmsDesign, GcmsStudy, LcmsDesign, LcmsStudy, NmrStudy};
+use eluate::simulate::{DimsDesign, DimsStudy, GcmsDesign, GcmsStudy, LcmsDesign, LcmsStudy, NmrStudy};
 use eluate::{Registry, Result};
 
 use super::run::Processing;
@@ -31,12 +31,14 @@ enum Platform {
     Lcms,
     Gcms,
     Nmr,
+    Dims,
 }
 
 pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
     let folder = OutputFolder::begin(&arguments.output)?;
     let raw = folder.path().join(RAW);
     match arguments.platform {
+        Platform::Dims => DimsStudy::new(&DimsDesign::default())?.write(&raw, &Meter::default())?,
         Platform::Gcms => GcmsStudy::new(&GcmsDesign::demo())?.write(&raw, &Meter::default())?,
         Platform::Nmr => NmrStudy::new(43, 1).write(&raw, &Meter::default())?,
         Platform::Lcms => LcmsStudy::new(&LcmsDesign::demo())?.write(&raw, &Meter::default())?,

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use eluate::gcms::{Detector, Extraction, peak_table};
 use eluate::io::{self, OutputFolder};
 use eluate::pipeline::configured;
-use eluate::simulate::{GcmsDesign, GcmsStudy, LcmsDesign, LcmsStudy, simulate_matrix};
+use eluate::simulate::{
+    DimsDesign, DimsStudy, GcmsDesign, GcmsStudy, LcmsDesign, LcmsStudy, simulate_matrix,
+};
 use eluate::{Dataset, Error, Registry, Result};
 
 use crate::progress::Meter;
@@ -34,6 +36,7 @@ pub(crate) struct Arguments {
 enum Platform {
     Lcms,
     Gcms,
+    Dims,
 }
 
 pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
@@ -51,13 +54,19 @@ pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
         ))
     };
     let (design, made) = match (arguments.platform, arguments.like) {
-        (Platform::Lcms, Some(_)) => {
+        (Platform::Lcms | Platform::Dims, Some(_)) => {
             return Err(Error::setting("--like rebuilds only GC-MS runs").fix("leave it out"));
         }
         (Platform::Lcms, None) => {
             let study = LcmsStudy::new(&configured(LcmsDesign::default(), &settings)?)?;
             study.write(folder.path(), &Meter::default())?;
             (serde_json::json!(study.design()), describe(study.truth()?)?)
+        }
+        (Platform::Dims, None) => {
+            let design = configured(DimsDesign::default(), &settings)?;
+            let study = DimsStudy::new(&design)?;
+            study.write(folder.path(), &Meter::default())?;
+            (serde_json::json!(design), describe(study.truth()?)?)
         }
         (Platform::Gcms, None) => {
             let design = configured(GcmsDesign::default(), &settings)?;

@@ -1,0 +1,208 @@
+//! The whole way from runs, or from their peak lists, to a dataset.
+
+use std::collections::BTreeMap;
+
+use eluate_core::{
+    Dataset, Datum, Error, Note, PeakList, Polarity, Progress, Result, Run, RunHeader, RunSource, Sample,
+    Severity, Spectrum, Table, centroid_profiles, each_sample,
+};
+use serde::{Deserialize, Serialize};
+
+use crate::assemble::{self, Lane, Lanes};
+use crate::recognise::estimate_ppm;
+use crate::scans::process_spectra;
+use crate::{EventSummary, Extraction, ScanProcessing, continuum};
+
+/// What is remembered of one file.
+#[derive(Default, Serialize, Deserialize)]
+struct Infusion {
+    header: RunHeader,
+    lanes: Lanes,
+    events: Vec<(Polarity, EventSummary)>,
+    notes: Vec<Note>,
+}
+
+/// Processes each run, joins replicates if asked to, and aligns the samples. Each polarity stays apart.
+///
+/// Also returns `settings` with the estimates filled in.
+pub fn extract(
+    mut samples: Vec<Sample>,
+    runs: &impl RunSource,
+    settings: &Extraction,
+    progress: &dyn Progress,
+) -> Result<(Dataset, Extraction)> {
+    settings.check()?;
+    progress.begin("Processing scans", samples.len());
+    if settings.continuum {
+        return extract_continuum(samples, runs, settings, progress);
+    }
+    let mut used = settings.clone();
+    if used.scans.ppm.is_none() {
+        used.scans.ppm = from_a_pilot(&samples, runs, "dims ppm", |run| {
+            let mut spectra = run.into_spectra();
+            centroid_profiles(&mut spectra, eluate_signal::centroid)?;
+            Ok(estimate_ppm(&spectra))
+        })?;
+    }
+    let found = each_sample(&samples, 0..samples.len(), |row| {
+        let found = runs.with_run(row, &("dims peaks", &used.scans), |run| process(run, &used.scans));
+        progress.advance(&samples[row].name);
+        found
+    })?;
+    let table = window_table(&samples, &found)?;
+    let mut notes: Vec<Note> = Vec::new();
+    if settings.scans.ppm.is_none() {
+        notes.push(Note::info(format!("Peaks within {} ppm are taken as one ion.", used.scans.cut())));
+    }
+    let mut troubles: BTreeMap<String, Vec<String>> = BTreeMap::new();
+    let mut lanes = Vec::new();
+    for (sample, infusion) in samples.iter_mut().zip(found) {
+        lanes.push(infusion.map(|infusion| {
+            sample.describe_from(&infusion.header);
+            for note in infusion.notes {
+                match note.severity {
+                    Severity::Warning => {
+                        troubles.entry(note.to_string()).or_default().push(sample.name.clone())
+                    }
+                    _ => notes.push(note),
+                }
+            }
+            infusion.lanes
+        }));
+    }
+    notes
+        .extend(troubles.iter().map(|(text, names)| Note::warning(format!("{}: {text}", Note::list(names)))));
+    let mut data = assemble::dataset(samples, lanes, &used)?;
+    data.prepend_notes(notes);
+    data.set_table("scan_windows", table);
+    Ok((data, used))
+}
+
+/// Joins replicates and aligns peak lists that were made earlier, given for each sample.
+///
+/// A list called `<sample>#<event>` is aligned only with those of its event.
+pub fn align_peak_lists(
+    samples: Vec<Sample>,
+    lists: &[Vec<PeakList>],
+    settings: &Extraction,
+) -> Result<Dataset> {
+    settings.check()?;
+    if samples.len() != lists.len() {
+        return Err(Error::input(format!("peak lists of {} samples for {}", lists.len(), samples.len())));
+    }
+    let lane = |list: &PeakList| {
+        let header = match list.datum("header") {
+            Some(Datum::List(headers)) => headers.first(),
+            _ => None,
+        };
+        let polarity = match header {
+            Some(Datum::Text(header)) if header.contains(" + ") => Polarity::Positive,
+            Some(Datum::Text(header)) if header.contains(" - ") => Polarity::Negative,
+            _ => Polarity::Unknown,
+        };
+        (Lane::of(polarity, list), list.kept())
+    };
+    let mut lanes: Vec<Vec<_>> = lists.iter().map(|lists| lists.iter().map(lane).collect()).collect();
+    // Lists that have lost their metadata must still meet the others.
+    if lanes.iter().flatten().any(|(lane, _)| lane.polarity == Polarity::Unknown) {
+        lanes.iter_mut().flatten().for_each(|(lane, _)| lane.polarity = Polarity::Unknown);
+    }
+    assemble::dataset(
+        samples,
+        lanes.into_iter().map(|lanes| Some(lanes.into_iter().collect())).collect(),
+        settings,
+    )
+}
+
+fn extract_continuum(
+    mut samples: Vec<Sample>,
+    runs: &impl RunSource,
+    settings: &Extraction,
+    progress: &dyn Progress,
+) -> Result<(Dataset, Extraction)> {
+    let mut used = settings.clone();
+    if used.continuum_ppm.is_none() {
+        used.continuum_ppm =
+            from_a_pilot(&samples, runs, "dims spacing", |run| Ok(continuum::spacing(&run)))?;
+    }
+    let ppm = used.continuum_ppm.unwrap_or(1.0);
+    let found = each_sample(&samples, 0..samples.len(), |row| {
+        let work = |run: Run| Ok((run.header.clone(), continuum::trace(run, &used.scans, ppm)?));
+        let found = runs.with_run(row, &("dims continuum", &used.scans, ppm), work);
+        progress.advance(&samples[row].name);
+        found
+    })?;
+    let described = |(sample, found): (&mut Sample, Option<(RunHeader, _)>)| {
+        found.inspect(|found| sample.describe_from(&found.0)).map(|found| found.1)
+    };
+    let traces: Vec<_> = samples.iter_mut().zip(found).map(described).collect();
+    Ok((continuum::dataset(samples, &traces, ppm)?, used))
+}
+
+/// An estimate from the first run that can be read, a blank's only if there is no other.
+fn from_a_pilot(
+    samples: &[Sample],
+    runs: &impl RunSource,
+    key: &str,
+    estimate: impl Fn(Run) -> Result<f64>,
+) -> Result<Option<f64>> {
+    let mut rows: Vec<usize> = (0..samples.len()).collect();
+    rows.sort_by_key(|&row| (!samples[row].is_included(), samples[row].is_blank()));
+    rows.into_iter().find_map(|row| runs.with_pilot_run(row, &key, &estimate).transpose()).transpose()
+}
+
+/// The spectra of each polarity that has any of the events which the settings name.
+pub(crate) fn by_polarity(
+    spectra: Vec<Spectrum>,
+    settings: &ScanProcessing,
+) -> BTreeMap<Polarity, Vec<Spectrum>> {
+    let mut lanes: BTreeMap<Polarity, Vec<Spectrum>> = BTreeMap::new();
+    spectra.into_iter().for_each(|spectrum| lanes.entry(spectrum.polarity).or_default().push(spectrum));
+    let is_wanted = |spectra: &[Spectrum]| {
+        let mut choices = crate::events::events(spectra.iter()).into_iter().map(|event| event.choice());
+        choices.any(|choice| match settings.include_events.is_empty() {
+            true => !settings.exclude_events.contains(&choice),
+            false => settings.include_events.contains(&choice),
+        })
+    };
+    if lanes.len() > 1 && lanes.values().any(|spectra| is_wanted(spectra)) {
+        lanes.retain(|_, spectra| is_wanted(spectra));
+    }
+    if lanes.is_empty() {
+        lanes.insert(Polarity::Unknown, Vec::new());
+    }
+    lanes
+}
+
+fn process(mut run: Run, settings: &ScanProcessing) -> Result<Infusion> {
+    let (header, notes) = (run.header.clone(), std::mem::take(&mut run.notes));
+    let mut infusion = Infusion { header, notes, ..Infusion::default() };
+    for (polarity, spectra) in by_polarity(run.into_spectra(), settings) {
+        let processed = process_spectra("", spectra, settings, true)?;
+        infusion.lanes.extend(processed.lists.iter().map(|list| (Lane::of(polarity, list), list.kept())));
+        infusion.events.extend(processed.events.into_iter().map(|event| (polarity, event)));
+        infusion.notes.extend(processed.notes);
+    }
+    Ok(infusion)
+}
+
+fn window_table(samples: &[Sample], found: &[Option<Infusion>]) -> Result<Table> {
+    let mut rows = Vec::new();
+    for (sample, infusion) in samples.iter().zip(found) {
+        rows.extend(
+            infusion.iter().flat_map(|infusion| &infusion.events).map(|(sign, event)| (sample, sign, event)),
+        );
+    }
+    let numbers = |of: fn(&EventSummary) -> f64| rows.iter().map(move |row| of(row.2));
+    Table::published()
+        .with_text("sample", rows.iter().map(|row| &row.0.name))?
+        .with_text("event", rows.iter().map(|row| &row.2.header))?
+        .with_text("polarity", rows.iter().map(|row| row.1.name()))?
+        .with_numbers("mz_low", numbers(|event| event.window.0))?
+        .with_numbers("mz_high", numbers(|event| event.window.1))?
+        .with_numbers("precursor_mz", numbers(|event| event.precursor.unwrap_or(f64::NAN)))?
+        .with_numbers("scans", numbers(|event| event.scans as f64))?
+        .with_numbers("injection_time_ms", numbers(|event| event.injection_time_ms))?
+        .with_numbers("peaks", numbers(|event| event.peaks as f64))?
+        .with_numbers("median_rsd", numbers(|event| event.median_rsd.unwrap_or(f64::NAN)))
+}
