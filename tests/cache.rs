@@ -54,10 +54,10 @@ fn a_later_run_redoes_only_what_changed_or_was_damaged() {
 fn two_rounds_of_shards_leave_nothing_for_the_gathering() {
     let desk = Desk::with_runs();
     run(&desk, &["--no-cache", "-o", "single"]);
-    assert!(run(&desk, &["--shard", "1/3"]).contains("run it again"));
+    assert!(run(&desk, &["--shard", "1/3"]).contains("has run twice"));
     let said: Vec<_> =
         ["2/3", "3/3", "1/3", "2/3", "3/3"].iter().map(|shard| run(&desk, &["--shard", shard])).collect();
-    assert!(said[4].contains("all shards have"), "{said:?}");
+    assert!(said[4].contains("all shards are done"), "{said:?}");
     let shared = entries(&desk);
     run(&desk, &["-o", "gathered"]);
     assert!(entries(&desk) == shared);

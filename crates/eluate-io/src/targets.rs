@@ -102,5 +102,8 @@ fn compounds(grid: &Grid) -> Result<Vec<Reference>> {
             _ => Ok(compound),
         }
     };
+    if names.cells.is_empty() {
+        return Err(Error::input("lists no compound").fix("add a row for each below the header"));
+    }
     names.cells.iter().enumerate().map(compound).collect()
 }

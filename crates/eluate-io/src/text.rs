@@ -37,7 +37,7 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Decoded {
                 let is_only_cut = error.utf8_error().error_len().is_none();
                 let bytes = error.as_bytes();
                 let is_utf8 = is_only_cut && !bytes[..error.utf8_error().valid_up_to()].is_ascii();
-                let encoding = if is_utf8 { UTF_8 } else { code_page(bytes) };
+                let encoding = if is_utf8 || is_mostly_utf8(bytes) { UTF_8 } else { code_page(bytes) };
                 (encoding.decode(bytes).0.into_owned(), Some(encoding.name()))
             }
         },
@@ -51,6 +51,15 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Decoded {
     }
     text.truncate(text.trim_end_matches('\x1a').len());
     Decoded { text, guessed }
+}
+
+/// Whether it is UTF-8 but for a stray byte. A code page forms whole UTF-8 letters only by rare chance.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let letters: usize = bytes
+        .utf8_chunks()
+        .map(|chunk| chunk.valid().chars().filter(|letter| !letter.is_ascii()).count())
+        .sum();
+    letters >= 4 * bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
 }
 
 /// The encoding that a byte-order mark names, or that the zeros of UTF-16 betray.

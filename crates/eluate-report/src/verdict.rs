@@ -12,6 +12,8 @@ use crate::words::{counted, sentence, spoken};
 const POOR_RSD: f64 = 20.0;
 /// A tie to the measurement matters if it accounts for this share of all variance.
 const NOTABLE_SHARE: f64 = 0.02;
+/// One sample in twenty passes a limit by chance, but hardly by this factor.
+const CLEARLY: f64 = 1.2;
 
 pub(crate) fn of(scope: &Scope) -> Json {
     let data = scope.data;
@@ -101,10 +103,15 @@ fn from_models(scope: &Scope) -> Vec<Note> {
     let mut notes = Vec::new();
     // Among QCs alone, some exceed a limit by chance; among study samples none should.
     let has_study = scope.data.samples().iter().any(|sample| sample.is_study() && sample.is_included());
-    let mut qcs = [model.names("t2_outliers"), model.names("dmodx_outliers")].concat();
-    qcs.retain(|name| has_study && scope.row(name).is_some_and(|row| scope.sample(row).is_qc()));
-    qcs.sort_unstable();
-    qcs.dedup();
+    let is_far = |row: usize| {
+        ["t2", "dmodx"].iter().any(|key| {
+            model.result[format!("{key}_critical")]
+                .as_f64()
+                .is_some_and(|limit| model.value(row, key) > CLEARLY * limit)
+        })
+    };
+    let far = scope.rows.iter().filter(|&&row| has_study && scope.sample(row).is_qc() && is_far(row));
+    let qcs: Vec<&str> = far.map(|&row| &*scope.sample(row).name).collect();
     if let Some(first) = qcs.first() {
         let advice = format!(
             "check these injections; to leave one out, run again with --set exclude_samples.names={first}"

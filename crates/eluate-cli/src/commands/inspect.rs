@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use eluate::{Error, ReadOptions, Registry, Result};
+use rayon::prelude::*;
 use serde_json::Value;
 
 use crate::terminal::{print, tell};
@@ -27,8 +28,12 @@ pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
     let mut options = ReadOptions::default();
     (options.worksheet, options.format) = (arguments.worksheet, arguments.format);
     let mut failed = 0;
-    for path in &arguments.files {
-        match eluate::pipeline::inspect(path, &options, registry) {
+    let inspect = |path: &PathBuf| eluate::pipeline::inspect(path, &options, registry);
+    let lots = arguments.files.chunks(rayon::current_num_threads());
+    for (path, outcome) in
+        lots.flat_map(|lot| lot.iter().zip(lot.par_iter().map(inspect).collect::<Vec<_>>()))
+    {
+        match outcome {
             Ok(mut fields) if arguments.json => {
                 fields.insert("file".into(), path.display().to_string().into());
                 print(Value::Object(fields));

@@ -138,12 +138,10 @@ pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
     if let Some(shard) = arguments.shard {
         let is_last =
             pipeline::run_shard(&arguments.processing.complete(request), shard, registry, &Meter::default())?;
-        let next = if is_last {
-            "all shards have; gather them by running without --shard"
-        } else {
-            "run it again, or gather, when the others have"
-        };
-        print(format!("Shard {shard} has done what it can; {next}."));
+        let state = if is_last { "Now that all shards are done" } else { "When every shard has run twice" };
+        print(format!(
+            "Shard {shard} has done what it can. {state}, gather them by running without --shard."
+        ));
         return Ok(());
     }
     let Some(output) = arguments.output.filter(|_| !arguments.dry_run) else {

@@ -1,6 +1,6 @@
 //! From the parts that a layout has found to a dataset.
 
-use eluate_core::ndarray::Array2;
+use eluate_core::ndarray::{Array2, ArrayView1, Axis};
 use eluate_core::{Dataset, Error, Feature, Note, Platform, Result, Sample, TimeUnit};
 
 use super::headings::{self, MZ};
@@ -94,6 +94,11 @@ impl<'g> Descriptors<'g> {
         for (at, feature) in features.iter_mut().enumerate() {
             (feature.mz, feature.rt) = (mz[at], rt[at].map(|rt| rt * unit.map_or(1.0, TimeUnit::seconds)));
         }
+        let is_nameless =
+            |at: usize| self.id.is_some() && given(at).is_none() && mz[at].is_none() && rt[at].is_none();
+        if self.count > 1 && is_nameless(0) && !is_nameless(1) {
+            features[0].exclude("table", "a row with no name below the header, such as one of units");
+        }
         let mut others = self.others;
         // Only our own pair of columns excludes: MetaboScape's `Include` means something else.
         if others.iter().any(|field| key(&field.heading) == "included") {
@@ -105,6 +110,39 @@ impl<'g> Descriptors<'g> {
         columns::set_facts(features.iter_mut().map(|feature| &mut feature.facts).collect(), &others);
         Ok(features)
     }
+}
+
+/// Spreadsheets often end in a row or column of totals, which would pass for the largest sample or feature.
+fn exclude_totals(data: &mut Dataset) {
+    let is_total = |name: &str, axis: Axis| {
+        let is_named =
+            ["total", "totals", "grandtotal", "sum", "summe", "somme", "suma"].contains(&&*key(name));
+        let adds_up = |line: ArrayView1<f64>| {
+            let (all, last) = (
+                line.iter().filter(|value| value.is_finite()).sum::<f64>(),
+                line.last().copied().unwrap_or(0.0),
+            );
+            !last.is_finite() || (all - 2.0 * last).abs() <= 0.01 * last.abs()
+        };
+        is_named && data.values().lanes(axis).into_iter().all(adds_up)
+    };
+    let sample = data.samples().last().map(|last| last.name.clone()).filter(|name| is_total(name, Axis(0)));
+    let feature = data.features().last().map(|last| last.id.clone()).filter(|name| is_total(name, Axis(1)));
+    let reason = "the sum of the others";
+    data.samples_mut()
+        .last_mut()
+        .filter(|_| sample.is_some())
+        .into_iter()
+        .for_each(|last| last.exclude("table", reason));
+    data.features_mut()
+        .last_mut()
+        .filter(|_| feature.is_some())
+        .into_iter()
+        .for_each(|last| last.exclude("table", reason));
+    sample
+        .into_iter()
+        .chain(feature)
+        .for_each(|name| data.note(Note::warning(format!("{name:?} is excluded, as it is {reason}"))));
 }
 
 /// Progenesis QI's widths become the metric `peak_width`, in seconds.
@@ -156,6 +194,7 @@ impl<'a> Block<'a> {
         let features = descriptors.features(notation, &mut notes)?;
         let mut data = Dataset::new(Platform::Table, samples, features, values)?;
         notes.into_iter().for_each(|note| data.note(note));
+        exclude_totals(&mut data);
         Ok(data)
     }
 

@@ -173,7 +173,13 @@ fn by_columns(table: &Wide, fact_rows: &[usize]) -> Result<Dataset> {
         .iter()
         .filter_map(|&row| grid.filled(row).next().filter(|(_, label)| columns::is_typed(label)));
     let start = labels.map(|(column, _)| column).chain(table.columns.first().copied()).max().unwrap_or(0) + 1;
-    let columns = table.samples_from(start)?;
+    let mut columns = table.samples_from(start)?;
+    // The first column names the features, unless the one that does stands after the samples.
+    if grid.find(table.header, HABITS.id).zip(columns.first()).is_some_and(|(ids, &first)| ids > first)
+        && !table.heading(start - 1).is_empty()
+    {
+        columns = table.samples_from(start - 1)?;
+    }
     let samples = table.samples(&columns, |name| name, stacked(grid, fact_rows, &columns))?;
     let descriptors = table.descriptors(&columns, |_| false, HABITS)?.or_first_as_id();
     table.block(&columns).dataset(samples, descriptors, HABITS)

@@ -86,3 +86,26 @@ fn one_kind_of_file_given_for_another_is_named() {
     assert_refused(table("name,mz,rt\nTrp,205.1,129"), &["targets"]);
     assert_refused(table("feature,a.mzML,a.CDF\nF1,1,2"), &["columns 2 and 3", "twice"]);
 }
+
+#[test]
+fn samples_may_come_before_the_features_names() {
+    assert_eq!(
+        outline(&table("b,a,mz,feature\n3,1,90.05,Ala\n4,2,76.04,Gly").unwrap()),
+        "b a | Ala Gly | 3 4 1 2"
+    );
+}
+
+#[test]
+fn totals_and_a_row_of_units_are_no_features_or_samples() {
+    let data =
+        table("feature,mz,a,b,Sum\n,-,-,-,-\nAla,90.05,1,3,4\nGly,76.04,2,4,6\nTotal,,3,7,10").unwrap();
+    assert_eq!((data.kept_rows(), data.kept_columns()), (vec![0, 1], vec![1, 2]));
+    assert!(has_note(&data, "the sum of the others"));
+    assert_eq!(table("feature,a,b\nHDL,1,3\nTotal,5,9").unwrap().kept_columns(), [0, 1]);
+}
+
+#[test]
+fn one_stray_byte_does_not_garble_utf8() {
+    let bytes = ["sample,class,note\nbrûlé,señor çà,".as_bytes(), b"\xb5"].concat();
+    assert_eq!(sheet(bytes).unwrap()[0].name, "brûlé");
+}
