@@ -178,7 +178,7 @@ pub(super) fn write(
     ));
     assay.extend([
         fixed("Protocol REF", "Data transformation"),
-        own("Normalization Name", "sample"),
+        own("Data Transformation Name", "sample"),
         fixed("Derived Spectral Data File", ""),
     ]);
     assay.extend([
