@@ -118,7 +118,8 @@ pub(super) enum Noise {
     Median,
     Mean,
     Mad,
-    NoisePackets,
+    #[value(name = "noise_packets")]
+    Packets,
 }
 
 #[derive(Args)]

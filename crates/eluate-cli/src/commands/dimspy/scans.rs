@@ -23,7 +23,7 @@ fn settings(arguments: &ProcessScans) -> Result<ScanProcessing> {
         Noise::Median => dims::Noise::Median,
         Noise::Mean => dims::Noise::Mean,
         Noise::Mad => dims::Noise::Mad,
-        Noise::NoisePackets => dims::Noise::NoisePackets,
+        Noise::Packets => dims::Noise::NoisePackets,
     };
     (settings.min_snr, settings.ppm) = (arguments.snr_threshold, Some(arguments.clustering.ppm));
     (settings.min_scans, settings.min_fraction) = (arguments.min_scans, arguments.min_fraction);
