@@ -1,6 +1,6 @@
 //! A fitted principal component model.
 
-use eluate_core::ndarray::{Array1, Array2, ArrayView2, Axis, Zip, s};
+use eluate_core::ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, Zip};
 use eluate_core::{Error, Result};
 use eluate_numeric::{leading_svd, product};
 
@@ -45,6 +45,20 @@ pub(crate) fn loadings_of(filled: ArrayView2<f64>, count: usize) -> Result<Array
         .ok_or_else(|| Error::input("the values are too large for a PCA").fix("scale them"))
 }
 
+/// Subtracts one component in place.
+pub(crate) fn remove_component(
+    residuals: &mut Array2<f64>,
+    scores: ArrayView1<f64>,
+    loadings: ArrayView1<f64>,
+) {
+    let loadings = loadings.to_owned();
+    residuals
+        .rows_mut()
+        .into_iter()
+        .zip(scores)
+        .for_each(|(mut row, score)| row.scaled_add(-score, &loadings));
+}
+
 /// Fills the gaps of `scaled` in `filled` with what the loadings predict.
 fn refill(filled: &mut Array2<f64>, scaled: &Array2<f64>, loadings: &Array2<f64>) {
     let predicted = product(product(filled.view(), loadings.view()).view(), loadings.t());
@@ -83,8 +97,7 @@ impl PcaModel {
         let (total, count) = (sum_of_squares(&scaled), loadings.ncols());
         let (mut residuals, mut left, mut r2x) = (scaled, total, Vec::new());
         for index in 0..count {
-            residuals -=
-                &product(scores.slice(s![.., index..=index]), loadings.slice(s![.., index..=index]).t());
+            remove_component(&mut residuals, scores.column(index), loadings.column(index));
             let before = std::mem::replace(&mut left, sum_of_squares(&residuals));
             r2x.push((before - left) / total);
         }

@@ -1,6 +1,6 @@
 //! The PCA of a dataset, as a step.
 
-use eluate_core::ndarray::{Array2, ArrayView2, Axis, s};
+use eluate_core::ndarray::{Array2, ArrayView2, Axis, CowArray, s};
 use eluate_core::{Dataset, Error, Note, Result, Selection, Table};
 use eluate_numeric::quantile;
 use serde::{Deserialize, Serialize};
@@ -8,6 +8,11 @@ use serde::{Deserialize, Serialize};
 use crate::association::associations;
 use crate::validation::choose_components;
 use crate::{PcaModel, q2};
+
+/// Beyond this many cells, cross-validation would take minutes, and is done on a part.
+const MOST_VALIDATED_CELLS: usize = 15_000_000;
+const VALIDATED_ROWS: usize = 600;
+const VALIDATED_COLUMNS: usize = 5000;
 
 /// Two components and a residual need this many samples.
 const LEAST_SAMPLES: usize = 4;
@@ -154,7 +159,13 @@ pub fn pca(data: &mut Dataset, settings: &Pca) -> Result<()> {
     let training = values.slice(s![..fitted, ..]);
 
     let most = settings.components.unwrap_or(settings.max_components).min(fitted - 2).min(columns.len());
-    let tried = q2(training, settings.scaling, most, settings.folds)?;
+    let is_thinned = training.len() > MOST_VALIDATED_CELLS;
+    let tried = q2(
+        if is_thinned { thinned(training).into() } else { CowArray::from(training) }.view(),
+        settings.scaling,
+        most,
+        settings.folds,
+    )?;
     let count =
         if settings.components.is_some() { most } else { choose_components(&tried, settings.min_gain) };
     let model = PcaModel::fit(training, settings.scaling, count)?;
@@ -209,11 +220,25 @@ pub fn pca(data: &mut Dataset, settings: &Pca) -> Result<()> {
     {
         data.set_table(format!("{name}{suffix}"), table);
     }
+    if is_thinned {
+        data.note(Note::info(format!("the table is large, so Q² is from up to {VALIDATED_ROWS} samples and {VALIDATED_COLUMNS} features")));
+    }
     if columns.len() < kept && settings.write {
         let left_out = kept - columns.len();
         data.note(Note::info(format!("{name} leaves out {left_out} features that lack too many values")));
     }
     Ok(())
+}
+
+/// The part of a large table that is cross-validated. The rows are drawn, as pools may recur at any interval.
+fn thinned(values: ArrayView2<f64>) -> Array2<f64> {
+    let mut random = fastrand::Rng::with_seed(0);
+    let mut rows: Vec<usize> = (0..values.nrows()).collect();
+    rows.sort_by_cached_key(|_| random.u32(..));
+    let (width, step) = (values.ncols().min(VALIDATED_COLUMNS), values.ncols());
+    Array2::from_shape_fn((rows.len().min(VALIDATED_ROWS), width), |(i, j)| {
+        values[[rows[i], j * step / width]]
+    })
 }
 
 fn with_components(table: Table, matrix: ArrayView2<f64>) -> Result<Table> {

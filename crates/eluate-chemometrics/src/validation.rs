@@ -1,11 +1,11 @@
 //! How well components predict samples that they were not fitted to.
 
-use eluate_core::ndarray::{ArrayView2, s};
+use eluate_core::ndarray::ArrayView2;
 use eluate_core::{Error, Result};
 use eluate_numeric::product;
 use rayon::prelude::*;
 
-use crate::model::loadings_of;
+use crate::model::{loadings_of, remove_component};
 use crate::scaling::{Scaling, gap_to_zero, sum_of_squares};
 
 /// The cumulative Q² of 1, 2, ... up to that many `components`, with row `i` in fold `i % folds`.
@@ -22,11 +22,10 @@ pub fn q2(values: ArrayView2<f64>, power: f64, components: usize, folds: usize) 
         let scaling = Scaling::of(values, &seen, power);
         let loadings = loadings_of(scaling.apply(values, &seen).mapv_into(gap_to_zero).view(), components)?;
         let mut residuals = scaling.apply(values, &held);
-        let known = residuals.mapv(gap_to_zero);
+        let scores = product(residuals.mapv(gap_to_zero).view(), loadings.view());
         let remove = |index: usize| {
             if index < loadings.ncols() {
-                let loading = loadings.slice(s![.., index..=index]);
-                residuals -= &product(product(known.view(), loading).view(), loading.t());
+                remove_component(&mut residuals, scores.column(index), loadings.column(index));
             }
             sum_of_squares(&residuals)
         };
