@@ -235,9 +235,9 @@ fn thinned(values: ArrayView2<f64>) -> Array2<f64> {
     let mut random = fastrand::Rng::with_seed(0);
     let mut rows: Vec<usize> = (0..values.nrows()).collect();
     rows.sort_by_cached_key(|_| random.u32(..));
-    let (width, step) = (values.ncols().min(VALIDATED_COLUMNS), values.ncols());
+    let width = values.ncols().min(VALIDATED_COLUMNS);
     Array2::from_shape_fn((rows.len().min(VALIDATED_ROWS), width), |(i, j)| {
-        values[[rows[i], j * step / width]]
+        values[[rows[i], j * values.ncols() / width]]
     })
 }
 

@@ -29,7 +29,7 @@ impl<'a> Detector<'a> {
     }
 
     /// Fails if `run` is no chromatogram: too few scans, no points, or two scans at one time.
-    pub fn check_run(run: &Run) -> Result<()> {
+    fn check_run(run: &Run) -> Result<()> {
         let times: Vec<f64> = run.ms1().map(|scan| scan.rt).collect();
         let cause = match times.windows(2).find(|pair| pair[0] == pair[1]) {
             _ if times.len() < FEWEST_SCANS => {

@@ -8,7 +8,7 @@ use eluate_core::{Fragment, Result};
 use crate::{files, formula};
 
 fn cell(text: &str) -> String {
-    let text = if formula::needs_escape(text) { format!("'{text}") } else { text.into() };
+    let text = formula::escaped(text);
     if text.contains([',', '"', '\n', '\r', ';', '\t']) {
         format!("\"{}\"", text.replace('"', "\"\""))
     } else {

@@ -63,7 +63,7 @@ pub(crate) fn of(frame: &DataFrame) -> Result<Grid> {
 
 /// The cell that a grid gives back as exactly `text`.
 fn literal(text: &str) -> String {
-    if formula::needs_escape(text) { format!("'{text}") } else { text.into() }
+    formula::escaped(text)
 }
 
 fn text(value: AnyValue) -> Option<String> {
