@@ -1,7 +1,7 @@
 //! The features as ions, and the evidence that two of them come from one compound.
 
 use eluate_core::{Dataset, Feature, MzTolerance, Polarity};
-use eluate_numeric::{finite, median, pearson, std_dev};
+use eluate_numeric::{finite, median, pearson, std_dev, thinned};
 
 use crate::Grouping;
 
@@ -33,11 +33,10 @@ pub(crate) struct Ions {
 
 /// A feature's polarity: its own, or else `assumed`.
 pub(crate) fn polarity_of(feature: &Feature, assumed: Option<Polarity>) -> Polarity {
-    let own = feature.get("polarity").to_string().to_lowercase();
-    let named = [Polarity::Positive, Polarity::Negative]
-        .into_iter()
-        .find(|polarity| own.starts_with(&polarity.name()[..3]));
-    named.or(assumed).unwrap_or_default()
+    match feature.polarity() {
+        Polarity::Unknown => assumed.unwrap_or_default(),
+        own => own,
+    }
 }
 
 /// `ppm` and `da`, or a tolerance that suits unit resolution if the features were extracted at that.
@@ -49,8 +48,7 @@ pub(crate) fn tolerance_for(data: &Dataset, ppm: f64, da: f64) -> eluate_core::R
 impl Ions {
     pub fn of(data: &Dataset, settings: &Grouping) -> eluate_core::Result<Self> {
         let rows = data.rows_where(|sample| !sample.is_blank() && !sample.is_dilution());
-        let rows: Vec<usize> =
-            rows.iter().copied().step_by(rows.len().div_ceil(MOST_SAMPLES).max(1)).collect();
+        let rows = thinned(&rows, MOST_SAMPLES);
         let ion = |(column, feature): (usize, &Feature)| {
             let logs: Vec<f64> = rows.iter().map(|&row| data.values()[[row, column]].ln()).collect();
             let level = Some(median(&finite(logs.iter().copied())).exp()).filter(|level| *level > 0.0)?;

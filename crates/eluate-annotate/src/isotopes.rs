@@ -1,8 +1,9 @@
 //! Finds each ion's isotopologues.
 
+use eluate_compounds::CARBON_13_SHIFT;
+
 use crate::ions::Ions;
 
-const CARBON_13: f64 = 1.003_354_835;
 /// The least mass that two more neutrons add: 34S. 37Cl, 81Br and 41K lie just above.
 const SULFUR_34: f64 = 1.995_796;
 const BROMINE_81: f64 = 1.997_953;
@@ -49,8 +50,8 @@ fn members(ions: &Ions, head: usize, charge: i32, is_free: &[bool]) -> Vec<(usiz
     let mut members = vec![(head, 0)];
     for neutrons in 1..=MOST_ISOTOPES {
         let is_next = members.last().is_some_and(|last| last.1 + 1 == neutrons);
-        let (carbons, pairs) = (neutrons as f64 * CARBON_13, (neutrons / 2) as f64);
-        let lightest = pairs * SULFUR_34 + (neutrons % 2) as f64 * CARBON_13;
+        let (carbons, pairs) = (neutrons as f64 * CARBON_13_SHIFT, (neutrons / 2) as f64);
+        let lightest = pairs * SULFUR_34 + (neutrons % 2) as f64 * CARBON_13_SHIFT;
         let (shifts, ratios) = match neutrons {
             1 => ((carbons, carbons), 0.0..=highest_first),
             _ if is_next => ((lightest, carbons), 0.0..=highest_first.max(2.1)),

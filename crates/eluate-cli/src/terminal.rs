@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
+pub(crate) use eluate::counted;
 use eluate::{Note, Severity};
 
 /// Users' text may hold escape sequences, which a terminal would obey.
@@ -24,9 +25,4 @@ pub(crate) fn tell_notes(notes: &[Note]) {
     for note in notes {
         tell(format!("{}: {note}", if note.severity == Severity::Warning { "warning" } else { "note" }));
     }
-}
-
-/// As in `1 sample` and `2 samples`.
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

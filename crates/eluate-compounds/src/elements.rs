@@ -1,5 +1,8 @@
 //! The stable isotopes of the elements of metabolites, reagents and adducts.
 
+/// How much heavier 13C is than 12C, in Da.
+pub const CARBON_13_SHIFT: f64 = 1.003_354_835;
+
 /// An element with the mass and natural abundance of each isotope, the lightest first.
 #[derive(Debug)]
 pub(crate) struct Element {
@@ -38,7 +41,7 @@ const ELEMENTS: &[Element] = &[
     element("D", &[(2.014_101_778, 1.0)]),
     element("Li", &[(6.015_122_9, 0.0759), (7.016_003_4, 0.9241)]),
     element("B", &[(10.012_937, 0.199), (11.009_305_4, 0.801)]),
-    element("C", &[(12.0, 0.9893), (13.003_354_835, 0.0107)]),
+    element("C", &[(12.0, 0.9893), (12.0 + CARBON_13_SHIFT, 0.0107)]),
     element("N", &[(14.003_074_004, 0.996_32), (15.000_108_899, 0.003_68)]),
     element("O", &[(15.994_914_620, 0.997_57), (16.999_131_757, 0.000_38), (17.999_159_613, 0.002_05)]),
     element("F", &[(18.998_403_163, 1.0)]),

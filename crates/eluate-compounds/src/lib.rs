@@ -19,6 +19,7 @@ mod retention;
 mod similarity;
 
 pub use adduct::Adduct;
+pub use elements::CARBON_13_SHIFT;
 pub use formula::Formula;
 pub use labelling::Labelling;
 pub use reference::Reference;

@@ -9,6 +9,8 @@ use flate2::read::MultiGzDecoder;
 use crate::{Error, ReadOptions, Result};
 
 const HEAD_BYTES: u64 = 16 * 1024;
+/// Gzip that unpacks to more than this is measured before it is kept.
+const UNMEASURED_BYTES: u64 = 100_000_000;
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 
 /// A file or folder with its first bytes. Gzip is unpacked on the way.
@@ -106,14 +108,24 @@ impl Source {
             let cause = format!("holds more than {} MB, the limit for its format", limit / 1_000_000);
             Error::input(cause).in_file(&self.path).fix("split it into smaller files")
         };
-        let on_disk = self.path.metadata().map_err(|error| Error::io(&self.path, &error))?.len();
-        if on_disk > limit {
-            return Err(too_large());
+        let failed = |error| self.read_error(&error);
+        let read = |expected: u64, most: u64| {
+            if expected > limit {
+                return Err(too_large());
+            }
+            let mut bytes = Vec::new();
+            bytes.try_reserve_exact(expected as usize).map_err(|error| failed(error.into()))?;
+            self.reader()?.take(most.saturating_add(1)).read_to_end(&mut bytes).map_err(failed)?;
+            if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+        };
+        let most = if self.is_gzipped { limit.min(UNMEASURED_BYTES) } else { limit };
+        let bytes = read(self.path.metadata().map_err(failed)?.len(), most)?;
+        if bytes.len() as u64 <= most {
+            return Ok(bytes);
         }
-        let mut bytes = Vec::with_capacity(on_disk as usize);
+        drop(bytes);
         let mut content = self.reader()?.take(limit.saturating_add(1));
-        content.read_to_end(&mut bytes).map_err(|error| self.read_error(&error))?;
-        if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+        read(io::copy(&mut content, &mut io::sink()).map_err(failed)?, limit)
     }
 
     /// Words for a failure of [`reader`](Self::reader), telling damaged gzip from a failing disk.

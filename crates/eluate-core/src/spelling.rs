@@ -1,4 +1,4 @@
-//! Matching the names that people type.
+//! Matching the names that people type, and the words of messages.
 
 /// The candidate that `word` is most likely a misspelling of, if any is close.
 ///
@@ -25,4 +25,11 @@ pub fn suggest<T: AsRef<str>>(word: &str, candidates: &[T]) -> String {
 /// Lower case, with `_` for spaces and hyphens.
 pub(crate) fn plain(name: &str) -> String {
     name.trim().to_lowercase().replace([' ', '-'], "_")
+}
+
+/// As in `1 sample` and `2 batches`. It serves eluate's own messages, and is no part of its interface.
+#[doc(hidden)]
+pub fn counted(count: usize, noun: &str) -> String {
+    let plural = if noun.ends_with("ch") || noun.ends_with('s') { "es" } else { "s" };
+    format!("{count} {noun}{}", if count == 1 { "" } else { plural })
 }

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use eluate_core::{
-    Dataset, Datum, Error, Note, PeakList, Polarity, Progress, Result, Run, RunHeader, RunSource, Sample,
-    Severity, Spectrum, Table, centroid_profiles, each_sample,
+    Dataset, Datum, Error, Note, PeakList, Polarity, Progress, Result, Run, RunFigures, RunHeader, RunSource,
+    Sample, Severity, Spectrum, Table, centroid_profiles, each_sample,
 };
 use serde::{Deserialize, Serialize};
 
@@ -17,6 +17,7 @@ use crate::{EventSummary, Extraction, ScanProcessing, continuum};
 #[derive(Default, Serialize, Deserialize)]
 struct Infusion {
     header: RunHeader,
+    figures: Option<RunFigures>,
     lanes: Lanes,
     events: Vec<(Polarity, EventSummary)>,
     notes: Vec<Note>,
@@ -50,6 +51,9 @@ pub fn extract(
         found
     })?;
     let table = window_table(&samples, &found)?;
+    let figures =
+        samples.iter().zip(&found).filter_map(|(sample, run)| Some((&*sample.name, run.as_ref()?.figures?)));
+    let figures = RunFigures::table(&figures.collect::<Vec<_>>())?;
     let mut notes: Vec<Note> = Vec::new();
     if settings.scans.ppm.is_none() {
         notes.push(Note::info(format!("Peaks within {} ppm are taken as one ion.", used.scans.cut())));
@@ -75,6 +79,7 @@ pub fn extract(
     let mut data = assemble::dataset(samples, lanes, &used)?;
     data.prepend_notes(notes);
     data.set_table("scan_windows", table);
+    data.set_table("run_figures", figures);
     Ok((data, used))
 }
 
@@ -176,7 +181,7 @@ pub(crate) fn by_polarity(
 
 fn process(mut run: Run, settings: &ScanProcessing) -> Result<Infusion> {
     let (header, notes) = (run.header.clone(), std::mem::take(&mut run.notes));
-    let mut infusion = Infusion { header, notes, ..Infusion::default() };
+    let mut infusion = Infusion { header, notes, figures: Some(RunFigures::of(&run)), ..Infusion::default() };
     for (polarity, spectra) in by_polarity(run.into_spectra(), settings) {
         let processed = process_spectra("", spectra, settings, true)?;
         infusion.lanes.extend(processed.lists.iter().map(|list| (Lane::of(polarity, list), list.kept())));

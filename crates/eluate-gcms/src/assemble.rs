@@ -2,7 +2,9 @@
 
 use eluate_compounds::RetentionScale;
 use eluate_core::ndarray::Array2;
-use eluate_core::{Component, ComponentIon, Dataset, Feature, Note, Platform, Result, Sample, Table};
+use eluate_core::{
+    Component, ComponentIon, Dataset, Feature, Note, Platform, Result, RunFigures, Sample, Table,
+};
 use eluate_numeric::{mean, median, std_dev};
 
 use crate::drift::Drift;
@@ -74,7 +76,10 @@ pub(crate) fn dataset(
             table.with_numbers(&feature.id, read.iter().map(|&run| cells[[run, column]]))
         })
     };
+    let figures =
+        read.iter().filter_map(|&run| Some((&*samples[run].name, outlines[run].as_ref()?.figures?)));
     let tables = [
+        ("run_figures", RunFigures::table(&figures.collect::<Vec<_>>())?),
         ("peaks", peak_table(&lists)?.with_text("feature", labels.concat())?),
         ("areas", wide(&values)?),
         ("retention_times", wide(&times)?),

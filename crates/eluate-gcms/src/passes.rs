@@ -1,6 +1,6 @@
 //! The work on one run. Each pass depends only on its arguments, and gives a small value.
 
-use eluate_core::{Component, IntensityMatrix, Note, Result, Run, RunHeader};
+use eluate_core::{Component, IntensityMatrix, Note, Result, Run, RunFigures, RunHeader};
 use serde::{Deserialize, Serialize};
 
 use crate::ion_trace::NoiseScale;
@@ -14,6 +14,7 @@ const CURVE_POINTS: usize = 1500;
 pub(crate) struct Outline {
     pub header: RunHeader,
     pub notes: Vec<Note>,
+    pub figures: Option<RunFigures>,
     /// The total ion current: the highest point of each short stretch.
     pub curve: Vec<(f64, f64)>,
 }
@@ -39,8 +40,9 @@ pub(crate) fn widths(run: Run, settings: &Extraction) -> Result<(Vec<f64>, f64)>
 pub(crate) fn detect(mut run: Run, settings: &Extraction) -> Result<(Vec<Component>, Outline)> {
     let detector = Detector::new(settings)?;
     let (header, notes) = (run.header.clone(), std::mem::take(&mut run.notes));
+    let figures = Some(RunFigures::of(&run));
     let matrix = detector.matrix(run)?;
-    let outline = Outline { header, notes, curve: curve(&matrix) };
+    let outline = Outline { header, notes, figures, curve: curve(&matrix) };
     Ok((detector.peaks(matrix)?, outline))
 }
 

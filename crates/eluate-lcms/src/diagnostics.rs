@@ -1,6 +1,6 @@
 //! The chromatograms and shifts that a report draws, thinned so that a large study stays small.
 
-use eluate_core::{Result, Table};
+use eluate_core::{Result, RunFigures, Table};
 use eluate_numeric::interpolate;
 
 use crate::measure::{Reading, Window};
@@ -59,50 +59,15 @@ pub(crate) fn feature_traces(traces: &[(&str, &str, &FeatureTrace)]) -> Result<T
     })
 }
 
-/// The columns of the table `run_figures`.
-const FIGURES: [&str; 10] = [
-    "ms1_spectra",
-    "ms2_spectra",
-    "mz_min",
-    "mz_max",
-    "rt_first",
-    "rt_last",
-    "tic_area",
-    "tic_jumps",
-    "tic_falls",
-    "empty_scans",
-];
-
-pub(crate) type RunFigures = [f64; FIGURES.len()];
-
-/// The figures by which runs are compared between laboratories. A jump or fall is tenfold, from scan to scan.
 pub(crate) fn run_figures(survey: &Survey) -> RunFigures {
-    let [mut count, mut area, mut jumps, mut falls, mut empty] = [0.0; 5];
-    let [mut low, mut high, mut first, mut last] = [f64::NAN; 4];
-    for scans in survey.scans() {
-        let mut before: Option<(f64, f64)> = None;
-        for (index, &time) in scans.times.iter().enumerate() {
-            let (mz, current) = (scans.scan(index).mz, current(scans, index));
-            let end = |point: Option<&f32>| point.map_or(f64::NAN, |&mz| f64::from(mz));
-            (low, high, first, last) =
-                (low.min(end(mz.first())), high.max(end(mz.last())), first.min(time), last.max(time));
-            (count, empty) = (count + 1.0, empty + f64::from(mz.is_empty()));
-            if let Some((then, level)) = before.replace((time, current)) {
-                area += (time - then) * level.midpoint(current);
-                (jumps, falls) =
-                    (jumps + f64::from(current > 10.0 * level), falls + f64::from(level > 10.0 * current));
-            }
-        }
-    }
-    [count, survey.ms2_spectra as f64, low, high, first, last, area, jumps, falls, empty]
-}
-
-pub(crate) fn figures_table(runs: &[(&str, RunFigures)]) -> Result<Table> {
-    let table = Table::stored().with_text("sample", runs.iter().map(|run| run.0))?;
-    FIGURES
-        .iter()
-        .enumerate()
-        .try_fold(table, |table, (at, name)| table.with_numbers(*name, runs.iter().map(|run| run.1[at])))
+    let scans = survey.scans().iter().flat_map(|scans| {
+        scans.times.iter().enumerate().map(move |(index, &time)| {
+            let mz = scans.scan(index).mz;
+            let ends = mz.first().zip(mz.last()).map(|(&low, &high)| (low.into(), high.into()));
+            (scans.polarity(), time, ends, current(scans, index))
+        })
+    });
+    RunFigures::of_scans(scans, survey.ms2_spectra)
 }
 
 /// A scan's total ion current, summed in eight lanes so that it is vectorised.

@@ -1,6 +1,7 @@
 //! The mass tolerance, noise level and peak width that a study's own runs show.
 
 use eluate_core::{MzTolerance, Result};
+pub(crate) use eluate_numeric::even_positions as spread;
 use eluate_numeric::{mean, median, median_in_place, quantile, quantile_in_place, std_dev};
 use eluate_signal::{Gaussian, crossings};
 
@@ -21,12 +22,6 @@ const LEAST_PPM: f64 = 5.0;
 const FEWEST_CHAINS: usize = 6;
 /// Peaks of each run whose width is measured.
 const CLEAR_PEAKS: usize = 60;
-
-/// Up to `count` positions spread evenly over `range`.
-pub(crate) fn spread(range: std::ops::Range<usize>, count: usize) -> impl Iterator<Item = usize> {
-    let (length, count) = (range.len(), count.min(range.len()));
-    (0..count).map(move |step| range.start + (2 * step + 1) * length / (2 * count))
-}
 
 fn intensity_quantile(scans: &Scans, fraction: f64) -> f64 {
     let sampled = spread(0..scans.intensity.len(), 4000).map(|point| f64::from(scans.intensity[point]));

@@ -1,12 +1,12 @@
 //! What the raw data say about a feature's identity: its isotope envelope and its fragment spectrum.
 
+use eluate_compounds::CARBON_13_SHIFT;
 use eluate_core::{Polarity, Spectrum};
 use serde::{Deserialize, Serialize};
 
 use crate::Scans;
 use crate::measure::{Reading, Window};
 
-const CARBON_13: f64 = 1.003_354_835;
 const HEAVIEST: u8 = 3;
 /// The most ions that are kept of a fragment spectrum.
 const MOST_FRAGMENTS: usize = 100;
@@ -74,8 +74,10 @@ pub(crate) fn envelope(scans: &Scans, window: &Window, reading: &Reading) -> Poi
     // Sulfur and chlorine put the second isotopologue a little below two carbons.
     let at = |neutrons: u8, charge: f64| {
         let below = if neutrons > 1 { 0.0055 } else { 0.0 };
-        let (mz, reach) =
-            (window.mz + (f64::from(neutrons) * CARBON_13 - below) / charge, window.mz_tolerance + below);
+        let (mz, reach) = (
+            window.mz + (f64::from(neutrons) * CARBON_13_SHIFT - below) / charge,
+            window.mz_tolerance + below,
+        );
         let points: Vec<_> =
             around.clone().map(|scan| scans.highest(scan, mz as f32, reach as f32)).collect::<Option<_>>()?;
         let height = total(&points);

@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use eluate_core::{Dataset, Error, Note, Peak, Polarity, Progress, Result, RunHeader, Sample, each_sample};
 use serde::{Deserialize, Serialize};
 
-use crate::diagnostics::{RunFigures, run_figures};
+use crate::diagnostics::run_figures;
 use crate::{Detector, Extraction, Survey, SurveySource};
 use lane::Lane;
 
@@ -22,7 +22,7 @@ struct Detection {
     header: RunHeader,
     notes: Vec<Note>,
     peaks: Vec<(Polarity, Vec<Peak>)>,
-    figures: RunFigures,
+    figures: eluate_core::RunFigures,
 }
 
 /// Finds the features of a study, and measures each in every run.

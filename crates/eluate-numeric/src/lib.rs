@@ -1,6 +1,6 @@
 //! Statistics and small numerical tools that several eluate crates need.
 //!
-//! Every function takes slices and returns NaN when the input is too short for an answer.
+//! Every statistic takes slices and returns NaN when the input is too short for an answer.
 //! None skips missing values by itself: pass the input through [`finite`] first.
 //!
 //! ```
@@ -13,12 +13,14 @@
 
 mod correlation;
 mod line;
+mod subsets;
 mod summary;
 #[cfg(feature = "linalg")]
 mod svd;
 
 pub use correlation::{pearson, ranks, spearman};
 pub use line::{Line, interpolate};
+pub use subsets::{even_positions, grouped, thinned};
 pub use summary::{
     MAD_TO_SD, finite, mad, mean, median, median_in_place, quantile, quantile_in_place, std_dev, variance,
 };

@@ -1,7 +1,5 @@
 //! Finding the samples that a step needs, and visiting their values feature by feature.
 
-use std::collections::HashMap;
-
 use eluate_core::ndarray::ArrayView1;
 use eluate_core::{Dataset, Error, Result, Selection};
 use rayon::prelude::*;
@@ -31,15 +29,7 @@ pub(crate) fn need(data: &Dataset, selection: &Selection, least: usize) -> Resul
 
 /// `rows` grouped by `key`, in order of first appearance.
 pub(crate) fn group_by(rows: &[usize], key: impl Fn(usize) -> String) -> Vec<(String, Vec<usize>)> {
-    let (mut groups, mut places) = (Vec::<(String, Vec<usize>)>::new(), HashMap::new());
-    for &row in rows {
-        let place = *places.entry(key(row)).or_insert_with_key(|name| {
-            groups.push((name.clone(), Vec::new()));
-            groups.len() - 1
-        });
-        groups[place].1.push(row);
-    }
-    groups
+    eluate_numeric::grouped(rows.iter().copied(), |&row| key(row))
 }
 
 /// `rows` grouped by a column of the sheet; one group if `column` is empty.

@@ -2,6 +2,7 @@
 
 use eluate_core::Table;
 use eluate_numeric::{finite, quantile};
+pub(crate) use eluate_numeric::{grouped, thinned};
 
 use crate::figure::palette::{INK, Style};
 use crate::figure::{Axis, Figure, Layer, Mark};
@@ -12,12 +13,6 @@ const BINS: usize = 40;
 
 pub(crate) const TIME: &str = "Retention time (s)";
 pub(crate) const INTENSITY: &str = "Intensity (arbitrary units)";
-
-/// At most `most` of `items`, evenly spread.
-pub(crate) fn thinned<T: Clone>(items: &[T], most: usize) -> Vec<T> {
-    let count = items.len().min(most);
-    (0..count).map(|at| items[at * items.len() / count].clone()).collect()
-}
 
 /// A sentence that says so if only `most` of `total` are drawn.
 pub(crate) fn thinning(total: usize, most: usize, what: &str) -> String {
@@ -41,23 +36,6 @@ pub(crate) fn texts<'a>(table: &'a Table, name: &str) -> &'a [String] {
 /// The number in a row of a table; NaN if there is none.
 pub(crate) fn number(table: &Table, name: &str, row: usize) -> f64 {
     numbers(table, name).get(row).copied().unwrap_or(f64::NAN)
-}
-
-/// The distinct keys in order of first appearance, each with its items.
-pub(crate) fn grouped<T, K: Clone + Eq + std::hash::Hash>(
-    items: impl IntoIterator<Item = T>,
-    key: impl Fn(&T) -> K,
-) -> Vec<(K, Vec<T>)> {
-    let (mut places, mut groups) = (std::collections::HashMap::new(), Vec::<(K, Vec<T>)>::new());
-    for item in items {
-        let key = key(&item);
-        let place = *places.entry(key.clone()).or_insert(groups.len());
-        if place == groups.len() {
-            groups.push((key, Vec::new()));
-        }
-        groups[place].1.push(item);
-    }
-    groups
 }
 
 /// A set of values to be counted into bins.

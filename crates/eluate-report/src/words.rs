@@ -1,14 +1,9 @@
 //! Small pieces of the report's prose.
 
 use eluate_core::Value;
+pub(crate) use eluate_core::counted;
 
 use crate::figure::short;
-
-/// As in `1 sample` and `2 samples`.
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    let plural = if noun.ends_with("ch") || noun.ends_with('s') { "es" } else { "s" };
-    format!("{count} {noun}{}", if count == 1 { "" } else { plural })
-}
 
 /// A note as a sentence. A first word that may be a name keeps its spelling.
 pub(crate) fn sentence(text: &str) -> String {

@@ -52,7 +52,7 @@ pub(super) fn dataset(
         .filter_map(|(sample, run)| Some((&*sample.name, run.as_ref()?.figures)))
         .collect();
     let tables = [
-        ("run_figures", diagnostics::figures_table(&figures)?),
+        ("run_figures", eluate_core::RunFigures::table(&figures)?),
         ("run_curves", diagnostics::run_curves(&curves)?),
         ("feature_traces", diagnostics::feature_traces(&traces)?),
     ];
