@@ -115,6 +115,48 @@ fn mztab_follows_each_rule_and_reads_back() {
 }
 
 #[test]
+fn mztab_has_a_row_of_evidence_for_each_candidate() {
+    let desk = awkward_result();
+    desk.write("list.csv", "name,mz\nNear,200.2501\nFar,200.252\n");
+    let sop =
+        "platform = 'table'\n[[step]]\nname = 'extract'\n[[step]]\nname = 'identify'\ncompounds = 'list.csv'";
+    desk.write("only.toml", sop);
+    desk.run(&["run", "out", "--sop", "only.toml", "--no-report", "-o", "out"]);
+    export(&desk, "mztab-m", "study.mztab", &[]);
+    let text = desk.text("study.mztab");
+    let rows = |tag: &str| -> Vec<Vec<&str>> {
+        text.lines().filter(|line| line.starts_with(tag)).map(|line| line.split('\t').collect()).collect()
+    };
+    assert_eq!((&rows("SMF")[0][2..4], &rows("SMF")[1][2..4]), (&["null", "null"][..], &["1|2", "1"][..]));
+    let evidence = rows("SME");
+    assert!(evidence.len() == 2 && evidence.iter().all(|row| row.len() == rows("SEH")[0].len()));
+    assert_eq!(
+        evidence[0][3..17].join(" "),
+        "own:Near null null null Near null null null 200.25 1 200.2501 ms_run[3] [,, exact mass, ] [MS, MS:1000511, ms level, 1]"
+    );
+    assert_eq!((evidence[1][7], evidence[1][18]), ("Far", "2"));
+}
+
+#[test]
+fn mzqc_has_the_scan_figures_of_gcms_and_of_direct_infusion() {
+    let infused = Desk::new();
+    crate::dims::infusions(&infused, |_| {});
+    for desk in [crate::gcms::desk(3.0), infused] {
+        desk.run(&["run", "runs", "--until", "extract", "--no-report", "-o", "out"]);
+        export(&desk, "mzqc", "study.mzQC", &[]);
+        let file = desk.json("study.mzQC");
+        let runs = file["mzQC"]["runQualities"].as_array().unwrap();
+        let metrics = &runs.iter().find(|run| run["metadata"]["label"] == "QC_01").unwrap()["qualityMetrics"];
+        let scans: serde_json::Value =
+            serde_json::from_str(&desk.run(&["inspect", "--json", "runs/QC_01.mzML"]).stdout).unwrap();
+        assert_eq!(
+            (&metrics[0]["value"], &metrics[5]["value"][1]),
+            (&scans["ms1_spectra"], &scans["mz_max"])
+        );
+    }
+}
+
+#[test]
 fn isa_tab_takes_the_users_details_and_reads_back() {
     let desk = awkward_result();
     assert!(export(&desk, "isa-tab", "isa", &[]).contains("details lack"));

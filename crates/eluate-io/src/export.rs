@@ -11,7 +11,7 @@ mod xlsx;
 
 use std::path::{Path, PathBuf};
 
-use eluate_core::{Dataset, Error, Feature, Note, Result, Source, Value};
+use eluate_core::{Dataset, Error, Facts, Feature, Note, Result, Source, Value};
 pub use isatab::ISA_DETAILS;
 
 use crate::{OutputFolder, Study, files};
@@ -201,19 +201,24 @@ fn uri(file: &str) -> String {
     format!("file:///{}", file.bytes().map(escaped).collect::<String>())
 }
 
-/// Whether a feature is a positive ion, if that is known.
-fn is_positive(feature: &Feature) -> Option<bool> {
-    let polarity = feature.get("polarity").to_string().to_lowercase();
-    ["neg", "pos"].iter().position(|word| polarity.starts_with(word)).map(|at| at == 1)
+/// The number of charges on a feature's ion, of either sign; 1 if it is not known.
+fn charge(feature: &Feature) -> f64 {
+    feature.get("charge").number().map_or(1.0, f64::abs).max(1.0)
 }
 
-/// The best candidate of each feature that has one, as its cells by column.
-fn best_candidates(data: &Dataset) -> std::collections::HashMap<String, eluate_core::Facts> {
-    let Some(table) = data.table("candidates") else { return Default::default() };
+/// Each candidate for a feature, as its cells by column.
+fn candidates(data: &Dataset) -> Vec<Facts> {
+    let Some(table) = data.table("candidates") else { return Vec::new() };
     let row = |row: usize| {
-        let mut cells = eluate_core::Facts::default();
+        let mut cells = Facts::default();
         table.columns().for_each(|(name, column)| cells.set(name, column.get(row)));
-        (cells.get("feature").to_string(), cells)
+        cells
     };
-    (0..table.rows()).map(row).filter(|(_, cells)| cells.number("rank") == Some(1.0)).collect()
+    (0..table.rows()).map(row).collect()
+}
+
+/// The best candidate of each feature that has one.
+fn best_candidates(data: &Dataset) -> std::collections::HashMap<String, Facts> {
+    let best = candidates(data).into_iter().filter(|cells| cells.number("rank") == Some(1.0));
+    best.map(|cells| (cells.get("feature").to_string(), cells)).collect()
 }

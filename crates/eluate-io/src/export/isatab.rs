@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use eluate_core::{Dataset, Error, Facts, Note, Platform, Result, Sample, Value, suggest};
+use eluate_core::{Dataset, Error, Facts, Note, Platform, Polarity, Result, Sample, Value, suggest};
 use serde_json::Value as Json;
 
-use super::{Parcel, best_candidates, is_positive, note_censored, one_line, raw_files};
+use super::{Parcel, best_candidates, note_censored, one_line, raw_files};
 
 /// The form in which a user gives the study's details. A line is `key = value`.
 pub const ISA_DETAILS: &str = r#"# The details of a study, for ISA-Tab. Dates are written as 2030-01-31.
@@ -137,8 +137,8 @@ pub(super) fn write(
     let is_nmr = data.platform() == Platform::Nmr;
     let acquisition = if is_nmr { "NMR spectroscopy" } else { "Mass spectrometry" };
     let has_column = !is_nmr && data.features().iter().any(|feature| feature.rt.is_some());
-    let signs =
-        [true, false].map(|sign| data.features().iter().any(|feature| is_positive(feature) == Some(sign)));
+    let signs = [Polarity::Positive, Polarity::Negative]
+        .map(|sign| data.features().iter().any(|feature| feature.polarity() == sign));
     let polarity =
         ["", "negative", "positive", "alternating"][2 * usize::from(signs[0]) + usize::from(signs[1])];
     let mut parameters = vec![fixed("Instrument", detail("instrument"))];

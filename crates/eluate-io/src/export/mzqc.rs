@@ -85,9 +85,9 @@ pub(super) fn write(data: &Dataset, summary: &Json, parcel: &mut Parcel) {
         ));
         quality(&sample.name, json!([input(sample)]), metrics)
     };
-    if data.table("run_figures").is_none() {
+    if data.table("run_figures").is_none_or(|table| table.rows() == 0) {
         parcel.notes.push(Note::info(
-            "figures of the scans are kept for LC-MS runs only, so each run has just its count of features",
+            "the result has no figures of scans, so each run has just its count of features",
         ));
     }
     let mut metrics = vec![metric(QUANTIFIED, data.features().len().into(), Some(COUNT))];

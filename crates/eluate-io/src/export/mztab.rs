@@ -1,13 +1,15 @@
 //! mzTab-M 2.0.
 
+mod evidence;
+
 use std::collections::BTreeMap;
 
-use eluate_core::{Dataset, Facts, Feature, Note, Platform, Value};
+use eluate_core::{Dataset, Facts, Feature, Note, Platform, Polarity, Value};
 use eluate_numeric::{finite, mean, std_dev};
 use serde_json::Value as Json;
 
 use super::metaboanalyst::label;
-use super::{Parcel, best_candidates, is_positive, note_censored, one_line, raw_files, uri};
+use super::{Parcel, best_candidates, charge, note_censored, one_line, raw_files, uri};
 
 const SCORE: &str = "[,, eluate candidate score, ]";
 const MOLECULE_COLUMNS: &str = "SML_ID SMF_ID_REFS database_identifier chemical_formula smiles inchi chemical_name uri theoretical_neutral_mass adduct_ions reliability best_id_confidence_measure best_id_confidence_value";
@@ -61,13 +63,10 @@ pub(super) fn write(data: &Dataset, summary: &Json, parcel: &mut Parcel) {
             .parse::<eluate_compounds::Formula>()
             .ok()
             .filter(|_| !best.get("formula").is_missing());
-        let id = is_named.then(|| {
-            format!("own:{}", if best.get("id").is_missing() { best.get("name") } else { best.get("id") })
-        });
         let identity = [
             cell(column + 1),
             cell(has_features.then_some(column + 1)),
-            cell(id),
+            cell(is_named.then(|| identifier(best))),
             cell(best.get("formula").clone()),
             cell(Value::Missing),
             cell(Value::Missing),
@@ -93,32 +92,43 @@ pub(super) fn write(data: &Dataset, summary: &Json, parcel: &mut Parcel) {
         );
     }
     if has_features {
+        let evidence = evidence::Section::of(data);
         text += "\n";
         text += &line("SFH", headings(FEATURE_COLUMNS).chain(assays()).chain(["opt_global_feature".into()]));
         for (column, feature) in data.features().iter().enumerate() {
             let values = data.values().column(column).to_vec().into_iter().map(cell);
             text += &line(
                 "SMF",
-                described(column, feature).into_iter().chain(values).chain([cell(feature.id.as_str())]),
+                described(column, feature, evidence.of_feature(column))
+                    .into_iter()
+                    .chain(values)
+                    .chain([cell(feature.id.as_str())]),
             );
         }
+        text += &evidence.text;
     } else {
-        parcel.notes.push(Note::info("some features have no m/z, so the file has no SMF section"));
+        parcel.notes.push(Note::info("some features have no m/z, so the file has no SMF or SME section"));
     }
     note_censored(data, "null", parcel);
     parcel.add("study.mztab", text);
 }
 
-fn described(column: usize, feature: &Feature) -> [String; 10] {
+fn identifier(candidate: &Facts) -> String {
+    format!("own:{}", candidate.get(if candidate.get("id").is_missing() { "name" } else { "id" }))
+}
+
+fn described(column: usize, feature: &Feature, evidence: &[usize]) -> [String; 10] {
+    let references: Vec<String> = evidence.iter().map(ToString::to_string).collect();
     let neutrons = feature.get("isotope").number().filter(|&neutrons| neutrons > 0.0);
     [
         cell(column + 1),
-        cell(Value::Missing),
-        cell(Value::Missing),
+        cell((!references.is_empty()).then(|| references.join("|"))),
+        // The code 1 says that the rows are rival identifications.
+        cell((references.len() > 1).then_some(1.0)),
         adduct(&feature.get("adduct")),
         cell(neutrons.map(|neutrons| format!("[MS, MS:1002957, isotopomer MS peak, M+{neutrons}]"))),
         cell(feature.mz),
-        cell(feature.get("charge").number().map_or(1.0, f64::abs).max(1.0)),
+        cell(charge(feature)),
         cell(feature.rt),
         cell(feature.get("rt_start").number()),
         cell(feature.get("rt_end").number()),
@@ -150,12 +160,13 @@ fn metadata(
             "[,, signal of each feature, ]"
         },
     );
-    let has = |sign: bool| data.features().iter().any(|feature| is_positive(feature) == Some(sign));
+    let has = |sign: Polarity| data.features().iter().any(|feature| feature.polarity() == sign);
+    let (positive, negative) = (has(Polarity::Positive), has(Polarity::Negative));
     let scans = [
-        (has(true) || !has(false), "[MS, MS:1000130, positive scan, ]"),
-        (has(false), "[MS, MS:1000129, negative scan, ]"),
+        (positive || !negative, "[MS, MS:1000130, positive scan, ]"),
+        (negative, "[MS, MS:1000129, negative scan, ]"),
     ];
-    if !has(true) && !has(false) && data.platform() != Platform::Gcms {
+    if !positive && !negative && data.platform() != Platform::Gcms {
         parcel.notes.push(
             Note::warning("the polarity is not known, but mzTab-M demands one: it is written as positive")
                 .advise("correct the lines scan_polarity if it was negative"),

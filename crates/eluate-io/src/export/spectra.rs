@@ -1,10 +1,12 @@
 //! The features' spectra, for GNPS, for SIRIUS and as a library.
 
-use eluate_core::{Dataset, Error, Feature, Note, Platform, Result, Sample, Value, spectrum_from_text};
+use eluate_core::{
+    Dataset, Error, Feature, Note, Platform, Polarity, Result, Sample, Value, spectrum_from_text,
+};
 use serde_json::Value as Json;
 
 use super::metaboanalyst::label;
-use super::{Parcel, is_positive, note_censored, one_line, raw_files};
+use super::{Parcel, charge, note_censored, one_line, raw_files};
 use crate::results::csv_text;
 
 fn points(feature: &Feature, column: &str) -> Vec<(f64, f64)> {
@@ -16,16 +18,12 @@ fn listed(points: &[(f64, f64)]) -> String {
 }
 
 fn block(number: usize, feature: &Feature, charge: f64, level: u8, points: &[(f64, f64)]) -> String {
-    let sign = if is_positive(feature) == Some(false) { '-' } else { '+' };
+    let sign = if feature.polarity() == Polarity::Negative { '-' } else { '+' };
     let (mz, rt) = (feature.mz.unwrap_or_default(), feature.rt.unwrap_or_default());
     format!(
         "BEGIN IONS\nFEATURE_ID={number}\nPEPMASS={mz}\nSCANS={number}\nRTINSECONDS={rt}\nCHARGE={charge}{sign}\nMSLEVEL={level}\n{}END IONS\n\n",
         listed(points)
     )
-}
-
-fn charge(feature: &Feature) -> f64 {
-    feature.get("charge").number().map_or(1.0, f64::abs).max(1.0)
 }
 
 /// The table in MZmine's layout, the samples' facts, and the key from its row numbers to our ids.
@@ -81,8 +79,22 @@ fn tables(data: &Dataset, summary: &Json, parcel: &mut Parcel) -> Result<()> {
         ),
     );
     note_censored(data, "0", parcel);
-    if data.features().iter().any(|feature| is_positive(feature).is_none()) {
+    if data.features().iter().any(|feature| feature.polarity() == Polarity::Unknown) {
         parcel.notes.push(Note::info("features of unknown polarity are written as positive ions"));
+    }
+    let has = |polarity: Polarity| data.features().iter().any(|feature| feature.polarity() == polarity);
+    if has(Polarity::Positive) && has(Polarity::Negative) {
+        let note = Note::warning("positive and negative ions are mixed, but are normally analysed apart");
+        parcel.notes.push(
+            note.advise(
+                r#"first run the result again with --set "exclude_features.keep=polarity = positive""#,
+            ),
+        );
+    }
+    if data.platform() == Platform::Gcms {
+        parcel.notes.push(Note::warning(
+            "GC-MS spectra have no precursor: they are written as MS2 spectra of the quantifier ion, from which no formula follows",
+        ));
     }
     Ok(())
 }
@@ -129,11 +141,12 @@ pub(super) fn sirius(data: &Dataset, summary: &Json, parcel: &mut Parcel) -> Res
 pub(super) fn msp(data: &Dataset, parcel: &mut Parcel) {
     let entry = |feature: &Feature| {
         let points = Some(points(feature, "spectrum")).filter(|points| !points.is_empty())?;
+        let polarity = Some(feature.polarity()).filter(|&polarity| polarity != Polarity::Unknown);
         let fields: [(&str, Value); 7] = [
             ("Name", feature.id.as_str().into()),
             ("PrecursorMZ", feature.mz.filter(|_| data.platform() != Platform::Gcms).into()),
             ("Precursor_type", feature.get("adduct")),
-            ("Ion_mode", is_positive(feature).map(|is| if is { "POSITIVE" } else { "NEGATIVE" }).into()),
+            ("Ion_mode", polarity.map(|known| known.name().to_uppercase()).into()),
             ("RetentionTime", feature.rt.map(|seconds| seconds / 60.0).into()),
             ("RetentionIndex", feature.get("ri")),
             ("Comments", feature.get("candidate")),
