@@ -229,3 +229,28 @@ fn thermo_raw_agrees_with_proteowizard_scan_by_scan() {
     desk.write("cut.RAW", &whole[..whole.len() / 2]);
     desk.refuse(&["inspect", "cut.RAW"], &["cut.RAW", "msconvert"]);
 }
+
+#[test]
+#[ignore = "needs the reference data"]
+fn the_ft_scans_of_a_hybrid_instrument_are_used_with_either_noise() {
+    let (desk, file) = (Desk::new(), reference("data/dims/thermo/small.RAW"));
+    for noise in ["extract.noise=median", "extract.noise=noise_packets"] {
+        desk.run(&[
+            "run",
+            &file,
+            "--sop",
+            "dims",
+            "--set",
+            noise,
+            "--until",
+            "extract",
+            "--no-report",
+            "-o",
+            "out",
+        ]);
+        let (windows, features) = (desk.csv("out/scan_windows.csv"), desk.csv("out/features.csv"));
+        assert!(windows.rows.len() == 1 && windows.texts("event")[0].starts_with("FTMS"), "{noise}");
+        assert!(features.numbers("mz").iter().any(|mz| (mz - 810.415).abs() < 0.005), "{noise}");
+        assert!(features.numbers("snr").iter().all(|snr| (3.0..1e4).contains(snr)), "{noise}");
+    }
+}

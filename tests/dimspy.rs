@@ -35,6 +35,12 @@ fn text_and_hdf5_hold_the_same_and_are_input_to_run() {
     for input in ["lists.h5", "matrix.h5", "filtered.h5", "whole.txt", "plain.txt", "again.h5", "lists"] {
         desk.run(&["run", input, "--until", "extract", "--no-report", "-o", &format!("{input}-out")]);
     }
+    let inspected = desk.run(&["inspect", "--json", "lists.h5", "filtered.h5"]).stdout;
+    assert!(
+        inspected.contains(r#""peak lists","lists":5"#)
+            && inspected.contains(r#""a peak matrix","samples":4"#),
+        "{inspected}"
+    );
     let values = |input: &str| desk.csv(&format!("{input}-out/intensities.csv"));
     assert_eq!(values("lists.h5").rows, values("matrix.h5").rows);
     assert_eq!(values("lists").rows, values("again.h5").rows);

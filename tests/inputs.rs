@@ -117,3 +117,14 @@ fn a_result_is_valid_input_in_both_its_forms() {
     assert_eq!(desk.text("again/intensities.csv"), desk.text("bare/intensities.csv"));
     desk.refuse(&["run", "bare", "--set", "extract.min_snr=9", "-o", "x"], &["raw files"]);
 }
+
+#[test]
+fn runs_in_subfolders_and_rows_without_a_type_are_pointed_out() {
+    let desk = Desk::with_runs();
+    desk.write("runs/day 2/late/sample_009.mzML", desk.text("runs/QC_01.mzML"));
+    desk.write("runs/copies/QC_01.mzML", desk.text("runs/QC_01.mzML"));
+    desk.write("runs/samples.csv", "sample,sample_type\nQC_01,pool\nQC_02,\nQC_03,pool\nsample_001,study\n");
+    let said = extract(&desk, &["runs", "-o", "out"]).stderr;
+    assert!(said.contains("runs above them: day 2") && !said.contains("copies"), "{said}");
+    assert!(said.contains("gives them no type: QC_02"), "{said}");
+}

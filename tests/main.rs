@@ -11,12 +11,16 @@ mod dims;
 mod dims_reference;
 mod dimspy;
 mod exports;
+#[cfg(target_os = "linux")]
+mod faults;
 mod findings;
 mod gcms;
 mod gcms_tools;
 mod handover;
 mod inputs;
 mod lcms_reference;
+#[cfg(target_os = "linux")]
+mod limits;
 mod manual;
 mod nmr;
 mod odd_studies;

@@ -34,6 +34,18 @@ pub struct Outcome {
     pub stderr: String,
 }
 
+impl Outcome {
+    fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Self {
+            status: output.status.code().unwrap_or(-1),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        }
+    }
+}
+
 impl Desk {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
@@ -77,13 +89,18 @@ impl Desk {
     }
 
     pub fn attempt(&self, arguments: &[impl AsRef<OsStr>]) -> Outcome {
-        let output = self.command().args(arguments).output().unwrap();
-        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Outcome {
-            status: output.status.code().unwrap_or(-1),
-            stdout: text(&output.stdout),
-            stderr: text(&output.stderr),
-        }
+        Outcome::of(self.command().args(arguments))
+    }
+
+    /// Runs the command on two threads, within limits that a shell sets, such as `ulimit -f 10`.
+    #[cfg(target_os = "linux")]
+    pub fn attempt_within(&self, limits: &str, arguments: &[impl AsRef<OsStr>]) -> Outcome {
+        let (mut shell, command) = (Command::new("sh"), self.command());
+        shell
+            .current_dir(self.0.path())
+            .envs(command.get_envs().filter_map(|(key, value)| Some((key, value?))));
+        shell.args(["-c", &format!("{limits} && exec \"$0\" --threads 2 \"$@\"")]).arg(command.get_program());
+        Outcome::of(shell.args(arguments))
     }
 
     /// Runs a command that must succeed.

@@ -166,6 +166,15 @@ pub(crate) fn chosen<'a>(
                     .advise("Choose other events with extract.include_events.")
             }));
         }
+        let is_fourier = |event: &Event| event.header.starts_with("FTMS");
+        if !settings.strict_events && are_nested(&events) && events.iter().any(is_fourier) {
+            let before = events.len();
+            events.retain(is_fourier);
+            notes.extend((events.len() < before).then(|| {
+                Note::info("Ion-trap scans overlap the FT scans, and are left out.")
+                    .advise("With stitch = false, every event is used.")
+            }));
+        }
         stitch(&mut events, settings.strict_events)?;
     }
     Ok(events)

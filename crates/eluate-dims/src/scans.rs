@@ -75,6 +75,14 @@ pub(crate) fn process_spectra(
     always_name_events: bool,
 ) -> Result<Processed> {
     let mut notes = centroid_profiles(&mut spectra, eluate_signal::centroid)?;
+    if settings.noise == Noise::NoisePackets && spectra.iter().any(has_noise_packets) {
+        let before = spectra.len();
+        spectra.retain(|spectrum| has_noise_packets(spectrum) || spectrum.mz().is_empty());
+        if spectra.len() < before {
+            let note = Note::warning("scans without noise packets, such as an ion trap's, are left out");
+            notes.push(note.advise("to use them, take the noise from the median"));
+        }
+    }
     let events = events::chosen(&spectra, settings, &mut notes)?;
     let (mut lists, mut summaries, mut sources) = (Vec::new(), Vec::new(), Vec::new());
     for event in &events {
@@ -97,13 +105,17 @@ pub(crate) fn process_spectra(
     Ok(Processed { lists, events: summaries, notes })
 }
 
+fn has_noise_packets(spectrum: &Spectrum) -> bool {
+    spectrum.vendor_peaks.as_deref().is_some_and(|peaks| peaks.iter().all(|peak| peak.snr.is_some()))
+}
+
 /// The (m/z, intensity, S/N) of each peak of a spectrum.
 fn with_snr(spectrum: &Spectrum, noise: Noise) -> Result<Vec<[f64; 3]>> {
     let level = match (noise, spectrum.vendor_peaks.as_deref()) {
         (Noise::Median, _) => median(spectrum.intensity()),
         (Noise::Mean, _) => mean(spectrum.intensity()),
         (Noise::Mad, _) => mad(spectrum.intensity()) / MAD_TO_SD,
-        (_, Some(peaks)) if peaks.iter().all(|peak| peak.snr.is_some()) => {
+        (_, Some(peaks)) if has_noise_packets(spectrum) => {
             return Ok(peaks.iter().map(|peak| [peak.mz, peak.intensity, peak.snr.unwrap_or(0.0)]).collect());
         }
         _ if spectrum.mz().is_empty() => 0.0,

@@ -1,13 +1,18 @@
 //! Zip archives, opened within limits.
 
+mod output;
+
 use std::fs::{self, File};
 use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use eluate_core::{Error, Result, Source};
+pub(crate) use output::Output;
 use zip::ZipArchive;
 
 use crate::limits;
+
+const UNPACK_YOURSELF: &str = "unpack or split it yourself";
 
 pub(crate) type Archive = ZipArchive<BufReader<File>>;
 
@@ -31,11 +36,11 @@ pub(crate) fn open(path: &Path, limit: u64) -> Result<Archive> {
     let file = File::open(path).map_err(|error| Error::io(path, &error))?;
     let packed = file.metadata().map_err(|error| Error::io(path, &error))?.len();
     let mut archive = ZipArchive::new(BufReader::new(file)).map_err(|error| damaged(path, error))?;
-    let refuse = |cause: String| Error::input(cause).in_file(path).fix("unpack or split it yourself");
+    let refuse = |cause: String| Error::input(cause).in_file(path).fix(UNPACK_YOURSELF);
     if archive.len() > limits::ZIP_ENTRIES {
         return Err(refuse(format!("has more than {} entries, the limit", limits::ZIP_ENTRIES)));
     }
-    let limit = limit.min(packed.saturating_mul(limits::ZIP_RATIO).max(limits::ZIP_ALLOWANCE_BYTES));
+    let limit = limit.min(limits::unpacked_bytes(packed));
     let mut total = 0u64;
     for index in 0..archive.len() {
         total =
@@ -45,6 +50,12 @@ pub(crate) fn open(path: &Path, limit: u64) -> Result<Archive> {
         return Err(refuse(format!("unpacks to more than {} MB, the limit for its size", limit / 1_000_000)));
     }
     Ok(archive)
+}
+
+/// Whether the source is a sound archive that [`open`] refuses.
+pub(crate) fn is_past(source: &Source, limit: u64) -> bool {
+    has_zip_magic(source)
+        && open(source.path(), limit).is_err_and(|error| error.advice() == Some(UNPACK_YOURSELF))
 }
 
 /// Copies an entry, which must have the size and checksum that it declares.

@@ -6,6 +6,9 @@ use std::path::{Path, PathBuf};
 
 use eluate_core::{Error, Result};
 
+/// How the hidden folder in which a result is put together begins its name.
+pub(crate) const STAGING: &str = ".eluate-partial-";
+
 /// The folder that holds `path`.
 pub(crate) fn parent(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
@@ -30,10 +33,14 @@ pub(crate) fn write_whole(
         out.into_inner().map_err(io::IntoInnerError::into_error)?;
         file.persist(path).map(drop).map_err(|failure| failure.error)
     };
-    // tempfile's message would name the hidden file.
+    // The user knows neither the hidden folder, nor the hidden file that tempfile's message would name.
+    let is_staging =
+        |folder: &&Path| folder.file_name().is_some_and(|name| name.to_string_lossy().starts_with(STAGING));
+    let shown =
+        path.ancestors().find(is_staging).and_then(|folder| path.strip_prefix(folder).ok()).unwrap_or(path);
     write().map_err(|error: io::Error| match error.kind() {
-        io::ErrorKind::NotFound | io::ErrorKind::PermissionDenied => Error::io(path, &error.kind().into()),
-        _ => Error::io(path, &error),
+        io::ErrorKind::NotFound | io::ErrorKind::PermissionDenied => Error::io(shown, &error.kind().into()),
+        _ => Error::io(shown, &error),
     })
 }
 

@@ -3,7 +3,7 @@
 use eluate_core::{ForeignFormat, Format, Registry, Source};
 
 use crate::grid::{self, Grid};
-use crate::{Study, archive, files, targets, xml};
+use crate::{Study, archive, files, limits, targets, xml};
 
 const MSCONVERT: &str = "convert it to mzML with ProteoWizard's msconvert, with peak picking turned on";
 pub(crate) const PARQUET_ADVICE: &str = match cfg!(feature = "polars") {
@@ -58,6 +58,11 @@ const FORMATS: &[Foreign] = &[
         name: "a damaged workbook or archive, or a zip of other files",
         test: |source| archive::has_zip_magic(source) && grid::preview(source).is_empty(),
         advice: "give a zip to `eluate run`, save an ods or xlsb workbook as xlsx, or copy a damaged file again",
+    },
+    Foreign {
+        name: "a workbook that unpacks to more than the limit for its size",
+        test: |source| grid::is_workbook(source) && archive::is_past(source, limits::TEXT_BYTES),
+        advice: "save its table as CSV",
     },
     Foreign {
         name: "a result of eluate",

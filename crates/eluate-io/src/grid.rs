@@ -13,6 +13,7 @@ use eluate_core::{Error, Note, ReadOptions, Result};
 pub(crate) use field::{Cell, Field, key, position_of};
 pub(crate) use numbers::{Notation, is_missing, is_numeric};
 pub(crate) use open::{is_parquet, preview, read, read_worksheets};
+pub(crate) use workbook::is_workbook;
 
 use crate::{formula, limits};
 
@@ -52,10 +53,7 @@ impl Grid {
     /// Adds a row even if it looks like a comment.
     fn push_row(&mut self, number: usize, cells: &StringRecord) -> Result<()> {
         self.cell_count += cells.len();
-        if self.cell_count > limits::TABLE_CELLS {
-            let cause = format!("has more than {} cells, the limit", limits::TABLE_CELLS);
-            return Err(Error::input(cause).fix("split the table"));
-        }
+        limits::check_cells(self.cell_count)?;
         // A clone would keep the spare room of the longest row.
         let mut tight = StringRecord::with_capacity(cells.as_slice().len(), cells.len());
         tight.extend(cells);

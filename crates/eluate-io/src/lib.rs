@@ -26,6 +26,7 @@ mod formula;
 mod frames;
 mod gcms;
 mod grid;
+mod guard;
 mod libraries;
 mod limits;
 mod names;

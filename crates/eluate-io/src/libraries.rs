@@ -34,7 +34,7 @@ fn parse(text: &str) -> Result<Vec<Reference>> {
         let begins = if is_mgf {
             line.eq_ignore_ascii_case("BEGIN IONS")
         } else {
-            field.is_some() && open.as_ref().is_none_or(|entry| entry.declared.is_some())
+            field.is_some_and(|(name, _)| open.as_ref().is_none_or(|entry| entry.ends_before(name)))
         };
         if begins && is_mgf && open.is_some() {
             return Err(Error::input("a spectrum begins before the last has ended")
@@ -50,6 +50,8 @@ fn parse(text: &str) -> Result<Vec<Reference>> {
             (Some(entry), None) if is_numbers && (is_mgf || entry.declared.is_some()) => {
                 entry.add_points(line, is_mgf)
             }
+            // With no count above them, lines of numbers may also be the rest of a comment.
+            (Some(entry), None) if is_numbers => entry.add_points(line, is_mgf).or(Ok(())),
             _ => Ok(()),
         }
         .map_err(|error| error.at(format!("line {number}")))?;
@@ -70,7 +72,19 @@ fn first_number(value: &str) -> Option<f64> {
     first.replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite() && *number > 0.0)
 }
 
+/// NIST lists an index for each kind of column, as in `SemiStdNP=1000/2/55 StdPolar=1012/3/9`, the usual one first.
+fn retention_index(value: &str) -> Option<f64> {
+    let not_polar = value.split("StdPolar=").next()?;
+    first_number(not_polar.split_once('=').map_or(not_polar, |(_, rest)| rest.trim_start()))
+}
+
 impl Entry {
+    /// Whether a field of this name belongs to the next entry of an MSP file.
+    fn ends_before(&self, name: &str) -> bool {
+        let is_complete = self.declared.is_some_and(|declared| declared <= self.reference.spectrum.len());
+        is_complete || (key(name) == "name" && !self.reference.name.is_empty())
+    }
+
     fn set(&mut self, name: &str, value: &str) -> Result<()> {
         let (reference, text) = (&mut self.reference, Some(value.to_owned()).filter(|text| !text.is_empty()));
         match name {
@@ -80,7 +94,7 @@ impl Entry {
             "formula" | "form" => reference.formula = value.parse().ok(),
             "precursormz" | "pepmass" => reference.mz = first_number(value),
             "precursortype" | "adduct" => reference.adduct = text,
-            "ri" | "retentionindex" => reference.ri = first_number(value.rsplit('=').next().unwrap_or(value)),
+            "ri" | "retentionindex" | "kovats" => reference.ri = retention_index(value),
             "rtinseconds" => reference.rt = first_number(value),
             "mslevel" => self.is_survey = value == "1",
             "ionmode" | "polarity"
@@ -92,7 +106,8 @@ impl Entry {
             "charge" if value.contains(['+', '-']) => {
                 _ = reference.is_positive.get_or_insert(value.contains('+'))
             }
-            "numpeaks" => {
+            "numpeaks" | "numberofpeaks" => {
+                reference.spectrum.clear();
                 self.declared = Some(
                     value.parse().map_err(|_| Error::input(format!("{value:?} is not a number of peaks")))?,
                 )
@@ -175,6 +190,23 @@ mod tests {
                 "{form}"
             );
         }
+    }
+
+    #[test]
+    fn an_entry_without_a_count_keeps_its_peaks_and_its_fields() {
+        let text = "Name: A\nPrecursorMZ: 99\n50 10\n\nName: B\nComment: ramp\n10 40\nNum Peaks: 1\nSynon: b\n60 20\n";
+        let found: Vec<_> =
+            parse(text).unwrap().into_iter().map(|entry| (entry.name, entry.mz, entry.spectrum)).collect();
+        assert_eq!(
+            found,
+            [("A".into(), Some(99.0), vec![(50.0, 10.0)]), ("B".into(), None, vec![(60.0, 20.0)])]
+        );
+    }
+
+    #[test]
+    fn the_index_of_a_polar_column_is_never_taken() {
+        let values = ["SemiStdNP=1000/2/55 StdNP=1003/1/20 StdPolar=1512/3/9", "1000", "StdPolar=1512/3/9"];
+        assert_eq!(values.map(retention_index), [Some(1000.0), Some(1000.0), None]);
     }
 
     #[test]

@@ -1,9 +1,14 @@
 //! The limits on input. `docs/formats.md` states each of them.
 
+use eluate_core::{Error, Result};
+
 /// Bytes of one unpacked array of a spectrum or chromatogram.
 pub(crate) const ARRAY_BYTES: usize = 128_000_000;
 /// Points of all the spectra of one run.
 pub(crate) const RUN_POINTS: usize = 1_000_000_000;
+/// Points that any run may have, and how many more for each byte of its file.
+pub(crate) const RUN_ALLOWANCE_POINTS: usize = 10_000_000;
+pub(crate) const POINTS_PER_BYTE: usize = 20;
 /// Bytes of one tag or one stretch of text in an XML file.
 pub(crate) const XML_ITEM_BYTES: u64 = 200_000_000;
 /// How deep XML elements may nest.
@@ -16,11 +21,25 @@ pub(crate) const TEXT_BYTES: u64 = 2_000_000_000;
 pub(crate) const GZIPPED_TEXT_BYTES: u64 = 400_000_000;
 /// Cells of one table, empty ones included.
 pub(crate) const TABLE_CELLS: usize = 200_000_000;
+/// Lines of one table.
+pub(crate) const TABLE_ROWS: usize = 10_000_000;
 /// Cells of one row.
 pub(crate) const ROW_CELLS: usize = 2_000_000;
 /// Entries of a zip archive.
 pub(crate) const ZIP_ENTRIES: usize = 200_000;
 /// How many times its own size an archive may unpack to, beyond [`ZIP_ALLOWANCE_BYTES`].
-pub(crate) const ZIP_RATIO: u64 = 100;
+const ZIP_RATIO: u64 = 100;
 /// Bytes that any archive may unpack to.
-pub(crate) const ZIP_ALLOWANCE_BYTES: u64 = 200_000_000;
+const ZIP_ALLOWANCE_BYTES: u64 = 200_000_000;
+
+/// The most bytes to which an archive of `packed` bytes may unpack.
+pub(crate) fn unpacked_bytes(packed: u64) -> u64 {
+    packed.saturating_mul(ZIP_RATIO).saturating_add(ZIP_ALLOWANCE_BYTES)
+}
+
+/// Fails if a table of this many cells is past the limit.
+pub(crate) fn check_cells(cells: usize) -> Result<()> {
+    let too_many =
+        || Error::input(format!("has more than {TABLE_CELLS} cells, the limit")).fix("split the table");
+    if cells > TABLE_CELLS { Err(too_many()) } else { Ok(()) }
+}

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use eluate_core::{Error, Result, Sample};
+use unicode_normalization::UnicodeNormalization;
 
 const RUN_EXTENSIONS: &[&str] = &[
     "mzml", "mzxml", "mzdata", "mzmlb", "mz5", "cdf", "netcdf", "nc", "raw", "d", "wiff", "wiff2", "lcd",
@@ -61,8 +62,9 @@ pub(crate) fn number_repeats(names: &mut [String]) -> Vec<String> {
     repeated
 }
 
+/// macOS spells an accent in a file's name as a character of its own, unlike a spreadsheet.
 fn as_path(name: &str) -> String {
-    without_extension(name.trim().trim_end_matches(['/', '\\'])).replace('\\', "/")
+    without_extension(name.trim().trim_end_matches(['/', '\\'])).replace('\\', "/").nfc().collect()
 }
 
 /// What R's `make.names` leaves of a name.

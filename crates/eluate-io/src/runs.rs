@@ -12,7 +12,7 @@ mod summary;
 mod thermo;
 
 pub use andi::AndiNetcdf;
-use eluate_core::{Error, Note, Registry, Result, Run, RunHeader, Spectrum};
+use eluate_core::{Error, Note, Registry, Result, Run, RunHeader, Source, Spectrum};
 pub use export::{write_chromatogram, write_leco_csv, write_matrix_ascii, write_matrix_csv, write_scans_csv};
 pub use mzml::write_mzml;
 pub use summary::RunSummary;
@@ -36,13 +36,38 @@ struct Scans {
     read: usize,
     points: usize,
     untimed: usize,
+    /// Scans with neither points nor a time.
+    void: usize,
+    /// Lock-mass scans, which would break every trace.
+    calibrations: usize,
     other: usize,
+    /// Stored chromatograms whose times have no unit.
+    unitless_traces: usize,
     declared: Option<usize>,
+    /// The most points that a file of its size may hold.
+    room: Option<usize>,
 }
 
 impl Scans {
+    fn of(source: &Source) -> Self {
+        let room = |bytes: usize| {
+            bytes.saturating_mul(limits::POINTS_PER_BYTE).saturating_add(limits::RUN_ALLOWANCE_POINTS)
+        };
+        Self { room: source.path().metadata().ok().map(|file| room(file.len() as usize)), ..Self::default() }
+    }
+
     fn push(&mut self, spectrum: Spectrum, has_time: bool) -> Result<()> {
+        // A scan that was broken off may have neither points nor a time.
+        if !has_time && spectrum.mz().is_empty() {
+            self.void += 1;
+            return Ok(());
+        }
         self.points += spectrum.mz().len();
+        if let Some(room) = self.room.filter(|&room| self.points > room) {
+            return Err(Error::input(format!(
+                "it unpacks to more than {room} points, the limit for its size"
+            )));
+        }
         self.untimed += usize::from(!has_time);
         self.spectra.push(spectrum);
         self.read += 1;
@@ -57,7 +82,7 @@ impl Scans {
     }
 
     fn count(&self) -> usize {
-        self.read + self.other
+        self.read + self.void + self.calibrations + self.other
     }
 
     fn into_run(self, header: RunHeader) -> Run {
@@ -71,6 +96,19 @@ impl Scans {
         }
         if self.other > 0 {
             let text = format!("{} spectra that are not mass spectra, such as UV, were skipped", self.other);
+            run.notes.push(Note::info(text));
+        }
+        if self.calibrations > 0 {
+            run.notes.push(Note::info(format!(
+                "{} calibration (lock-mass) scans were skipped",
+                self.calibrations
+            )));
+        }
+        if self.unitless_traces > 0 {
+            let text = format!(
+                "{} stored chromatograms were skipped, as their times have no unit",
+                self.unitless_traces
+            );
             run.notes.push(Note::info(text));
         }
         if self.untimed > 0 {

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use eluate_core::{Dataset, ReadOptions, Reader, Registry, Result, Run, Source};
 use eluate_gcms::{ScanSummary, is_gcms};
+use eluate_io::dimspy::{self, Contents};
 use eluate_io::{BrukerExperiment, RunSummary, Study, TableSummary};
 use serde_json::{Map, Value as Json, json};
 
@@ -27,6 +28,7 @@ pub fn inspect(path: &Path, options: &ReadOptions, registry: &Registry) -> Resul
             _ if reader.format().name() == eluate_io::CALIBRATION_REPORT => {
                 json!({ "features": eluate_io::read_calibration_report(&source)?.len() })
             }
+            _ if reader.format().name() == dimspy::FORMAT => describe_peaks(&dimspy::read(&source)?),
             other => return Err(other.refuse(&source, "a run, a table or a sheet")),
         };
         (reader.format().name(), figures)
@@ -40,6 +42,17 @@ fn describe_run(run: &Run) -> Json {
     let pace = is_gcms(run).then(|| json!(ScanSummary::of(run)));
     let parts = [json!(RunSummary::of(run))].into_iter().chain(pace);
     Json::Object(parts.flat_map(|part| part.as_object().cloned().unwrap_or_default()).collect())
+}
+
+fn describe_peaks(contents: &Contents) -> Json {
+    match contents {
+        Contents::Lists(lists) => {
+            json!({ "holds": "peak lists", "lists": lists.len(), "peaks": lists.iter().map(|list| list.mz().len()).sum::<usize>() })
+        }
+        Contents::Matrix(matrix) => {
+            json!({ "holds": "a peak matrix", "samples": matrix.ids().len(), "peaks": matrix.peaks() })
+        }
+    }
 }
 
 /// The Bruker experiment that is this folder, or has this file.

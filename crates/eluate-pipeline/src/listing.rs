@@ -50,6 +50,8 @@ pub(crate) struct Listing<'a> {
     /// The input folders, unpacked zips among them.
     pub folders: Vec<PathBuf>,
     pub entries: Vec<Entry>,
+    /// The subfolders beside the runs or tables, which are not entered.
+    pub unentered: Vec<PathBuf>,
     options: ReadOptions,
     first_run: OnceLock<Mutex<Option<Glance>>>,
     tree: OnceLock<Tree>,
@@ -62,6 +64,7 @@ impl<'a> Listing<'a> {
             registry,
             folders: Vec::new(),
             entries: Vec::new(),
+            unentered: Vec::new(),
             options: options.clone(),
             first_run: OnceLock::new(),
             tree: OnceLock::new(),
@@ -111,6 +114,7 @@ impl<'a> Listing<'a> {
             entries.retain(|entry| !(entry.path.is_dir() && matches!(entry.role, Role::Study | Role::Table)));
             self.entries.extend(entries);
             if is_last {
+                self.unentered.extend(level);
                 break;
             }
         }
@@ -141,6 +145,17 @@ impl<'a> Listing<'a> {
             format: reader.map(|reader| reader.format().name().into()).unwrap_or_default(),
             is_named,
         }
+    }
+
+    /// Whether there is a run in the folder, or up to `depth` below it, whose sample's name `is_new`.
+    pub fn holds_run(&self, folder: &Path, depth: usize, is_new: &dyn Fn(&str) -> bool) -> bool {
+        children(folder).unwrap_or_default().into_iter().any(|path| {
+            let name = eluate_io::sample_name(&path);
+            match path.file_name().is_some_and(|file| *file != *name) {
+                true => is_new(&name) && self.classify(path, false).role == Role::Run,
+                false => depth > 0 && path.is_dir() && self.holds_run(&path, depth - 1, is_new),
+            }
+        })
     }
 
     pub fn with_role(&self, role: Role) -> impl Iterator<Item = &Entry> {

@@ -22,6 +22,7 @@ impl<'a> RawRuns<'a> {
     pub fn of(job: &'a Job<'a>) -> Result<Self> {
         let mut runs = named_runs(job)?;
         refuse_or_mention_others(job, &runs)?;
+        mention_subfolders(job, &runs);
         runs.sort_by(|a, b| a.0.cmp(&b.0));
         let mut samples: Vec<Sample> = runs.iter().map(|run| Sample::new(&run.0)).collect();
         job.enrol(&mut samples)?;
@@ -200,4 +201,18 @@ fn refuse_or_mention_others(job: &Job, runs: &[(String, &Entry)]) -> Result<()> 
         );
     }
     Ok(())
+}
+
+fn mention_subfolders(job: &Job, runs: &[(String, &Entry)]) {
+    let listing = job.listing;
+    let is_new = |name: &str| runs.iter().all(|run| eluate_io::sample_name(&run.1.path) != name);
+    let folders = listing.unentered.iter().filter(|folder| listing.holds_run(folder, 2, &is_new));
+    let names: Vec<_> = folders.map(|folder| listing.short_name(folder)).collect();
+    if !names.is_empty() {
+        let text = format!(
+            "the runs in these subfolders are left out, as there are runs above them: {}",
+            Note::list(&names)
+        );
+        job.note(Note::warning(text).advise("to take them in, give those folders as inputs too"));
+    }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use chrono::{NaiveDateTime, TimeDelta};
+use chrono::{DateTime, NaiveDateTime, TimeDelta};
 use eluate_core::{Error, Result, Source};
 
 use crate::{dates, text};
@@ -79,6 +79,12 @@ impl Parameters {
 
     /// When the file was written, in UTC.
     pub fn written(&self) -> Option<NaiveDateTime> {
+        // Files that were rewritten by other programs have lost the comment, but not the seconds since 1970.
+        let seconds = || self.text("DATE")?.parse().ok().filter(|&seconds| seconds > 0);
+        self.stamped().or_else(|| Some(DateTime::from_timestamp(seconds()?, 0)?.naive_utc()))
+    }
+
+    fn stamped(&self) -> Option<NaiveDateTime> {
         let words: Vec<_> = self.stamp.split_whitespace().filter(|word| !word.contains('@')).collect();
         let zone = words.iter().enumerate().find_map(|(at, word)| Some((at, minutes_ahead(word)?)));
         let (end, minutes) = zone.unwrap_or((words.len(), 0.0));

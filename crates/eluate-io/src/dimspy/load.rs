@@ -6,7 +6,7 @@ use eluate_core::{Attribute, AttributeKind, Datum, Error, PeakList, PeakMatrix, 
 use hdf5_reader::{ByteOrder, Dataset, Datatype, Hdf5File, StringEncoding, StringSize};
 
 use super::{Contents, pickle};
-use crate::limits;
+use crate::{guard, limits};
 
 /// The most bytes to which one attribute may unpack.
 const UNPACKED_BYTES: u64 = 64_000_000;
@@ -16,11 +16,24 @@ fn damaged(detail: impl std::fmt::Display) -> Error {
 }
 
 fn datasets(source: &Source) -> Result<Vec<Dataset>> {
-    let file = match source.is_gzipped() {
-        true => Hdf5File::from_vec(source.bytes(limits::FILE_BYTES)?),
-        false => Hdf5File::open(source.path()),
-    };
-    file.and_then(|file| file.root_group()?.datasets()).map_err(damaged)
+    let unpacked = source.is_gzipped().then(|| source.bytes(limits::FILE_BYTES)).transpose()?;
+    let open = || unpacked.map_or_else(|| Hdf5File::open(source.path()), Hdf5File::from_vec);
+    guard::call(|| open()?.root_group()?.datasets()).map_err(damaged)
+}
+
+/// Tables may be packed, or never written, so a small file can declare any size.
+fn check_size(source: &Source, datasets: &[Dataset]) -> Result<()> {
+    let room = limits::unpacked_bytes(source.path().metadata().map_or(0, |file| file.len()));
+    let cells = |dataset: &Dataset| dataset.num_elements().map_or(u64::MAX, |count| count.saturating_mul(8));
+    let bytes =
+        |dataset: &Dataset| cells(dataset).max(dataset.raw_byte_len().map_or(u64::MAX, |bytes| bytes as u64));
+    if datasets.iter().map(bytes).fold(0, u64::saturating_add) > room {
+        return Err(damaged(format!(
+            "it declares more than {} MB, the limit for its size",
+            room / 1_000_000
+        )));
+    }
+    Ok(())
 }
 
 fn class_of(dataset: &Dataset) -> Option<String> {
@@ -34,6 +47,7 @@ pub(super) fn recognises(source: &Source) -> bool {
 
 pub(super) fn read(source: &Source) -> Result<Contents> {
     let datasets = datasets(source)?;
+    check_size(source, &datasets)?;
     if let Some(mz) = datasets.iter().find(|dataset| class_of(dataset).as_deref() == Some("PeakMatrix")) {
         return matrix(&Attributes(mz.attributes()), mz.shape(), &datasets).map(Contents::Matrix);
     }
@@ -162,9 +176,13 @@ fn numbers<'a>(
     records.map(read).collect::<Option<_>>().ok_or_else(unread)
 }
 
+fn raw_bytes(dataset: &Dataset) -> Result<Vec<u8>> {
+    guard::call(|| dataset.read_raw_bytes()).map_err(damaged)
+}
+
 fn all_numbers(dataset: &Dataset) -> Result<Vec<f64>> {
     let size = element_type(dataset.dtype()).map_or(1, |element| element.1);
-    numbers(dataset.read_raw_bytes().map_err(damaged)?.chunks(size), 0, dataset.dtype())
+    numbers(raw_bytes(dataset)?.chunks(size), 0, dataset.dtype())
 }
 
 fn list(dataset: &Dataset) -> Result<(Option<i64>, PeakList)> {
@@ -176,7 +194,7 @@ fn list(dataset: &Dataset) -> Result<(Option<i64>, PeakList)> {
     );
     let columns: Vec<Vec<f64>> = match (dataset.dtype(), dataset.shape()) {
         (Datatype::Compound { size: size @ 1.., fields }, _) => {
-            let bytes = dataset.read_raw_bytes().map_err(damaged)?;
+            let bytes = raw_bytes(dataset)?;
             let column = |name: &String| {
                 let field = fields.iter().find(|field| field.name == *name);
                 let field = field.ok_or_else(|| damaged(format!("it lacks the column {name}")))?;

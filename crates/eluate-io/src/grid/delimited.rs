@@ -46,12 +46,7 @@ pub(super) fn parse(text: &str, rows: Option<usize>) -> Result<Grid> {
         [b's', b'e', b'p', b'=', separator, ..] if separator.is_ascii() => (rest, *separator, 1),
         _ => (text, separator(text), 0),
     };
-    let is_too_wide = |line: &str| {
-        line.len() > limits::ROW_CELLS && line.matches(char::from(separator)).count() >= limits::ROW_CELLS
-    };
-    if text.lines().any(is_too_wide) {
-        return Err(Error::input(format!("a row has more than {} cells, the limit", limits::ROW_CELLS)));
-    }
+    check_size(text, separator)?;
     let mut grid = Grid { separator: Some(separator), ..Grid::default() };
     let mut parser = parser(text.as_bytes().chain(END.as_bytes()), separator);
     let mut cells = StringRecord::new();
@@ -74,6 +69,25 @@ pub(super) fn parse(text: &str, rows: Option<usize>) -> Result<Grid> {
     }
     align_r_header(&mut grid, text);
     Ok(grid)
+}
+
+/// Counts before anything is stored, which takes many times the room of the text.
+fn check_size(text: &str, separator: u8) -> Result<()> {
+    if text.len() <= limits::ROW_CELLS {
+        return Ok(());
+    }
+    let mut cells = 0;
+    for (above, line) in text.lines().enumerate() {
+        let width = 1 + memchr::memchr_iter(separator, line.as_bytes()).count();
+        if width > limits::ROW_CELLS {
+            return Err(Error::input(format!("a row has more than {} cells, the limit", limits::ROW_CELLS)));
+        }
+        if above == limits::TABLE_ROWS {
+            return Err(Error::input(format!("has more than {above} rows, the limit")).fix("split the table"));
+        }
+        cells += width;
+    }
+    limits::check_cells(cells)
 }
 
 /// The parser takes the quotes of `a, "b"` for part of the text.

@@ -1,7 +1,6 @@
 //! Data frames and Parquet files, as the rows of cells that every table and sheet is read from.
 
 use std::fs::File;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use chrono::DateTime;
 use csv::StringRecord;
@@ -19,8 +18,7 @@ fn guarded<T>(call: impl FnOnce() -> PolarsResult<T>) -> Result<T> {
     let unread = |detail: String| {
         Error::input(format!("cannot be read as Parquet ({detail})")).fix(crate::foreign::PARQUET_ADVICE)
     };
-    let outcome = catch_unwind(AssertUnwindSafe(call)).map_err(|_| unread("it cannot be parsed".into()))?;
-    outcome.map_err(|error| unread(error.to_string()))
+    crate::guard::call(call).map_err(unread)
 }
 
 /// The file, or only its first `rows`.

@@ -4,8 +4,10 @@ use eluate_core::{Error, Result};
 
 use super::{Cell, Grid, key};
 
-const MISSING: &[&str] =
-    &["na", "n/a", "#n/a", "n.a.", "<na>", "nan", "null", "none", "nd", "n.d.", "n/f", "-", "–", "—", "."];
+const MISSING: &[&str] = &[
+    "na", "n/a", "#n/a", "n.a.", "<na>", "nan", "null", "none", "nd", "n.d.", "n.d", "n/f", "#nv", "#n/d",
+    "-", "–", "—", ".",
+];
 /// Marks between thousands that cannot be taken for a decimal mark.
 const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
@@ -28,8 +30,11 @@ fn is_in_threes(whole: &str, is_spacer: impl Fn(char) -> bool) -> bool {
         && groups.all(|group| group.len() == 3 && is_digits(group))
 }
 
-/// `-inf` for the likes of `< LOD` and `<0.5`, and `inf` for `> ULOQ`.
+/// `-inf` for the likes of `< LOD`, `BLQ` and `<0.5`, and `inf` for `> ULOQ`.
 fn censored(text: &str) -> Option<f64> {
+    if ["blq", "bloq", "bdl"].iter().any(|word| word.eq_ignore_ascii_case(text)) {
+        return Some(f64::NEG_INFINITY);
+    }
     let (value, rest) = match text.split_at_checked(1)? {
         ("<", rest) => (f64::NEG_INFINITY, rest),
         (">", rest) => (f64::INFINITY, rest),

@@ -1,16 +1,15 @@
 //! Excel workbooks. Cells are streamed, so a stray one in a far corner costs nothing.
 
-use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, BufReader};
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::ops::Range;
 
 use calamine::{Data, Reader, SheetType, SheetVisible, Xls, Xlsx};
 use csv::StringRecord;
 use eluate_core::{Error, Result, Source};
 
 use super::Grid;
-use crate::{archive, limits};
+use crate::{archive, guard, limits};
 
 /// Excel's own limit.
 const COLUMNS: u32 = 16_384;
@@ -18,12 +17,18 @@ const COLUMNS: u32 = 16_384;
 /// The largest Excel 97-2003 file, which is parsed whole.
 const OLD_BYTES: u64 = 200_000_000;
 
-pub(super) enum Workbook {
+pub(super) struct Workbook {
+    parts: Parts,
+    /// The most bytes of text in one worksheet. Any number of cells can share one long string.
+    room: u64,
+}
+
+enum Parts {
     Zipped(Box<Xlsx<BufReader<File>>>),
     Old(Box<Xls<io::Cursor<Vec<u8>>>>),
 }
 
-pub(super) fn is_workbook(source: &Source) -> bool {
+pub(crate) fn is_workbook(source: &Source) -> bool {
     archive::holds(source, "xl/workbook.xml") || is_old(source)
 }
 
@@ -31,13 +36,10 @@ fn is_old(source: &Source) -> bool {
     source.head().starts_with(crate::foreign::COMPOUND_FILE_MAGIC)
 }
 
-/// Runs a call into calamine, which may panic on a damaged file.
 fn guarded<T, E: std::fmt::Display>(call: impl FnOnce() -> Result<T, E>) -> Result<T> {
-    let damaged = |detail: String| {
+    guard::call(call).map_err(|detail| {
         Error::input(format!("the workbook is damaged ({detail})")).fix("save it again, as xlsx or CSV")
-    };
-    let outcome = catch_unwind(AssertUnwindSafe(call)).map_err(|_| damaged("it cannot be parsed".into()))?;
-    outcome.map_err(|error| damaged(error.to_string()))
+    })
 }
 
 fn text(value: &Data) -> String {
@@ -61,8 +63,8 @@ fn text(value: &Data) -> String {
     }
 }
 
-impl Workbook {
-    pub fn open(source: &Source) -> Result<Self> {
+impl Parts {
+    fn open(source: &Source) -> Result<Self> {
         if is_old(source) {
             let bytes = io::Cursor::new(source.bytes(OLD_BYTES)?);
             return guarded(|| Xls::new(bytes)).map(|workbook| Self::Old(Box::new(workbook)));
@@ -76,12 +78,19 @@ impl Workbook {
         guarded(|| calamine::open_workbook::<Xlsx<_>, _>(source.path()))
             .map(|workbook| Self::Zipped(Box::new(workbook)))
     }
+}
+
+impl Workbook {
+    pub fn open(source: &Source) -> Result<Self> {
+        let room = limits::unpacked_bytes(source.path().metadata().map_or(0, |file| file.len()));
+        Ok(Self { parts: Parts::open(source)?, room: room.min(limits::TEXT_BYTES) })
+    }
 
     /// The names of the worksheets, hidden ones last.
     pub fn names(&self) -> Vec<String> {
-        let all = match self {
-            Self::Zipped(workbook) => workbook.sheets_metadata(),
-            Self::Old(workbook) => workbook.sheets_metadata(),
+        let all = match &self.parts {
+            Parts::Zipped(workbook) => workbook.sheets_metadata(),
+            Parts::Old(workbook) => workbook.sheets_metadata(),
         };
         let mut sheets: Vec<_> = all.iter().filter(|sheet| sheet.typ == SheetType::WorkSheet).collect();
         sheets.sort_by_key(|sheet| sheet.visible != SheetVisible::Visible);
@@ -90,17 +99,26 @@ impl Workbook {
 
     /// A worksheet, or only its first `rows`.
     pub fn grid(&mut self, name: &str, rows: Option<usize>) -> Result<Grid> {
-        let mut filled: BTreeMap<u32, BTreeMap<u32, String>> = BTreeMap::new();
+        // The row and column of each cell that holds anything, and its place in `texts`.
+        let (mut filled, mut texts) = (Vec::<(u32, u32, Range<u32>)>::new(), String::new());
+        let (mut height, mut is_too_long) = (0, false);
         // Says whether more cells are wanted.
         let mut add = |(row, column): (u32, u32), value: &Data| {
-            let (is_wanted, text) = (Some(filled.len()) != rows || filled.contains_key(&row), text(value));
-            if is_wanted && !text.is_empty() && column < COLUMNS {
-                filled.entry(row).or_default().insert(column, text);
+            let text = text(value);
+            if text.is_empty() || column >= COLUMNS {
+                return true;
             }
-            is_wanted
+            height += usize::from(filled.last().is_none_or(|last| last.0 != row));
+            is_too_long = (texts.len() + text.len()) as u64 > self.room;
+            if is_too_long || rows.is_some_and(|rows| height > rows) {
+                return false;
+            }
+            filled.push((row, column, texts.len() as u32..(texts.len() + text.len()) as u32));
+            texts.push_str(&text);
+            true
         };
-        match self {
-            Self::Zipped(workbook) => guarded(|| {
+        match &mut self.parts {
+            Parts::Zipped(workbook) => guarded(|| {
                 let mut cells = workbook.worksheet_cells_reader(name)?;
                 while cells
                     .next_cell()?
@@ -109,7 +127,7 @@ impl Workbook {
                 }
                 Ok::<_, calamine::XlsxError>(())
             })?,
-            Self::Old(workbook) => {
+            Parts::Old(workbook) => {
                 let range = guarded(|| workbook.worksheet_range(name))?;
                 let (top, left) = range.start().unwrap_or_default();
                 range
@@ -117,12 +135,24 @@ impl Workbook {
                     .all(|(row, column, value)| add((top + row as u32, left + column as u32), value));
             }
         }
-        let mut grid = Grid { worksheet: Some(name.into()), ..Grid::default() };
-        for (row, cells) in filled {
-            let columns = 0..=cells.keys().next_back().copied().unwrap_or(0);
-            let cells: StringRecord =
-                columns.map(|column| cells.get(&column).map_or("", String::as_str)).collect();
-            grid.push(row as usize + 1, &cells)?;
+        if is_too_long {
+            let cause =
+                format!("its cells hold more than {} MB, the limit for its size", self.room / 1_000_000);
+            return Err(Error::input(cause).fix("save it as CSV"));
+        }
+        filled.sort_by_key(|cell| (cell.0, cell.1));
+        filled.dedup_by_key(|cell| (cell.0, cell.1));
+        let lines = || filled.chunk_by(|a, b| a.0 == b.0);
+        limits::check_cells(lines().filter_map(<[_]>::last).map(|last| last.1 as usize + 1).sum())?;
+        let (mut grid, mut cells) =
+            (Grid { worksheet: Some(name.into()), ..Grid::default() }, StringRecord::new());
+        for line in lines() {
+            cells.clear();
+            for (_, column, place) in line {
+                (cells.len()..*column as usize).for_each(|_| cells.push_field(""));
+                cells.push_field(&texts[place.start as usize..place.end as usize]);
+            }
+            grid.push(line[0].0 as usize + 1, &cells)?;
         }
         Ok(grid)
     }

@@ -7,11 +7,10 @@ use std::path::{Path, PathBuf};
 use eluate_core::{Error, Note, Result};
 use tempfile::TempDir;
 
-use crate::files;
+use crate::files::{self, STAGING};
 
 /// The list of the files that were written, by which a later run knows them for its own.
 const LISTING: &str = ".eluate-files";
-const STAGING: &str = ".eluate-partial-";
 
 /// A result while it is written. Dropping it without [`commit`](Self::commit) leaves no trace.
 ///

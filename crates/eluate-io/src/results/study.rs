@@ -51,7 +51,7 @@ impl Study {
     /// Writes it, whole or not at all. The same study gives the same bytes.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         files::write_whole(path.as_ref(), |out| {
-            let mut zip = ZipWriter::new(out);
+            let mut zip = ZipWriter::new(archive::Output::new(out));
             let manifest =
                 json!({ "format": FORMAT, "written_by": concat!("eluate ", env!("CARGO_PKG_VERSION")) });
             add(&mut zip, MANIFEST, &serde_json::to_vec_pretty(&manifest)?)?;
@@ -64,8 +64,7 @@ impl Study {
                 })?;
                 add(&mut zip, &format!("{stage}/dataset.json"), &serde_json::to_vec(&record)?)?;
             }
-            zip.finish()?;
-            Ok(())
+            zip.finish()?.finish()
         })
     }
 

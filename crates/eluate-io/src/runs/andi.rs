@@ -7,7 +7,7 @@ mod system;
 use std::ops::Range;
 
 use eluate_core::{
-    Error, Format, Polarity, Result, Run, RunHeader, RunReader, Source, Spectrum, SpectrumMode,
+    Error, Format, Note, Polarity, Result, Run, RunHeader, RunReader, Source, Spectrum, SpectrumMode,
 };
 
 use crate::dates;
@@ -15,6 +15,9 @@ use crate::dates;
 const EXPORT_AGAIN: &str = "copy the file again from its origin, or export it again";
 /// netCDF fills what was never written with 9.97e36.
 const NEVER_WRITTEN: f64 = 9.9e36;
+
+/// ANDI's mark for a value that is not known.
+const UNKNOWN: f64 = -9999.0;
 
 /// The reader of ANDI-MS netCDF runs.
 ///
@@ -105,19 +108,18 @@ fn header(file: &dyn Netcdf) -> RunHeader {
     header
 }
 
+/// The scaled values of a variable, with NaN for those that were never written.
 fn required(file: &dyn Netcdf, variable: &str) -> Result<Vec<f64>> {
     let absent = || {
         Error::unsupported(format!("is netCDF without the variable {variable}, so it holds no mass spectra"))
             .fix("export the MS data as ANDI-MS, not a chromatogram (ANDI-Chrom)")
     };
     let mut values = file.numbers(variable)?.ok_or_else(absent)?;
-    if values.iter().any(|&value| value > NEVER_WRITTEN) {
-        return Err(damaged(format!("{variable} was not written to its end")));
-    }
+    values.iter_mut().filter(|value| **value > NEVER_WRITTEN).for_each(|value| *value = f64::NAN);
     let number = |name| file.attribute(Some(variable), name).and_then(|text| text.parse::<f64>().ok());
     // Writers that do not scale put 0 or -9999 there.
     let scale = number("scale_factor").filter(|&scale| scale > 0.0).unwrap_or(1.0);
-    let offset = number("add_offset").filter(|&offset| offset != -9999.0).unwrap_or(0.0);
+    let offset = number("add_offset").filter(|&offset| offset != UNKNOWN).unwrap_or(0.0);
     if (scale, offset) != (1.0, 0.0) {
         values.iter_mut().for_each(|value| *value = *value * scale + offset);
     }
@@ -129,7 +131,7 @@ fn required(file: &dyn Netcdf, variable: &str) -> Result<Vec<f64>> {
 /// Tools that cut a run down rewrite `scan_index` and leave `point_count` stale, so the counts are
 /// believed only if they fit between the starts.
 fn scan_ranges(starts: &[f64], counts: Option<Vec<f64>>, points: usize) -> Result<Vec<Range<usize>>> {
-    if let Some(counts) = counts.filter(|counts| counts.len() == starts.len()) {
+    if let Some(counts) = counts {
         let mut end = 0.0;
         let range = |(&start, count): (&f64, f64)| {
             if count == 0.0 {
@@ -173,9 +175,22 @@ fn run(file: &dyn Netcdf) -> Result<Run> {
     let limits = |variable| file.numbers(variable).ok().flatten().unwrap_or_default();
     let (lowest, highest) = (limits("mass_range_min"), limits("mass_range_max"));
 
+    // Sciex's converter lists scans that it has no data for, with a negative start.
+    let present: Vec<usize> =
+        (0..starts.len()).filter(|&scan| starts[scan].is_nan() || starts[scan] >= 0.0).collect();
+    let of_present = |values: &[f64]| present.iter().map(|&scan| values[scan]).collect::<Vec<_>>();
+    let counts = file.numbers("point_count")?.filter(|counts| counts.len() == starts.len());
+    let ranges = scan_ranges(&of_present(&starts), counts.map(|counts| of_present(&counts)), mz.len())?;
+
     let mut spectra = Vec::with_capacity(times.len());
-    for (scan, range) in scan_ranges(&starts, file.numbers("point_count")?, mz.len())?.into_iter().enumerate()
-    {
+    for (&scan, range) in present.iter().zip(ranges) {
+        if times[scan] == UNKNOWN && range.is_empty() {
+            continue;
+        }
+        let values = mz[range.clone()].iter().chain(&intensity[range.clone()]).chain([&times[scan]]);
+        if times[scan] == UNKNOWN || values.fold(false, |any, value| any | value.is_nan()) {
+            return Err(damaged(format!("scan {} was not written to its end", scan + 1)));
+        }
         let mut spectrum =
             Spectrum::new(times[scan] * time_unit, mz[range.clone()].into(), intensity[range].into())
                 .map_err(|error| error.at(format!("scan {}", scan + 1)).fix(EXPORT_AGAIN))?;
@@ -188,5 +203,8 @@ fn run(file: &dyn Netcdf) -> Result<Run> {
     }
     let mut run = Run::new(spectra);
     run.header = header(file);
+    if let absent @ 1.. = times.len() - run.spectra().len() {
+        run.notes.push(Note::warning(format!("{absent} scans that the file marks as missing were skipped")));
+    }
     Ok(run)
 }

@@ -54,7 +54,7 @@ impl Format for Jcamp {
 impl RunReader for Jcamp {
     fn read_run(&self, source: &Source) -> Result<Run> {
         let text = text::read(source)?.text;
-        let mut reader = Reader::default();
+        let mut reader = Reader { scans: Scans::of(source), ..Reader::default() };
         for record in records(&text) {
             let line = || format!("record at line {}", text[..record.offset].matches('\n').count() + 1);
             reader.take(&record).map_err(|error| error.at(line()).fix(EXPORT_AGAIN))?;
@@ -86,6 +86,8 @@ struct Reader {
     /// The first and last m/z of evenly spaced data.
     ends: [Option<f64>; 2],
     last_time: Option<f64>,
+    /// Whether the block is a trace that accompanies the spectra.
+    is_chromatogram: bool,
 }
 
 impl Reader {
@@ -124,6 +126,12 @@ impl Reader {
             number.ok_or_else(|| Error::input(format!("{text:?} is not a number")))
         };
         match &*record.label {
+            "title" => (self.is_chromatogram, self.factors[0], self.factors[1]) = (false, None, None),
+            "datatype" => {
+                let kind = value.to_lowercase();
+                self.is_chromatogram = kind.contains("chromatogra") && !kind.contains("mass spec");
+            }
+            _ if self.is_chromatogram => {}
             "xydata" | "datatable" | "peaktable" | "xypoints" => return self.read_scan(record),
             _ if value.is_empty() => {}
             "page" => {
@@ -180,6 +188,8 @@ impl Reader {
             };
             let step = (last - first) / (intensity.len().max(2) - 1) as f64;
             mz = (0..intensity.len()).map(|point| first + step * point as f64).collect();
+        } else if ["xyw", "xym", "xya"].iter().any(|columns| grid::key(record.value).starts_with(columns)) {
+            return Err(Error::unsupported(format!("peaks of the form {} are not read", record.value)));
         } else {
             (mz, intensity) = numbers::pairs(record.body)?;
             self.factors[0].inspect(|factor| mz.iter_mut().for_each(|mz| *mz *= factor));

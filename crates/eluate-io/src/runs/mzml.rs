@@ -98,7 +98,7 @@ struct Document<'a> {
 
 impl<'a> Document<'a> {
     fn read(source: &Source, receiver: Option<Receiver<'a>>) -> Result<Self> {
-        let mut document = Self { receiver, ..Self::default() };
+        let mut document = Self { receiver, scans: Scans::of(source), ..Self::default() };
         xml::walk(source, &mut document)?;
         if !document.has_run {
             return Err(Error::input("holds no mzML run").in_file(source.path()).fix(xml::RECONVERT));
@@ -111,6 +111,10 @@ impl<'a> Document<'a> {
         let unpacked: Vec<_> = self.waiting.par_iter_mut().map_init(Unpacker::default, unpack).collect();
         for (entry, outcome) in self.waiting.drain(..).zip(unpacked) {
             let pushed = outcome.and_then(|found| match found {
+                Some(_) if entry.is_calibration => {
+                    self.scans.calibrations += 1;
+                    Ok(())
+                }
                 Some((spectrum, has_time)) => self.scans.push(spectrum, has_time),
                 None => {
                     self.scans.other += 1;
@@ -239,7 +243,10 @@ impl Visitor for Document<'_> {
                 self.waiting.extend(self.entry.take());
             }
             (b"chromatogram", Some(entry)) => {
-                self.chromatograms.push(entry.finish_chromatogram(&mut self.unpacker)?);
+                match entry.finish_chromatogram(&mut self.unpacker)? {
+                    Some(chromatogram) => self.chromatograms.push(chromatogram),
+                    None => self.scans.unitless_traces += 1,
+                }
                 self.entry = None;
             }
             _ => {}

@@ -37,6 +37,7 @@ impl RunReader for Mzxml {
 struct Scan {
     description: Spectrum,
     has_time: bool,
+    is_calibration: bool,
     declared_points: usize,
     collision_energy: Option<f64>,
     mz: Vec<f64>,
@@ -73,22 +74,26 @@ fn mode_of(centroided: &str) -> Option<SpectrumMode> {
 fn seconds(duration: &str) -> Option<f64> {
     let duration = duration.trim();
     let (sign, duration) = duration.strip_prefix('-').map_or((1.0, duration), |rest| (-1.0, rest));
-    let (days, mut rest) =
-        duration.strip_prefix('P')?.split_once('T').filter(|(_, time)| !time.is_empty())?;
-    let mut total =
-        if days.is_empty() { 0.0 } else { days.strip_suffix('D')?.parse::<f64>().ok()? * 86400.0 };
-    for (letter, unit) in [('H', 3600.0), ('M', 60.0), ('S', 1.0)] {
-        if let Some((count, after)) = rest.split_once(letter) {
-            total += count.parse::<f64>().ok()? * unit;
-            rest = after;
+    let (days, time) = duration.strip_prefix('P')?.split_once('T').filter(|(_, time)| !time.is_empty())?;
+    let sum = |mut rest: &str, units: [(char, f64); 3]| {
+        let mut total = 0.0;
+        for (letter, unit) in units {
+            if let Some((count, after)) = rest.split_once(letter) {
+                let count: f64 = count.replace(',', ".").parse().ok()?;
+                total += if count == 0.0 { 0.0 } else { count * unit };
+                rest = after;
+            }
         }
-    }
-    rest.is_empty().then_some(sign * total)
+        Some(total).filter(|total| rest.is_empty() && total.is_finite())
+    };
+    // Java writes zero years and months, which have no length otherwise.
+    let days = sum(days, [('Y', f64::NAN), ('M', f64::NAN), ('D', 86400.0)])?;
+    Some(sign * (days + sum(time, [('H', 3600.0), ('M', 60.0), ('S', 1.0)])?))
 }
 
 impl Document {
     fn read(source: &Source, header_only: bool) -> Result<Self> {
-        let mut document = Self { header_only, ..Self::default() };
+        let mut document = Self { header_only, scans: Scans::of(source), ..Self::default() };
         xml::walk(source, &mut document)?;
         if !document.has_run {
             return Err(Error::input("holds no mzXML run").in_file(source.path()).fix(xml::RECONVERT));
@@ -105,8 +110,8 @@ impl Document {
             "centroided",
             "peaksCount",
         ])?;
-        let [filter, lower, upper, energy] =
-            element.attributes(["filterLine", "startMz", "endMz", "collisionEnergy"])?;
+        let [filter, lower, upper, energy, kind] =
+            element.attributes(["filterLine", "startMz", "endMz", "collisionEnergy", "scanType"])?;
         let no_duration = || Error::input(format!("the time {time:?} is not a duration such as PT240.4S"));
         let mut description = Spectrum::default();
         description.id = format!("scan={id}");
@@ -124,6 +129,7 @@ impl Document {
         self.scan = Some(Scan {
             description,
             has_time: !time.is_empty(),
+            is_calibration: kind.eq_ignore_ascii_case("calibration"),
             declared_points: points.parse().unwrap_or(0),
             collision_energy: energy.parse().ok(),
             mz: Vec::new(),
@@ -161,14 +167,18 @@ impl Document {
             }
             Gathering::Precursor { .. } => {}
             Gathering::Peaks { zlib, is_double, content } => {
-                let bytes = self.unpacker.unpack(zlib, scan.declared_points.saturating_mul(16))?;
+                // Old writers fill an empty scan with eight bytes of zeros, whatever precision and packing they declare.
+                let text = self.unpacker.take_text();
+                if scan.declared_points == 0 && text.trim_ascii() == b"AAAAAAAAAAA=" {
+                    return Ok(());
+                }
+                let bytes = self.unpacker.unpack_text(text, zlib, scan.declared_points.saturating_mul(16))?;
                 let values = if is_double {
                     numbers(bytes, f64::from_be_bytes)?
                 } else {
                     numbers(bytes, |number| f32::from_be_bytes(number).into())?
                 };
                 match &*content {
-                    // Old writers fill an empty scan with one pair of zeros.
                     _ if scan.declared_points == 0 && values == [0.0, 0.0] => {}
                     "" | "m/z-int" => {
                         scan.mz = values.iter().copied().step_by(2).collect();
@@ -187,6 +197,8 @@ impl Document {
         let Some(scan) = &mut self.scan else { return Ok(()) };
         if scan.description.ms_level == 0 {
             self.scans.other += 1;
+        } else if scan.is_calibration {
+            self.scans.calibrations += 1;
         } else if scan.mz.is_empty() && scan.declared_points > 0 {
             return Err(Error::input(format!("it declares {} points and holds none", scan.declared_points)));
         } else {

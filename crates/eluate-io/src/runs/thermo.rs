@@ -14,7 +14,7 @@ use opentfraw::scan_event::ScanEvent;
 use opentfraw::{Analyzer, MsPower, RawFileReader, ScanMetadata, ScanMode};
 use regex::{Captures, Regex};
 
-use crate::limits;
+use crate::{guard, limits};
 
 const CONVERT: &str = "convert it to mzML with ThermoRawFileParser or ProteoWizard's msconvert";
 const VERSIONS: std::ops::RangeInclusive<u32> = 57..=66;
@@ -37,7 +37,7 @@ fn open(source: &Source) -> Result<(RawFileReader, Box<dyn Input>)> {
             File::open(source.path()).map_err(|error| Error::io(source.path(), &error))?,
         )),
     };
-    let raw = RawFileReader::open(&mut input)
+    let raw = guard::call(|| RawFileReader::open(&mut input))
         .map_err(|error| unreliable(format!("it is cut short, damaged or of another layout ({error})")))?;
     let scans = raw.num_scans as usize;
     if !VERSIONS.contains(&raw.version) {
@@ -84,7 +84,7 @@ impl RunReader for Thermo {
     fn read_spectra(&self, source: &Source, each: &mut dyn FnMut(Spectrum) -> Result<()>) -> Result<Run> {
         let (raw, mut input) = open(source)?;
         for scan in (0..raw.num_scans).filter_map(|index| opentfraw::scan_metadata(&raw, index)) {
-            let packet = raw.read_scan(&mut input, scan.scan_number).map_err(unreliable);
+            let packet = guard::call(|| raw.read_scan(&mut input, scan.scan_number)).map_err(unreliable);
             let spectrum = packet.and_then(|packet| spectrum(&raw, &scan, &packet));
             each(spectrum.map_err(|error| error.at(format!("scan {}", scan.scan_number)))?)?;
         }

@@ -1,5 +1,7 @@
 //! ISA-Tab assay and study files. An assay file brings in the study file that lies beside it.
 
+use std::collections::HashMap;
+
 use eluate_core::{Error, Result, Sample, Source};
 
 use super::{Kind, SAMPLE_ID, columns, join, words};
@@ -8,6 +10,7 @@ use crate::{files, names};
 
 const ASSAY_NAME: &[&str] = &["msassayname", "nmrassayname", "assayname"];
 const DATA_FILE: &[&str] = &["rawspectraldatafile", "freeinductiondecaydatafile"];
+const DERIVED_FILE: &[&str] = &["derivedspectraldatafile"];
 const BOOKKEEPING: &[&str] = &["termsourceref", "termaccessionnumber", "protocolref", "unit", "label"];
 
 pub(super) const ISA_TAB: Kind = Kind { name: "ISA-Tab", header, read };
@@ -65,11 +68,17 @@ fn assay(grid: &Grid, header: usize) -> Result<Vec<Sample>> {
     let mut fields = fields(grid, header)?;
     let ids = take_ids(&mut fields, grid, header)?;
     let unique = |field: &Field| field.check_names("sample", names::without_extension).is_ok();
-    let candidates: Vec<_> =
-        [ASSAY_NAME, DATA_FILE].iter().filter_map(|keys| Field::take(&mut fields, keys)).collect();
+    let candidates: Vec<_> = [ASSAY_NAME, DATA_FILE, DERIVED_FILE]
+        .iter()
+        .filter_map(|keys| Field::take(&mut fields, keys))
+        .collect();
     let mut candidates = candidates.into_iter().filter(unique);
     let names = candidates.next().unwrap_or_else(|| ids.clone());
-    fields.extend(candidates.map(|files| Field { heading: "file".into(), ..files }));
+    fields.extend(
+        candidates
+            .zip(["file", "data file"])
+            .map(|(files, heading)| Field { heading: heading.into(), ..files }),
+    );
     fields.insert(0, Field { heading: SAMPLE_ID.into(), ..ids });
     let (date, time) = (Field::take(&mut fields, &["date"]), Field::take(&mut fields, &["time"]));
     let with_time = |(row, cell): (usize, &grid::Cell)| match time.as_ref().filter(|_| !cell.text.is_empty())
@@ -103,7 +112,26 @@ fn set_specimen_aside(fields: &mut [Field]) {
 
 fn study(grid: &Grid, header: usize) -> Result<Vec<Sample>> {
     let mut fields = fields(grid, header)?;
-    let names = take_ids(&mut fields, grid, header)?;
+    let mut names = take_ids(&mut fields, grid, header)?;
+    merge_repeats(&mut names, &mut fields);
     set_specimen_aside(&mut fields);
     columns::samples(&names, |name| name, fields, Some(true))
+}
+
+/// A pooled sample has a row for each of its sources. Its facts are those on which they agree.
+fn merge_repeats(names: &mut Field, fields: &mut [Field]) {
+    let mut seen = HashMap::new();
+    let firsts: Vec<usize> =
+        names.cells.iter().enumerate().map(|(row, name)| *seen.entry(name.text).or_insert(row)).collect();
+    let merge = |field: &mut Field| {
+        for (row, &first) in firsts.iter().enumerate() {
+            if field.cells[row].text != field.cells[first].text {
+                field.cells[first].text = "";
+            }
+        }
+        field.cells =
+            (0..firsts.len()).filter(|&row| firsts[row] == row).map(|row| field.cells[row]).collect();
+    };
+    merge(names);
+    fields.iter_mut().for_each(merge);
 }

@@ -109,8 +109,20 @@ impl Sheets {
         outcome.undescribed = (0..samples.len()).filter(|&at| has_list && !listed[at]).collect();
         outcome.unmatched.retain(|row| samples.iter().all(|sample| sample.name != row.name));
         let described =
-            samples.iter_mut().zip(listed).filter(|(_, listed)| *listed).map(|(sample, _)| sample);
+            samples.iter_mut().zip(&listed).filter(|(_, listed)| **listed).map(|(sample, _)| sample);
         outcome.notes.extend(assume_types(described.collect()));
+        let is_untyped = |(sample, listed): &(&Sample, bool)| {
+            *listed && sample.sample_type.is_none() && sample.exclusions.is_empty()
+        };
+        let untyped: Vec<_> =
+            samples.iter().zip(listed).filter(is_untyped).map(|(sample, _)| &sample.name).collect();
+        if !untyped.is_empty() {
+            let text = format!(
+                "kept, but as neither study samples nor QCs, since the sheet gives them no type: {}",
+                Note::list(&untyped)
+            );
+            outcome.notes.push(Note::warning(text).advise("fill in their sample_type"));
+        }
         Ok(outcome)
     }
 }

@@ -10,10 +10,10 @@ use crate::grid::{Cell, Field, Grid};
 
 static NPC: LazyLock<Option<Regex>> = LazyLock::new(|| {
     let pattern = r"(?x-u) ^
-        (?<base> (?<study>\w+?) _ (?<chromatography>H|R|L|BA) (?<ionisation>POS|NEG) _ (?<instrument>\w+?\d\d) _
-            (?<group>Blank|E?IC|[A-Z]{1,3}) (?<number>\d+) (?: (?<kind>SRDB|SRD|W|S|E) (?<well>\d\d?) )?
+        (?<baseName> (?<study>\w+?) _ (?<chromatography>H|R|L|BA) (?<ionisation>POS|NEG) _ (?<instrument>\w+?\d\d) _
+            (?<groupingKind>Blank|E?IC|[A-Z]{1,3}) (?<groupingNo>\d+) (?: (?<injectionKind>SRDB|SRD|W|S|E) (?<injectionNo>\d\d?) )?
             (?: _ (?<reference>SR|LTR|MR) )? )
-        (?<skip>_[xX])? (?: _[a-wyzA-WYZ] | _rerun\d* )? (?: _\d+ )? (?<skip_again>_[xX])? $";
+        (?<exclusion>_[xX])? (?: _[a-wyzA-WYZ] | _rerun\d* )? (?: _\d+ )? (?<exclusion2>_[xX])? $";
     Regex::new(pattern).ok()
 });
 
@@ -23,7 +23,7 @@ const NPC_DILUTIONS: [(u32, f64); 7] =
 
 /// An NPC name without its marks for re-runs and skipped injections.
 pub(super) fn npc_base_name(name: &str) -> Option<&str> {
-    Some(NPC.as_ref()?.captures(name)?.name("base")?.as_str())
+    Some(NPC.as_ref()?.captures(name)?.name("baseName")?.as_str())
 }
 
 /// A convention by which the names of samples say what they are.
@@ -47,6 +47,8 @@ impl NamePattern {
     }
 
     /// A regular expression, each of whose named groups is read as that column of a sheet.
+    ///
+    /// One with a group `groupingKind` is nPYc's `filenameSpec`, whose groups mean what they do in [`npc`](Self::npc).
     pub fn new(pattern: &str) -> Result<Self> {
         let example = r"write it like B(?<batch>\d+)_(?<class>\w+)";
         let wrong = |error| Error::setting(format!("the name pattern cannot be read: {error}")).fix(example);
@@ -74,8 +76,10 @@ impl NamePattern {
         let notes =
             (!unfit.is_empty()).then(|| Note::warning(complaint).advise("describe these in a sample sheet"));
         let rows = match &self.0 {
-            Some(regex) => by_groups(regex, &found)?,
-            None => found.iter().map(|parts| parts.as_ref().map(npc).unwrap_or_default()).collect(),
+            Some(regex) if regex.capture_names().all(|name| name != Some("groupingKind")) => {
+                by_groups(regex, &found)?
+            }
+            _ => found.iter().map(|parts| parts.as_ref().map(npc).unwrap_or_default()).collect(),
         };
         samples.iter_mut().zip(&rows).for_each(|(sample, row)| join::overlay(sample, row));
         Ok(notes.into_iter().collect())
@@ -109,8 +113,9 @@ fn by_groups(regex: &Regex, found: &[Option<Captures>]) -> Result<Vec<Sample>> {
 }
 
 fn npc(parts: &Captures) -> Sample {
-    let [group, kind, reference] = ["group", "kind", "reference"].map(|name| part(parts, name));
-    let [number, well] = ["number", "well"].map(|name| part(parts, name).parse::<u32>().ok());
+    let [group, kind, reference] =
+        ["groupingKind", "injectionKind", "reference"].map(|name| part(parts, name));
+    let [number, well] = ["groupingNo", "injectionNo"].map(|name| part(parts, name).parse::<u32>().ok());
     let is_batch_edge = group == "B" && matches!(kind, "S" | "E");
     let (sample_type, role) = match (group, kind, reference) {
         ("IC" | "EIC", ..) => (SampleType::Pool, AssayRole::Assay),
@@ -127,13 +132,13 @@ fn npc(parts: &Captures) -> Sample {
     let step = well.filter(|well| kind == "SRD" && (1..=92).contains(well)).map(|well| (well - 1) % 46 + 1);
     sample.dilution =
         step.and_then(|step| NPC_DILUTIONS.iter().find(|(last, _)| step <= *last)).map(|found| found.1);
-    sample.facts.set("base_name", part(parts, "base"));
+    sample.facts.set("base_name", part(parts, "baseName"));
     for name in ["study", "chromatography", "ionisation", "instrument"] {
         sample.facts.set(name, part(parts, name));
     }
     sample.facts.set("plate", number.map(f64::from));
     sample.facts.set("well", well.map(f64::from));
-    if parts.name("skip").or(parts.name("skip_again")).is_some() {
+    if parts.name("exclusion").or(parts.name("exclusion2")).is_some() {
         sample.exclude("skipped", "marked as skipped in its name");
     }
     sample

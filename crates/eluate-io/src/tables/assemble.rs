@@ -73,7 +73,10 @@ impl<'g> Descriptors<'g> {
         };
         let (mz, rt) = (numbers(self.mz.as_ref())?, numbers(self.rt.as_ref().map(|(field, _)| field))?);
         let unit = self.rt.as_ref().and_then(|(_, unit)| *unit);
-        if unit.is_none()
+        // xcms writes seconds under `rtmed`, and XCMS Online minutes.
+        let is_doubtful =
+            |times: &Field| key(&times.heading) == "rtmed" && times.grid.options.rt_unit.is_none();
+        if (unit.is_none() || self.rt.as_ref().is_some_and(|(times, _)| is_doubtful(times)))
             && rt.iter().flatten().copied().reduce(f64::max).is_some_and(|last| last < SHORTEST_RUN_SECONDS)
         {
             let text = "the retention times were read as seconds, but look like minutes";
@@ -211,12 +214,7 @@ impl<'a> Block<'a> {
             return Err(Error::input("holds no values of samples").fix(fix));
         };
         self.grid.check_complete(self.rows, last + 1)?;
-        if self.rows.len().saturating_mul(self.columns.len()) > crate::limits::TABLE_CELLS {
-            return Err(Error::input(format!(
-                "has more than {} cells, the limit",
-                crate::limits::TABLE_CELLS
-            )));
-        }
+        crate::limits::check_cells(self.rows.len().saturating_mul(self.columns.len()))?;
         let notation = Notation::of(self.grid, also.chain(self.cells()))?;
         let mut values = Array2::zeros((self.rows.len(), self.columns.len()));
         for (value, cell) in values.iter_mut().zip(self.cells()) {

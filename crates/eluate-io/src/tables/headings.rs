@@ -25,8 +25,19 @@ pub(crate) const FEATURE: &[&str] = &[
 ];
 /// Headings of names that may be those of samples too.
 pub(crate) const ANY_NAME: &[&str] = &["id", "name"];
-pub(crate) const MZ: &[&str] =
-    &["mz", "mzmed", "mzmeas", "rowmz", "averagemz", "medmz", "masstocharge", "precursormz", "moverz"];
+pub(crate) const MZ: &[&str] = &[
+    "mz",
+    "mzmed",
+    "mzmeas",
+    "rowmz",
+    "averagemz",
+    "medmz",
+    "masstocharge",
+    "precursormz",
+    "moverz",
+    "pepmass",
+    "quantmass",
+];
 const UNITLESS_TIME: &[&str] = &["rt", "retentiontime", "rettime", "rtime", "tr"];
 const TIME_IN_SECONDS: &[&str] = &[
     "rtmed",
@@ -100,6 +111,55 @@ const DESCRIPTORS: &[&str] = &[
     "uloq",
     "unit",
     "peakwidth",
+    // Summaries that people add in a spreadsheet.
+    "mean",
+    "average",
+    "median",
+    "sd",
+    "stdev",
+    "rsd",
+    "cv",
+    "foldchange",
+    "log2fc",
+    "fdr",
+    "vip",
+    "log2fold",
+    "logfc",
+    "padj",
+    "adjpval",
+    "masserror",
+    "masserrorppm",
+    "molecularweight",
+    // XCMS Online's and Metabolon's.
+    "featureidx",
+    "maxint",
+    "peakgroup",
+    "compid",
+    "chemid",
+    "chemicalid",
+    "chemspider",
+    "libid",
+    "pathwaysortorder",
+    // Those of MetaboScape's export for GNPS, asari, MassCube, apLCMS and OpenMS.
+    "sigmascore",
+    "cas",
+    "rtimeleftbase",
+    "rtimerightbase",
+    "parentmasstrackid",
+    "peakarea",
+    "cselectivity",
+    "goodnessfitting",
+    "detectioncounts",
+    "groupid",
+    "gaussiansimilarity",
+    "noisescore",
+    "asymmetryfactor",
+    "detectionrate",
+    "detectionrategapfilled",
+    "similarity",
+    "matchedpeaknumber",
+    "time",
+    "quality",
 ];
 
 fn is_among(heading: &str, lists: &[&[&str]]) -> bool {
@@ -113,7 +173,21 @@ pub(crate) fn is_position(heading: &str) -> bool {
 }
 
 pub(crate) fn is_descriptor(heading: &str) -> bool {
-    is_position(heading) || is_among(heading, &[FEATURE, ANY_NAME, DESCRIPTORS])
+    // MetaboScape has these for each group of samples.
+    let is_per_group = || ["meanintensity", "maxintensity"].iter().any(|end| key(heading).ends_with(end));
+    let is_summary =
+        |word: &str| ["mean", "stdev", "rsd"].iter().any(|known| known.eq_ignore_ascii_case(word));
+    is_position(heading)
+        || is_among(heading, &[FEATURE, ANY_NAME, DESCRIPTORS])
+        || is_per_group()
+        || (crate::names::of_cell(heading) == heading
+            && heading.split(|c: char| !c.is_alphabetic()).any(is_summary))
+}
+
+/// Whether it is the likes of `sd1` after `mean1`. On its own, `SD1` may well be a sample.
+pub(crate) fn is_deviation_of(heading: &str, before: &str) -> bool {
+    let (heading, before) = (key(heading), key(before));
+    before.contains("mean") && heading == before.replace("mean", "sd")
 }
 
 /// Takes out the retention times, with the unit that the user or else the heading states.

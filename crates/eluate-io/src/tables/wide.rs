@@ -53,8 +53,12 @@ impl<'g> Wide<'g> {
         let columns: Vec<_> = self.columns.iter().copied().filter(|&column| column >= start).collect();
         let known =
             known_samples(self.grid, &columns.iter().map(|&column| self.heading(column)).collect::<Vec<_>>());
-        let is_sample =
-            |column| !headings::is_descriptor(self.heading(column)) && self.field(column).is_numeric();
+        let is_sample = |column: usize| {
+            let (heading, before) = (self.heading(column), self.heading(column.saturating_sub(1)));
+            !headings::is_descriptor(heading)
+                && !headings::is_deviation_of(heading, before)
+                && self.field(column).is_numeric()
+        };
         Ok(columns
             .into_iter()
             .zip(known)

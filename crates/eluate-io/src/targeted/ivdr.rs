@@ -7,8 +7,8 @@ use eluate_core::{Dataset, Error, Feature, Format, Platform, Result, Sample, Sou
 use serde::{Deserialize, Serialize};
 
 use super::attribute;
-use crate::dates;
 use crate::xml::{self, Element, Visitor};
+use crate::{dates, text};
 
 /// The name of the format.
 pub const IVDR_REPORT: &str = "Bruker IVDr report";
@@ -54,7 +54,7 @@ impl IvdrAssay {
         let marks = ["Quant-UR", "Quant-PS", "\"prediction\""];
         let is_report = is_report(source);
         let by_content =
-            Self::ALL.into_iter().zip(marks).find(|(_, mark)| is_report && source.head_contains(mark));
+            Self::ALL.into_iter().zip(marks).find(|(_, mark)| is_report && head(source).contains(mark));
         let path = source.path();
         let is_in_place =
             is_report || path.ancestors().nth(2).is_some_and(|folder| folder.ends_with("pdata"));
@@ -64,7 +64,11 @@ impl IvdrAssay {
 }
 
 fn is_report(source: &Source) -> bool {
-    xml::has_root(source, &["RESULTS"]) && source.head_contains("<QUANTIFICATION")
+    xml::has_root(source, &["RESULTS"]) && head(source).contains("<QUANTIFICATION")
+}
+
+fn head(source: &Source) -> String {
+    text::decode(source.head().into()).text
 }
 
 /// `RACK/10` of `RACK_expno10.100000.10r` or `RACK_EXPNO_10`, which is what the spectrum is called.

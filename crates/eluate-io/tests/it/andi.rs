@@ -1,4 +1,4 @@
-use crate::support::{assert_refused, damage, run};
+use crate::support::{assert_refused, damage, example, run};
 
 /// A classic netCDF file of one-dimensional variables, with no attributes.
 fn netcdf(variables: &[(&str, &[f64])]) -> Vec<u8> {
@@ -37,6 +37,25 @@ fn only_what_the_scans_need_is_required() {
     let scans: Vec<_> = run.ms1().map(|scan| (scan.rt, scan.points().collect::<Vec<_>>())).collect();
     assert_eq!(scans, [(1.5, vec![(50.0, 5.0), (73.0, 7.0)]), (3.0, vec![(147.0, 14.0)])]);
     assert_eq!(run.header.instrument, None);
+}
+
+#[test]
+fn values_are_scaled_and_missing_scans_and_spare_records_are_passed_over() {
+    let run = eluate_io::registry().open_run(example("binary/run.cdf")).unwrap();
+    let scans: Vec<_> = run.ms1().map(|scan| (scan.rt, scan.points().collect::<Vec<_>>())).collect();
+    assert_eq!(scans, [(1.5, vec![(50.0, 11.0), (73.0, 15.0)]), (3.0, vec![(147.25, 29.0)])]);
+    assert!(run.notes[0].text.starts_with("1 scans that the file marks as missing"));
+}
+
+#[test]
+fn a_scan_that_was_never_written_is_an_error() {
+    let bytes = netcdf(&[
+        ("scan_acquisition_time", &[1.5]),
+        ("scan_index", &[0.0]),
+        ("mass_values", &[73.0]),
+        ("intensity_values", &[9.969_209_968_386_869e36]),
+    ]);
+    assert_refused(run(bytes), &["scan 1 was not written"]);
 }
 
 #[test]

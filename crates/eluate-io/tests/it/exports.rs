@@ -128,3 +128,25 @@ fn damage_never_panics() {
         damage(text.as_bytes(), |bytes, _| drop(table(bytes)));
     }
 }
+
+#[test]
+fn summaries_and_other_tools_measures_are_no_samples() {
+    for text in [
+        "FEATURE_ID,RT,PEPMASS,CCS,SIGMA_SCORE,MaxIntensity,a,b\nF1,60,100.1,150,3,1500,1500,3",
+        "feature,mz,rtime,rtime_left_base,peak_area,cSelectivity,detection_counts,a,b\nF1,100.1,60,55,9,1,2,1500,3",
+        "feature,mz,rt,a,b,Mean,SD,CV (%)\nF1,100.1,60,1500,3,751,1058,140",
+        "name,log2fold,mzmed,rtmed,maxint,mean1,sd1,QC RSD (%),a,b\nF1,2,100.1,60,1500,751,1058,9,1500,3",
+    ] {
+        let data = table(text).unwrap();
+        assert_eq!((&*outline(&data), data.features()[0].mz), ("a b | F1 | 1500 3", Some(100.1)), "{text}");
+    }
+    assert_eq!(outline(&table("feature,SD1,SD2\nF1,1,2").unwrap()), "SD1 SD2 | F1 | 1 2");
+    assert_eq!(outline(&table("feature;a;b\nF1;BLQ;#NV").unwrap()), "a b | F1 | -inf NaN");
+}
+
+#[test]
+fn an_ivdr_report_may_be_in_utf16() {
+    let text = std::fs::read_to_string(crate::support::example("xml/ivdr.xml")).unwrap();
+    let data = table(text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()).unwrap();
+    assert_eq!(outline(&data), "Série/10 | Alanine [mmol/L] Lactate [mmol/L] | 0.4125 -inf");
+}

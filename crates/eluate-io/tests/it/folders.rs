@@ -75,3 +75,21 @@ fn a_zip_that_leaves_its_folder_or_is_past_the_limit_is_refused() {
     bytes[size..size + 4].copy_from_slice(&3_000_000_000u32.to_le_bytes());
     assert_refused(unpack_zip(folder.file("a.zip", bytes)), &["more than 200 MB"]);
 }
+
+#[test]
+fn a_zip_from_windows_may_have_backslashes() {
+    let folder = Folder::new();
+    let unpacked =
+        unpack_zip(folder.file("a.zip", zip(&[("study\\b\\", ""), ("study\\b\\c.txt", "c")]))).unwrap();
+    assert_eq!(fs::read_to_string(unpacked.path().join("b/c.txt")).unwrap(), "c");
+}
+
+#[test]
+fn a_damaged_zip_is_refused_or_gives_its_files_unchanged() {
+    let (folder, text) = (Folder::new(), "sample,F1\na,1\n".repeat(9));
+    crate::support::damage(&zip(&[("study/table.csv", &text)]), |bytes, is_cut| {
+        let Ok(unpacked) = unpack_zip(folder.file("a.zip", bytes)) else { return };
+        let table = fs::read(unpacked.path().join("table.csv"));
+        assert!(!is_cut && table.ok().is_none_or(|table| table == text.as_bytes()));
+    });
+}

@@ -40,6 +40,20 @@ fn a_jcamp_file_that_is_cut_short_is_never_taken_for_whole() {
     damage(PAGES.as_bytes(), |bytes, _| drop(run(bytes)));
 }
 
+#[test]
+fn linked_jcamp_blocks_have_their_own_factors_and_may_include_a_trace() {
+    let block = |time: u8, factor: &str, pair: &str| {
+        format!(
+            "##TITLE=\n##DATA TYPE=MASS SPECTRUM\n##.RETENTION TIME={time}\n{factor}##PEAK TABLE=(XY..XY)\n{pair}\n##END=\n"
+        )
+    };
+    let trace = "##TITLE=TIC\n##DATA TYPE=GAS CHROMATOGRAM\n##XYPOINTS=(XY..XY)\n2,30\n##END=\n";
+    let text =
+        [trace, &block(2, "##YFACTOR=10\n", "50,1 51,2"), &block(4, "", ""), &block(6, "", "51,30")].concat();
+    assert_eq!(points(&run(&text).unwrap()), expected());
+    assert_refused(run(block(2, "", "50,1,0.5 51,2,0.5").replace("XY..XY", "XYW..XYW")), &["XYW"]);
+}
+
 fn data_ms() -> Vec<u8> {
     let mut bytes = b"\x012\0\0\x11GC / MS DATA FILE".to_vec();
     bytes.resize(0x120, 0);

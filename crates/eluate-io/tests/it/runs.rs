@@ -156,6 +156,17 @@ fn nested_mzxml_scans_are_read() {
 }
 
 #[test]
+fn mzxml_is_read_as_older_converters_write_it() {
+    let text = r#"<mzXML><msRun><scan num="1" msLevel="1" peaksCount="0" retentionTime="P0Y0M0DT0H1M2,5S">
+        <peaks precision="64" compressionType="zlib">AAAAAAAAAAA=</peaks></scan>
+        <scan num="2" msLevel="1" scanType="calibration" retentionTime="PT63S"><peaks>QsgAAEAAAAA=</peaks></scan>
+        <scan num="3" msLevel="1" peaksCount="0"><peaks/></scan></msRun></mzXML>"#;
+    let run = run(text).unwrap();
+    assert_eq!(run.ms1().map(|scan| (scan.rt, scan.mz().len())).collect::<Vec<_>>(), [(62.5, 0)]);
+    assert!(run.notes[0].text.starts_with("1 calibration"));
+}
+
+#[test]
 fn a_truncated_run_is_an_error_and_a_damaged_one_never_panics() {
     for bytes in [written().into_bytes(), gzip(written().as_bytes()), MZXML.into()] {
         damage(&bytes, |bytes, is_cut| match run(bytes) {
@@ -176,4 +187,15 @@ fn formats_that_are_not_read_are_named_with_advice() {
     let folder = Folder::new();
     folder.file("a.d/AcqData/MSScan.bin", "");
     assert_refused(eluate_io::registry().open_run(folder.path().join("a.d")), &["MassHunter", "mzML"]);
+}
+
+#[test]
+fn lock_mass_scans_and_a_trace_without_a_unit_are_skipped_and_counted() {
+    let one = points(&[1.0], &[1.0]);
+    let lock_mass = scan(&(term(1_000_511, "1") + &term(1_000_928, "")), 1.5, &one);
+    let arrays = array(1_000_595, &[1.0]) + &array(1_000_515, &[2.0]);
+    let trace = format!(r#"<chromatogram id="pump">{arrays}</chromatogram></run>"#);
+    let run = run(mzml("", &[survey(1.0, &one), lock_mass]).replace("</run>", &trace)).unwrap();
+    assert_eq!((run.spectra().len(), run.chromatograms.len()), (1, 0));
+    assert!(run.notes[0].text.starts_with("1 calibration") && run.notes[1].text.contains("no unit"));
 }

@@ -76,3 +76,34 @@ fn an_isa_tab_assay_brings_its_study_file() {
     let found = ["sample", "sample_type", "run_order", "acquired"].map(|column| cells(&rows, column));
     assert_eq!(found, ["run4,run5", "pool,pool", "4,5", "2016-08-09T01:36:00,"]);
 }
+
+#[test]
+fn a_sample_that_isa_tab_pools_from_several_sources_keeps_what_they_share() {
+    let samples = sheet(std::fs::read(crate::support::example("sheets/study.txt")).unwrap()).unwrap();
+    let facts: Vec<_> = samples
+        .iter()
+        .map(|row| format!("{} {} {}", row.name, row.get("Organism"), row.get("sex")))
+        .collect();
+    assert_eq!(facts, ["pool mouse ", "s2 mouse m"]);
+}
+
+#[test]
+fn isa_tab_names_a_sample_by_its_converted_file_too() {
+    let rows = sheet(
+        "Sample Name\tMS Assay Name\tDerived Spectral Data File\ns1\tpos\tFILES/a.mzML\ns1\tpos\tFILES/b.mzML",
+    );
+    assert_eq!(eluate_io::match_names(&["b", "a"], &rows.unwrap()).unwrap(), [Some(1), Some(0)]);
+}
+
+#[test]
+fn an_xcalibur_sequence_is_a_sheet() {
+    let text = "Bracket Type=4,,\nSample Type,File Name,Inj Vol\nStd Bracket,a,2\nQC,b,2\nDouble Blank,c,2\nUnknown,d,2\n";
+    let types: Vec<_> = sheet(text).unwrap().iter().map(|row| row.sample_type.unwrap().name()).collect();
+    assert_eq!(types, ["method_reference", "pool", "blank", "study"]);
+}
+
+#[test]
+fn an_accent_matches_however_it_is_composed() {
+    let rows = sheet("sample,class\nsèrum,a\nsérum,b\n").unwrap();
+    assert_eq!(eluate_io::match_names(&["se\u{301}rum"], &rows).unwrap(), [Some(1)]);
+}

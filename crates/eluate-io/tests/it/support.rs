@@ -1,3 +1,5 @@
+pub mod lists;
+
 use std::collections::HashMap;
 use std::io::{Cursor, Write};
 use std::path::{Path, PathBuf};
@@ -7,6 +9,11 @@ use eluate_core::{Dataset, ReadOptions, Result, Run, Sample, Source};
 pub fn reference(path: &str) -> PathBuf {
     let root = std::env::var_os("ELUATE_REFERENCE_DATA").expect("set ELUATE_REFERENCE_DATA");
     PathBuf::from(root).join(path)
+}
+
+/// A file or folder of the small examples of every format.
+pub fn example(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../testdata/formats").join(path)
 }
 
 pub fn expected(path: &str) -> Vec<HashMap<String, String>> {
@@ -106,7 +113,7 @@ pub fn has_note(data: &Dataset, words: &str) -> bool {
 pub fn zip(entries: &[(&str, impl AsRef<[u8]>)]) -> Vec<u8> {
     let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, content) in entries {
-        zip.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        zip.start_file(*name, zip::write::SimpleFileOptions::default().compression_level(Some(1))).unwrap();
         zip.write_all(content.as_ref()).unwrap();
     }
     zip.finish().unwrap().into_inner()

@@ -73,6 +73,7 @@ fn times_that_look_like_minutes_are_pointed_out() {
     let data = table(text).unwrap();
     assert_eq!(outline(&data), "a b | 2.5_100.1m/z_1 2.5_100.1m/z_2 | 1 3 0 4");
     assert!(has_note(&data, "look like minutes"));
+    assert!(has_note(&table(text.replace("rt", "rtmed")).unwrap(), "look like minutes"));
     let data = table_with(text, json!({"rt_unit": "minutes", "zero_is_missing": true})).unwrap();
     assert!(
         data.features()[0].rt == Some(150.0) && data.values()[[1, 0]].is_nan() && data.notes().is_empty()

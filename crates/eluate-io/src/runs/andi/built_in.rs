@@ -49,6 +49,8 @@ impl Netcdf for NcFile {
     }
 
     fn text(&self, variable: &str) -> Option<String> {
+        // Any number of empty strings fits in a file, and the library would make them all.
+        self.variable(variable).ok().filter(|variable| !variable.shape().contains(&0))?;
         self.read_variable_as_strings(variable).ok()?.into_iter().next()
     }
 

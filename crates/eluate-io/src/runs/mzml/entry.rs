@@ -17,6 +17,7 @@ use crate::xml::Element;
 #[derive(Default)]
 pub(super) struct Entry {
     pub has_precursor: bool,
+    pub is_calibration: bool,
     id: String,
     is_chromatogram: bool,
     declared_points: usize,
@@ -31,7 +32,7 @@ pub(super) struct Entry {
     collision_energy: Option<f64>,
     filter: Option<String>,
     packing: Packing,
-    time_unit: f64,
+    time_unit: Option<f64>,
     /// The m/z of a spectrum, or the times of a chromatogram.
     axis: Option<Packed>,
     intensity: Option<Packed>,
@@ -75,6 +76,7 @@ impl Entry {
             term::NEGATIVE => state("negative scan", Value::Empty),
             term::CENTROID => state("centroid spectrum", Value::Empty),
             term::PROFILE => state("profile spectrum", Value::Empty),
+            term::CALIBRATION_SPECTRUM => self.is_calibration = true,
             term::MS1_SPECTRUM => self.implied_level = Some(1),
             term::MSN_SPECTRUM => self.implied_level = Some(2),
             term::SCAN_START_TIME if self.rt.is_none() => {
@@ -118,7 +120,7 @@ impl Entry {
 
     fn describe_array(&mut self, term: &Term) -> Result<()> {
         if term.accession == term::TIME_ARRAY && self.is_chromatogram {
-            self.time_unit = term.unit_in_seconds()?;
+            self.time_unit = term.unit_in_seconds().ok();
         }
         self.terms.fill_param_into(term.to_param("", Value::Empty), State::BinaryDataArray);
         self.packing.add(take(&mut self.terms.current_array.compression), &term.name);
@@ -158,12 +160,14 @@ impl Entry {
         Ok((axis, intensity))
     }
 
-    pub fn finish_chromatogram(&mut self, unpacker: &mut Unpacker) -> Result<Chromatogram> {
+    /// `None` if its times have no unit. The spectra do not depend on it, so that is no error.
+    pub fn finish_chromatogram(&mut self, unpacker: &mut Unpacker) -> Result<Option<Chromatogram>> {
         let (time, intensity) = self.take_arrays(unpacker)?;
         if time.len() != intensity.len() {
             return Err(Error::input(format!("{} times but {} intensities", time.len(), intensity.len())));
         }
-        Ok(Chromatogram::new(&self.id, time.iter().map(|time| time * self.time_unit).zip(intensity)))
+        let unit = self.time_unit.or(time.is_empty().then_some(1.0));
+        Ok(unit.map(|unit| Chromatogram::new(&self.id, time.iter().map(|time| time * unit).zip(intensity))))
     }
 
     /// The spectrum, and whether it has a time; `None` if it is no mass spectrum.

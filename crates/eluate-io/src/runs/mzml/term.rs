@@ -28,6 +28,7 @@ pub(super) const TIME_ARRAY: u32 = 1_000_595;
 pub(super) const SELECTED_ION_MZ: u32 = 1_000_744;
 pub(super) const ISOLATION_TARGET: u32 = 1_000_827;
 pub(super) const INJECTION_TIME: u32 = 1_000_927;
+pub(super) const CALIBRATION_SPECTRUM: u32 = 1_000_928;
 /// Diode-array, electromagnetic radiation, emission and absorption spectra.
 pub(super) const OPTICAL_SPECTRA: [u32; 4] = [1_000_620, 1_000_804, 1_000_805, 1_000_806];
 
@@ -68,8 +69,8 @@ impl<'a> Term<'a> {
     pub fn unit_in_seconds(&self) -> Result<f64> {
         match &*self.unit.to_ascii_lowercase() {
             "uo:0000028" | "millisecond" => Ok(1e-3),
-            "uo:0000010" | "ms:1000039" | "second" | "seconds" => Ok(1.0),
-            "uo:0000031" | "ms:1000038" | "minute" | "minutes" => Ok(60.0),
+            "uo:0000010" | "ms:1000039" | "second" | "seconds" | "sec" | "s" => Ok(1.0),
+            "uo:0000031" | "ms:1000038" | "minute" | "minutes" | "min" => Ok(60.0),
             "uo:0000032" | "hour" => Ok(3600.0),
             "" => Err(Error::input(format!("{} has no unit, so it may be minutes or seconds", self.name))),
             _ => Err(Error::input(format!("{} is in {}, which is no unit of time", self.name, self.unit))),
