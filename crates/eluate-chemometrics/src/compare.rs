@@ -91,18 +91,24 @@ struct Tested {
     p_rank: f64,
 }
 
-fn test(values: ArrayView1<f64>, units: &Units) -> Tested {
+/// Stand-ins alone can be ranked, but have no mean.
+fn test(values: ArrayView1<f64>, is_measured: bool, units: &Units) -> Tested {
     let mut groups = vec![Vec::new(); units.class_names.len()];
     values
         .iter()
         .zip(&units.classes)
         .filter(|(value, _)| !value.is_nan())
         .for_each(|(&value, &class)| groups[class].push(value));
-    let mut measured: Vec<Vec<f64>> = groups.iter().map(|group| finite(group.iter().copied())).collect();
+    let mut measured: Vec<Vec<f64>> =
+        groups.iter().map(|group| finite(group.iter().copied().filter(|_| is_measured))).collect();
     let means = measured.iter().map(|group| mean(group)).collect();
     [&mut groups, &mut measured]
         .into_iter()
         .for_each(|groups| groups.retain(|group| group.len() >= FEWEST_IN_CLASS));
+    // Where nothing varies within a class, all that a test would see is the rounding of the means.
+    if measured.iter().all(|group| group.iter().all(|&value| value == group[0])) {
+        measured.clear();
+    }
     let labels: Vec<usize> =
         groups.iter().enumerate().flat_map(|(class, group)| vec![class; group.len()]).collect();
     let (p, p_rank) = match units.class_names.len() {
@@ -132,8 +138,10 @@ pub fn compare(data: &mut Dataset, settings: &Comparison) -> Result<()> {
         return Ok(());
     }
     let values = units.values(data, &columns);
-    let tested: Vec<Tested> =
-        (0..columns.len()).into_par_iter().map(|at| test(values.row(at), &units)).collect();
+    let tested: Vec<Tested> = (0..columns.len())
+        .into_par_iter()
+        .map(|at| test(values.row(at), units.is_measured(data, columns[at]), &units))
+        .collect();
     let (p, p_rank): (Vec<f64>, Vec<f64>) = tested.iter().map(|outcome| (outcome.p, outcome.p_rank)).unzip();
     let (q, q_rank) = (benjamini_hochberg(&p), benjamini_hochberg(&p_rank));
     // A ratio of means of logarithms or roots is no fold change.

@@ -8,7 +8,7 @@ use crate::benjamini_hochberg;
 use crate::distributions::correlation_p;
 
 /// Any two points lie on a line.
-const FEWEST_PAIRS: usize = 3;
+pub(crate) const FEWEST_PAIRS: usize = 3;
 
 /// How agreement is measured.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -19,6 +19,32 @@ pub enum Coefficient {
     Pearson,
     /// By rank. Censored values rank below or above all others.
     Spearman,
+}
+
+impl Coefficient {
+    pub(crate) fn can_use(self, value: f64) -> bool {
+        value.is_finite() || (self == Self::Spearman && !value.is_nan())
+    }
+
+    /// Its value over the usable pairs, and their number.
+    pub(crate) fn of(self, pairs: impl Iterator<Item = (f64, f64)>) -> (f64, usize) {
+        let (x, y): (Vec<f64>, Vec<f64>) = pairs.filter(|&(x, y)| self.can_use(x) && self.can_use(y)).unzip();
+        let r = match self {
+            _ if x.len() < FEWEST_PAIRS => f64::NAN,
+            Self::Pearson => pearson(&x, &y),
+            Self::Spearman => spearman(&x, &y),
+        };
+        (r, x.len())
+    }
+}
+
+/// A table that says what and where the features in `columns` are.
+pub(crate) fn described(data: &Dataset, columns: &[usize]) -> Result<Table> {
+    let features = || columns.iter().map(|&column| &data.features()[column]);
+    let table = Table::published().with_text("feature", features().map(|feature| &*feature.id))?;
+    ["ppm", "mz", "rt"].into_iter().try_fold(table, |table, place| {
+        table.with_numbers(place, features().map(|feature| feature.get(place).number().unwrap_or(f64::NAN)))
+    })
 }
 
 /// The column of the feature called `name` or, in a spectrum, of the included point nearest to that shift.
@@ -69,10 +95,10 @@ pub fn find_driver(data: &Dataset, name: &str) -> Result<usize> {
 /// # Ok::<(), eluate_core::Error>(())
 /// ```
 pub fn correlate(data: &Dataset, driver: &[(usize, f64)], coefficient: Coefficient) -> Result<Table> {
-    let is_usable =
-        |value: f64| value.is_finite() || (coefficient == Coefficient::Spearman && !value.is_nan());
-    let driver: Vec<_> =
-        driver.iter().filter(|(row, value)| *row < data.samples().len() && is_usable(*value)).collect();
+    let driver: Vec<_> = driver
+        .iter()
+        .filter(|(row, value)| *row < data.samples().len() && coefficient.can_use(*value))
+        .collect();
     if driver.len() < FEWEST_PAIRS {
         let cause =
             format!("the driver has a number in {} samples, and {FEWEST_PAIRS} are needed", driver.len());
@@ -84,23 +110,12 @@ pub fn correlate(data: &Dataset, driver: &[(usize, f64)], coefficient: Coefficie
     let (columns, values) = (data.kept_columns(), data.values());
     let relate = |&column: &usize| {
         let pairs = || driver.iter().map(|&&(row, x)| (x, values[[row, column]]));
-        let (x, y): (Vec<f64>, Vec<f64>) = pairs().filter(|pair| is_usable(pair.1)).unzip();
-        let r = match coefficient {
-            _ if x.len() < FEWEST_PAIRS => f64::NAN,
-            Coefficient::Pearson => pearson(&x, &y),
-            Coefficient::Spearman => spearman(&x, &y),
-        };
-        [r, covariance(pairs()), correlation_p(r, x.len()), x.len() as f64]
+        let (r, count) = coefficient.of(pairs());
+        [r, covariance(pairs()), correlation_p(r, count), count as f64]
     };
     let found: Vec<[f64; 4]> = columns.par_iter().map(relate).collect();
     let figure = |at: usize| found.iter().map(move |figures| figures[at]);
-    let features = || columns.iter().map(|&column| &data.features()[column]);
-    let mut table = Table::published().with_text("feature", features().map(|feature| &*feature.id))?;
-    for place in ["ppm", "mz", "rt"] {
-        table = table
-            .with_numbers(place, features().map(|feature| feature.get(place).number().unwrap_or(f64::NAN)))?;
-    }
-    table
+    described(data, &columns)?
         .with_numbers("r", figure(0))?
         .with_numbers("covariance", figure(1))?
         .with_numbers("p", figure(2))?

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use eluate_chemometrics::{Coefficient, find_driver};
-use eluate_core::{Dataset, Error, Result, Sample, Selection, Table};
+use eluate_chemometrics::{Coefficient, best_partners, find_driver};
+use eluate_core::{Dataset, Error, Result, Sample, Selection, Table, counted};
 
 /// What every feature is correlated with.
 #[derive(Clone, Copy, Debug)]
@@ -19,6 +19,15 @@ pub enum Driver<'a> {
         data: &'a Dataset,
         /// The column of both sheets by which samples are paired, such as `sample`.
         pair_by: &'a str,
+    },
+    /// Every feature of another dataset. The table has each feature's best partners among them.
+    Every {
+        /// The other dataset.
+        data: &'a Dataset,
+        /// The column of both sheets by which samples are paired.
+        pair_by: &'a str,
+        /// How many partners to list for each feature.
+        partners: usize,
     },
     /// A column of the sample sheet.
     Column(&'a str),
@@ -48,20 +57,17 @@ pub fn correlate(
             (column.clone(), values.collect::<Result<_>>()?)
         }
         Driver::Foreign { feature, data: other, pair_by } => {
-            let (column, partners) = (find_driver(other, feature)?, partners(other, pair_by)?);
-            let key = data.sample_column(pair_by)?;
-            let partner = |&row: &usize| {
-                Some((
-                    row,
-                    other.values()[[*partners.get(&data.samples()[row].get(&key).to_string())?, column]],
-                ))
-            };
-            let values: Vec<_> = rows.iter().filter_map(partner).collect();
-            if values.is_empty() {
-                return Err(Error::input(format!("the two results share no sample by the column {key}"))
-                    .fix("name a column of both sheets with --pair-by"));
-            }
-            (other.features()[column].id.clone(), values)
+            let (column, pairs) = (find_driver(other, feature)?, paired(data, &rows, other, pair_by)?);
+            let values = pairs.into_iter().map(|(row, partner)| (row, other.values()[[partner, column]]));
+            (other.features()[column].id.clone(), values.collect())
+        }
+        Driver::Every { data: other, pair_by, partners } => {
+            let table =
+                best_partners(data, other, &paired(data, &rows, other, pair_by)?, partners, coefficient)?;
+            return Ok((
+                format!("the {} of another result", counted(other.kept_columns().len(), "feature")),
+                table,
+            ));
         }
     };
     Ok((name, eluate_chemometrics::correlate(data, &values, coefficient)?))
@@ -78,6 +84,18 @@ fn number(sample: &Sample, column: &str) -> Result<Option<f64>> {
         sample.name
     ))
     .fix("choose a column of numbers; code two groups as 0 and 1"))
+}
+
+/// Those of `rows` whose sample `other` has too, each with its row there.
+fn paired(data: &Dataset, rows: &[usize], other: &Dataset, pair_by: &str) -> Result<Vec<(usize, usize)>> {
+    let (partners, key) = (partners(other, pair_by)?, data.sample_column(pair_by)?);
+    let pair = |&row: &usize| Some((row, *partners.get(&data.samples()[row].get(&key).to_string())?));
+    let pairs: Vec<_> = rows.iter().filter_map(pair).collect();
+    if pairs.is_empty() {
+        return Err(Error::input(format!("the two results share no sample by the column {key}"))
+            .fix("name a column of both sheets with --pair-by"));
+    }
+    Ok(pairs)
 }
 
 /// The row of each included sample, by its cell in `column`.

@@ -1,6 +1,7 @@
 //! Metrics that describe a table without filtering it.
 
-use eluate_core::{Dataset, Note, Result, SampleType, Selection, Table};
+use eluate_core::ndarray::ArrayView1;
+use eluate_core::{Dataset, Note, Result, SampleType, Selection, Table, counted};
 use eluate_numeric::{finite, median};
 use serde::{Deserialize, Serialize};
 
@@ -11,6 +12,8 @@ use crate::{ZeroOverZero, sequential_precision};
 
 /// Cramér's V from which class and batch are called confounded.
 const CONFOUNDED: f64 = 0.5;
+/// If a larger share of some values is censored, the spread of the rest says little about that of all.
+const MOST_CENSORED: f64 = 0.2;
 
 /// Measures the precision and presence of every feature, and excludes nothing.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -66,15 +69,15 @@ pub fn measure(data: &mut Dataset, settings: &Metrics) -> Result<()> {
     let mut metrics = Vec::new();
     for (name, rows) in sets.into_iter().filter(|(_, rows)| rows.len() > 1) {
         let rsd = |values: Vec<f64>| chosen_rsd(&values, settings.robust, 1, ZeroOverZero::Undefined);
-        metrics.push((name, per_feature(data, |column| rsd(measured(column, &rows)))));
+        metrics.push((name, per_feature(data, |column| rsd(for_spread(column, &rows)))));
     }
     if qcs.len() > 1 && study.len() > 1 {
         let ratios =
-            per_feature(data, |c| d_ratio(&measured(c, &qcs), &measured(c, &study), settings.robust));
+            per_feature(data, |c| d_ratio(&for_spread(c, &qcs), &for_spread(c, &study), settings.robust));
         metrics.push(("d_ratio".into(), ratios));
     }
     if qcs.len() > 1 && qcs.iter().all(|&row| data.samples()[row].run_order.is_some()) {
-        let precisions = per_feature(data, |column| sequential_precision(&measured(column, &qcs)));
+        let precisions = per_feature(data, |column| sequential_precision(&for_spread(column, &qcs)));
         metrics.push(("sequential_precision".into(), precisions));
     }
     let both = settings.reference.clone().or(settings.samples.clone()).rows(data)?;
@@ -85,10 +88,37 @@ pub fn measure(data: &mut Dataset, settings: &Metrics) -> Result<()> {
             data.set_feature_metric(&name, values);
         }
     }
+    note_censored(data, &study);
     measure_samples(data);
     data.set_table("thresholds", thresholds(data)?);
     summarise(data, &study);
     Ok(())
+}
+
+/// The share of the values in `rows`, missing ones aside, that lie beyond a limit.
+fn censored_share(column: ArrayView1<f64>, rows: &[usize]) -> f64 {
+    match rows.iter().filter(|&&row| column[row].is_infinite()).count() {
+        0 => 0.0,
+        count => count as f64 / rows.iter().filter(|&&row| !column[row].is_nan()).count() as f64,
+    }
+}
+
+/// The measured values in `rows`, or none if too many are censored.
+fn for_spread(column: ArrayView1<f64>, rows: &[usize]) -> Vec<f64> {
+    if censored_share(column, rows) > MOST_CENSORED { Vec::new() } else { measured(column, rows) }
+}
+
+fn note_censored(data: &mut Dataset, study: &[usize]) {
+    let shares = per_feature(data, |column| censored_share(column, study));
+    let count = data.kept_columns().into_iter().filter(|&column| shares[column] > 0.0).count();
+    if count > 0 && study.len() > 1 {
+        data.set_feature_metric("censored_study", shares);
+        let text = format!(
+            "rsd_study leaves out the censored values of {}, and is empty where over a fifth are censored",
+            counted(count, "feature")
+        );
+        data.note(Note::info(text).advise("the column censored_study of features.csv has the shares"));
+    }
 }
 
 fn measure_samples(data: &mut Dataset) {

@@ -4,7 +4,7 @@ use eluate_core::Table;
 use serde_json::json;
 
 use crate::Report;
-use crate::draw::{TIME, number, numbers, texts};
+use crate::draw::{TIME, number, numbers, texts, thinned, thinning};
 use crate::figure::palette::{INK, SEQUENTIAL, Style};
 use crate::figure::{Axis, Figure, Layer, Mark, short};
 use crate::page::Section;
@@ -17,25 +17,49 @@ const LEVELS: [f64; 6] = [0.0, 0.3, 0.5, 0.7, 0.9, 1.0];
 
 impl Report {
     /// The page of a table with the columns `feature`, `ppm`, `mz`, `rt`, `r`, `covariance`, `p`, `q` and `samples`.
+    ///
+    /// A table of each feature's best partners has `partner` and `rank` in place of `covariance`.
     pub fn of_correlation(driver: &str, coefficient: &str, table: &Table) -> Self {
         let mut section = Section::new("correlation", "Correlation");
-        section.figure(plot(driver, table).wide());
+        let has_partners = table.text("partner").is_some();
+        section.figure(if has_partners { best_partners(driver, table) } else { plot(driver, table) }.wide());
         let (r, ids) = (numbers(table, "r"), texts(table, "feature"));
         let mut rows: Vec<usize> = (0..r.len().min(ids.len())).filter(|&row| r[row].is_finite()).collect();
-        rows.sort_by(|&a, &b| r[b].abs().total_cmp(&r[a].abs()));
+        let p = |row: usize| number(table, "p", row);
+        rows.sort_by(|&a, &b| p(a).total_cmp(&p(b)).then(r[b].abs().total_cmp(&r[a].abs())));
         let line = |&row: &usize| {
-            let figures =
-                ["r", "covariance", "p", "q", "samples"].map(|name| short(number(table, name, row)));
-            [&[ids[row].clone()][..], &figures].concat()
+            let figure = |name| short(number(table, name, row));
+            let second = texts(table, "partner").get(row).cloned().unwrap_or_else(|| figure("covariance"));
+            [ids[row].clone(), second].into_iter().chain(["r", "p", "q", "samples"].map(figure)).collect()
         };
-        let headings = ["Feature", "r", "Covariance", "p", "False discovery rate", "Samples"];
-        section.table("The strongest correlations", &headings, rows.iter().take(MOST_LISTED).map(line));
+        let second = if has_partners { "Partner" } else { "Covariance" };
+        let headings = ["Feature", second, "r", "p", "False discovery rate", "Samples"];
+        section.table("The surest correlations", &headings, rows.iter().take(MOST_LISTED).map(line));
         Self {
             title: format!("Correlation with {driver}"),
             top: json!({ "subtitle": format!("By {coefficient}.") }),
             sections: vec![section],
         }
     }
+}
+
+/// Each feature's coefficient with its best partner.
+fn best_partners(others: &str, table: &Table) -> Figure {
+    let (ids, partners) = (texts(table, "feature"), texts(table, "partner"));
+    let best: Vec<usize> = (0..ids.len()).filter(|&row| number(table, "rank", row) == 1.0).collect();
+    let rows = thinned(&best, crate::draw::MOST_POINTS);
+    let places = [("ppm", shift_axis()), ("rt", Axis::linear(TIME)), ("mz", Axis::linear("m/z"))];
+    let place =
+        places.into_iter().find(|(name, _)| rows.iter().all(|&row| number(table, name, row).is_finite()));
+    let (name, axis) = place.unzip();
+    let x = |at: usize, row: usize| name.map_or(at as f64, |name| number(table, name, row));
+    let points = rows.iter().enumerate().map(|(at, &row)| (x(at, row), number(table, "r", row)));
+    let labels = rows.iter().map(|&row| format!("{} with {}", ids[row], partners[row]));
+    let axis = axis.unwrap_or_else(|| Axis::of_names("Feature", rows.iter().map(|&row| &ids[row])));
+    Figure::new("correlation", format!("Best correlation with {others}"), axis, Axis::linear("Correlation (r)"))
+        .with([Layer::new(Mark::Points, INK, points).labelled(labels)])
+        .read_as("Each point is a feature with its best partner. The best of many is high by chance, so go by the false discovery rate.")
+        .remark(thinning(best.len(), rows.len(), "features"))
 }
 
 fn plot(driver: &str, table: &Table) -> Figure {

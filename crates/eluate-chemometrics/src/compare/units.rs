@@ -142,20 +142,29 @@ impl Units {
             for (cell, rows) in out.iter_mut().zip(&self.rows) {
                 let known =
                     rows.iter().map(|&row| data.values()[[row, column]]).filter(|value| !value.is_nan());
-                let (sum, count) =
-                    known.fold((0.0, 0.0), |(sum, count), value| (sum + stand_in(value), count + 1.0));
-                *cell = sum / count;
+                let mut known = known.map(stand_in).peekable();
+                let first = known.peek().copied().unwrap_or(f64::NAN);
+                let (sum, count, are_equal) = known
+                    .fold((0.0, 0.0, true), |(sum, count, are_equal), value| {
+                        (sum + value, count + 1.0, are_equal && value == first)
+                    });
+                // The rounding of a mean would break ties among stand-ins.
+                *cell = if are_equal { first } else { sum / count };
             }
         }
         values
+    }
+
+    /// Whether any value of a feature is neither missing nor censored.
+    pub fn is_measured(&self, data: &Dataset, column: usize) -> bool {
+        self.rows.iter().flatten().any(|&row| data.values()[[row, column]].is_finite())
     }
 
     /// At most `most` units, evenly chosen within the classes, in their order.
     pub fn thinned(&self, most: usize) -> Vec<usize> {
         let mut order: Vec<usize> = (0..self.names.len()).collect();
         order.sort_by_key(|&unit| self.classes[unit]);
-        let count = most.min(order.len());
-        let mut chosen: Vec<usize> = (0..count).map(|at| order[at * order.len() / count]).collect();
+        let mut chosen = eluate_numeric::thinned(&order, most);
         chosen.sort_unstable();
         chosen
     }

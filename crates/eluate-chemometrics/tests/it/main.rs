@@ -1,8 +1,8 @@
-//! PCA of tables whose structure is known.
+//! PCA, comparisons and correlations of tables whose structure is known.
 
 #![allow(clippy::unwrap_used)]
 
-use eluate_chemometrics::{Pca, PcaModel, pca};
+use eluate_chemometrics::{Coefficient, Comparison, Pca, PcaModel, best_partners, compare, correlate, pca};
 use eluate_core::ndarray::{Array2, array};
 use eluate_core::{Dataset, ErrorKind, Feature, Platform, Sample, Selection};
 use eluate_numeric::pearson;
@@ -95,4 +95,49 @@ fn a_constant_table_has_no_model() {
     let mut data = study(5);
     data.values_mut().fill(3.0);
     assert_eq!(pca(&mut data, &Pca::default()).unwrap_err().kind(), ErrorKind::Lacking);
+}
+
+#[test]
+fn a_feature_that_is_censored_throughout_has_no_fold_change() {
+    let mut data = study(3);
+    data.features_mut()[0].metrics.set("lloq", 0.1);
+    data.values_mut().column_mut(0).fill(f64::NEG_INFINITY);
+    data.values_mut().column_mut(1).fill(0.1);
+    // Unequal classes, and repeat injections, whose means are rounded differently.
+    data.samples_mut()[1].exclude("test", "");
+    [2, 4, 6].into_iter().for_each(|row| data.samples_mut()[row].facts.set("subject", "one"));
+    compare(&mut data, &Comparison::default()).unwrap();
+    let table = data.table("statistics").unwrap();
+    let known =
+        |name: &str| table.numbers(name).unwrap().iter().map(|cell| !cell.is_nan()).collect::<Vec<_>>();
+    assert_eq!(["fold_change", "difference"].map(known), [[false, true, true]; 2]);
+    assert_eq!(["p_value", "p_rank"].map(known), [[false, false, true]; 2]);
+}
+
+#[test]
+fn the_best_partners_are_those_of_one_driver_at_a_time() {
+    let (data, mut other) = (study(4), study(9));
+    other
+        .values_mut()
+        .indexed_iter_mut()
+        .for_each(|((row, column), value)| *value += 9.0 * scatter(row + 50, column));
+    other.values_mut().column_mut(5).iter_mut().take(30).for_each(|value| *value = f64::NAN);
+    let pairs: Vec<_> = (0..40).map(|row| (row, row)).collect();
+    for coefficient in [Coefficient::Pearson, Coefficient::Spearman] {
+        let table = best_partners(&data, &other, &pairs, 3, coefficient).unwrap();
+        let mut all = Vec::new();
+        for column in 0..4 {
+            let driver: Vec<_> = data.values().column(column).iter().copied().enumerate().collect();
+            let mut p = correlate(&other, &driver, coefficient).unwrap().numbers("p").unwrap().to_vec();
+            p.sort_by(f64::total_cmp);
+            let found = &table.numbers("p").unwrap()[3 * column..][..3];
+            assert!(found.iter().zip(&p).all(|(found, p)| (found / p - 1.0).abs() < 1e-6), "{found:?} {p:?}");
+            all.extend(p);
+        }
+        let q = eluate_chemometrics::benjamini_hochberg(&all);
+        let listed = table.numbers("q").unwrap().iter().enumerate();
+        assert!(
+            listed.into_iter().all(|(line, found)| *found >= q[9 * (line / 3) + line % 3] * (1.0 - 1e-6))
+        );
+    }
 }

@@ -18,13 +18,18 @@ pub(crate) struct Arguments {
     #[arg(
         long,
         value_name = "FEATURE|PPM",
-        required_unless_present = "column",
+        required_unless_present_any = ["column", "from"],
         allow_negative_numbers = true
     )]
     driver: Option<String>,
-    /// Take the driver from this other result, such as an MS study of the same samples (SHY)
-    #[arg(long, value_name = "RESULT", requires = "driver")]
+    /// Take the driver from this other result, such as an MS study of the same samples (SHY). Without
+    /// --driver, each of its features is tried
+    #[arg(long, value_name = "RESULT")]
     from: Option<PathBuf>,
+    /// Without --driver, how many of the other result's features to list for each of this one's
+    #[arg(long, value_name = "N", default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..=100))]
+    #[arg(requires = "from", conflicts_with = "driver")]
+    partners: u16,
     /// The column of both sample sheets by which their samples are paired
     #[arg(long, value_name = "COLUMN", default_value = "sample", requires = "from")]
     pair_by: String,
@@ -54,6 +59,11 @@ pub(super) fn execute(arguments: Arguments, _: &Registry) -> Result<()> {
     let feature = arguments.driver.as_deref().unwrap_or_default();
     let driver = match (&arguments.column, &other) {
         (Some(column), _) => Driver::Column(column),
+        (None, Some(other)) if arguments.driver.is_none() => Driver::Every {
+            data: &other.curated,
+            pair_by: &arguments.pair_by,
+            partners: arguments.partners.into(),
+        },
         (None, Some(other)) => Driver::Foreign { feature, data: &other.curated, pair_by: &arguments.pair_by },
         (None, None) => Driver::Feature(feature),
     };
@@ -76,7 +86,7 @@ pub(super) fn execute(arguments: Arguments, _: &Registry) -> Result<()> {
         table.numbers("samples").into_iter().flatten().fold(0.0, |most: f64, &count| most.max(count));
     print(format!(
         "Correlated {} with {name} over {samples} samples, by {called}.",
-        counted(table.rows(), "feature")
+        counted(data.kept_columns().len(), "feature")
     ));
     print(format!("Wrote {}: {}", output.display(), files.join(", ")));
     Ok(())

@@ -74,3 +74,16 @@ fn replicates_become_their_mean() {
     average(&mut data, &with("'by': 'class'")).unwrap();
     assert_near(&data.kept_values(), &[2.0, 7.0]);
 }
+
+#[test]
+fn an_rsd_is_empty_if_many_values_are_censored_and_says_so() {
+    let low = f64::NEG_INFINITY;
+    let mut data = table(
+        "aaaaa",
+        &[&[9.0, 10.0, 11.0, NAN, NAN], &[9.0, 10.0, 11.0, low, low], &[7.0, 11.0, 11.0, 11.0, low]],
+    );
+    eluate_qc::measure(&mut data, &with("")).unwrap();
+    assert_near(&crate::support::metric(&data, "rsd_study"), &[10.0, NAN, 20.0]);
+    assert_near(&crate::support::metric(&data, "censored_study"), &[0.0, 0.4, 0.2]);
+    assert!(has_note(&data, "censored values of 2 features"));
+}
