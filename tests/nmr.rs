@@ -59,6 +59,20 @@ fn the_planted_faults_are_flagged_and_hippurate_is_traced() {
     assert!(r(7.5503) > 0.95 && r(3.5703).abs() < 0.7, "{} {}", r(7.5503), r(3.5703));
     desk.run(&["correlate", "out", "--driver", "7.836", "--from", "out", "-o", "shy"]);
     assert!(desk.text("shy/correlation.csv") == desk.text("stocsy/correlation.csv"));
+    desk.run(&[
+        "run",
+        "out",
+        "--set",
+        "bucket.enabled=true",
+        "--set",
+        "bucket.width_ppm=0.2",
+        "--no-report",
+        "-o",
+        "few",
+    ]);
+    desk.run(&["correlate", "few", "--from", "few", "--partners", "1", "-o", "all"]);
+    let all = desk.csv("all/correlation.csv");
+    assert!(all.rows.len() > 40 && all.texts("feature") == all.texts("partner"));
     desk.run(&["correlate", "out", "--column", "run_order", "--spearman", "-o", "order"]);
     desk.refuse(&["correlate", "out", "--driver", "4.8", "-o", "x"], &["no point is kept"]);
     desk.refuse(&["correlate", "out", "--column", "class", "-o", "x"], &["not a number"]);
@@ -191,6 +205,25 @@ fn a_bare_decay_is_transformed_and_phased() {
     let values = row(&desk.csv("out/intensities.csv"), 0);
     let [low, high] = [f64::min, f64::max].map(|pick| values.iter().copied().reduce(pick).unwrap());
     assert!(low > -0.002 * high, "{low} {high}");
+}
+
+#[test]
+fn a_json_sops_filename_spec_is_used_when_names_are_read() {
+    let desk = Desk::new();
+    let spec = "^(?P<baseName> (?P<groupingKind>Blank|P) (?P<groupingNo>\\d+)  # the plate\n (?:-(?P<reference>SR|LTR))? ) (?:-(?P<exclusion>x))?$";
+    desk.write(
+        "lab.json",
+        serde_json::json!({ "filenameSpec": spec, "artifactualFilter": "True" }).to_string(),
+    );
+    desk.write("table.csv", "feature,mz,rt,P1,P2-SR,Blank1,P3-x\nF,100,60,1,2,3,4\n");
+    let types = |more: &[&str]| {
+        extract(&desk, "table.csv", "out", &[&["--sop", "lab.json"], more].concat());
+        desk.csv("out/samples.csv").texts("sample_type").join(" ")
+    };
+    assert_eq!(types(&[]), "study study study study");
+    assert_eq!(types(&["--name-pattern", "npc"]), "study pool blank study");
+    assert_eq!(desk.csv("out/samples.csv").cell("P3-x", "included"), "false");
+    assert!(desk.run(&["run", "table.csv", "--sop", "lab.json", "--dry-run"]).stdout.contains("artifactual"));
 }
 
 #[test]

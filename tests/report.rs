@@ -129,6 +129,36 @@ fn excluded_samples_can_be_left_out_of_the_figures() {
 }
 
 #[test]
+fn steps_that_lack_one_thing_are_one_problem_and_idle_ones_are_not_listed() {
+    let desk = Desk::new();
+    desk.write("table.csv", "feature,mz,a,b,c\nF,100,1,2,3\nG,200,4,5,7\n");
+    let said = desk.run(&["run", "table.csv", "-o", "out"]).stdout;
+    assert!(said.contains("  normalise") && !said.contains("identify"), "{said}");
+    let page = desk.text("out/report.html");
+    assert!(
+        page.contains("The steps correct, rsd and d_ratio were skipped") && page.contains("Features by m")
+    );
+}
+
+#[test]
+fn the_total_intensity_can_be_coloured_by_detector_voltage() {
+    let desk = marked_up_study();
+    let sheet = desk.text("in/samples.csv");
+    let voltage = |at: usize| if at == 0 { "Detector".into() } else { (2000 + 10 * at).to_string() };
+    desk.write(
+        "in/samples.csv",
+        sheet.lines().enumerate().map(|(at, row)| format!("{row},{}\n", voltage(at))).collect::<String>(),
+    );
+    desk.run(&["run", "in", "--no-report", "-o", "out"]);
+    desk.run(&["report", "out", "--figures", "svg"]);
+    assert!(
+        [">2010<", ">2240<", ">Detector<"]
+            .iter()
+            .all(|label| desk.text("svg/total-by-detector.svg").contains(label))
+    );
+}
+
+#[test]
 fn figures_are_written_without_a_browser() {
     let desk = marked_up_study();
     desk.run(&["report", "out", "--figures", "svg"]);

@@ -52,3 +52,22 @@ fn a_dry_run_writes_nothing() {
     );
     assert!(!desk.path("out").exists());
 }
+
+#[test]
+fn a_sample_between_two_of_one_batch_can_take_that_batch() {
+    let desk = Desk::new();
+    desk.write("in/table.csv", "feature,a,b,c,d,e,f\nF,1,2,3,4,5,6\n");
+    desk.write("in/samples.csv", "sample,run_order,batch\na,2,\nb,1,1\nc,3,1\nd,4,\ne,5,2\nf,6,\n");
+    desk.run(&[
+        "run",
+        "in",
+        "--until",
+        "extract",
+        "--set",
+        "extract.fill_batches=true",
+        "--no-report",
+        "-o",
+        "out",
+    ]);
+    assert_eq!(desk.csv("out/samples.csv").texts("batch"), ["1", "1", "1", "", "2", ""]);
+}

@@ -176,9 +176,20 @@ fn print_summary(study: &Study) {
         study.summary["sop"].as_str().unwrap_or("as given")
     ));
     let width = data.history().iter().map(|step| step.name.len()).max().unwrap_or(0);
+    let mut before = None;
     for step in data.history() {
-        let left = format!("{}, {}", counted(step.samples, "sample"), counted(step.features, "feature"));
-        print(format!("  {:width$}  {}", step.name, if step.skipped.is_some() { "skipped" } else { &left }));
+        let is_idle = before.replace((step.samples, step.features)) == Some((step.samples, step.features))
+            && step.method.is_empty();
+        if step.skipped.is_some() {
+            print(format!("  {:width$}  skipped", step.name));
+        } else if !is_idle {
+            print(format!(
+                "  {:width$}  {}, {}",
+                step.name,
+                counted(step.samples, "sample"),
+                counted(step.features, "feature")
+            ));
+        }
     }
     print(format!(
         "Kept {} of {} and {} of {}.",

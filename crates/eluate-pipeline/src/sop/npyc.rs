@@ -40,7 +40,7 @@ const NMR: Keys = &[
 /// The keys that change no number here, or that are dealt with apart.
 const OTHERS: &str = "methodName method noFiles dpi figureFormat figureSize histBins quantiles sampleTypeColours \
     sampleTypeMarkers sampleTypeAbbr sampleMetadataNotExported featureMetadataNotExported excludeFromPlotting \
-    analyticalMeasurements rtWindow peakWidthWindow msPrecision filenameSpec baseline_threshold __comments externalID \
+    analyticalMeasurements rtWindow peakWidthWindow msPrecision filenameSpec artifactualFilter baseline_threshold __comments externalID \
     additionalQuantParamColumns samplesNotCorrected fileNamePattern chromatography ionisation compoundID compoundName \
     IS quantificationType calibrationMethod unitFinal unitCorrectionFactor calibrationEquation";
 
@@ -49,7 +49,11 @@ impl Sop {
     pub(super) fn from_npyc(text: &str, name: &str, path: &Path) -> Result<Self> {
         let json: Map<String, Json> = serde_json::from_str(text)
             .map_err(|error| Error::setting(format!("is not JSON: {error}")).fix("correct it there"))?;
-        let (base, settings) = translate(&json, path)?;
+        let (base, mut settings) = translate(&json, path)?;
+        // nPYc compiles it in verbose mode, and uses it only when it is asked to read the names.
+        let pattern =
+            json.get("filenameSpec").and_then(Json::as_str).map(|spec| Json::from(format!("(?x){spec}")));
+        settings.extend(pattern.map(|pattern| format!("extract.npc_pattern={pattern}")));
         let built_in = eluate_sops::ALL.iter().find(|known| known.0 == base).map_or("", |known| known.1);
         let mut sop = Self::parse(built_in, name)?;
         settings.iter().try_for_each(|setting| sop.assign(setting))?;
@@ -109,6 +113,11 @@ fn translate(json: &Map<String, Json>, path: &Path) -> Result<(&'static str, Vec
     settings = given(MS);
     if json.get("blankThreshold") == Some(&Json::Bool(false)) {
         settings.retain(|setting| !setting.starts_with("blank."));
+    }
+    if json.get("artifactualFilter") == Some(&Json::Bool(true))
+        || text("artifactualFilter").eq_ignore_ascii_case("true")
+    {
+        settings.push("artifactual.enabled=true".into());
     }
     settings.extend(json.get("samplesNotCorrected").map(corrected).transpose()?);
     Ok(("npyc-ms", settings))

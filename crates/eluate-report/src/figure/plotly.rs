@@ -40,14 +40,16 @@ fn numbers(values: impl IntoIterator<Item = f64>, digits: i32) -> Json {
 
 impl Figure {
     pub(crate) fn to_plotly(&self) -> Json {
-        let [x, y] = self.scales();
-        let shapes = self.guides.iter().map(|guide| {
+        let scales = self.scales();
+        let [x, y] = &scales;
+        let shapes = self.guides.iter().enumerate().map(|(index, guide)| {
+            let (is_left, is_below, is_at_start) = self.label_place(index, &scales);
             let (own, other) = if guide.is_upright { ("x", "y") } else { ("y", "x") };
             let mut shape = json!({
                 "type": "line",
                 "line": { "color": "#5f6b76", "width": 1, "dash": "dash" },
-                "label": { "text": text(&guide.label), "textposition": "end", "textangle": 0, "font": { "size": 11, "color": "#5f6b76" },
-                           "xanchor": if guide.is_upright { "left" } else { "right" }, "yanchor": if guide.is_upright { "top" } else { "bottom" } },
+                "label": { "text": text(&guide.label), "textposition": if is_at_start { "start" } else { "end" }, "textangle": 0, "font": { "size": 11, "color": "#5f6b76" },
+                           "xanchor": if is_left { "right" } else { "left" }, "yanchor": if is_below { "top" } else { "bottom" } },
             });
             for (key, value) in [("ref", json!(own)), ("0", json!(guide.at)), ("1", json!(guide.at))] {
                 shape[format!("{own}{key}")] = value;
@@ -58,7 +60,7 @@ impl Figure {
             shape
         });
         let mut layout = json!({
-            "xaxis": axis(&self.x, &x), "yaxis": axis(&self.y, &y), "shapes": shapes.collect::<Json>(), "height": self.natural_size().1 - 30,
+            "xaxis": axis(&self.x, x), "yaxis": axis(&self.y, y), "shapes": shapes.collect::<Json>(), "height": self.natural_size().1 - 30,
         });
         if let Some(shading) = &self.shading {
             let ramp = shading.ramp();

@@ -6,8 +6,6 @@ use resvg::{tiny_skia, usvg};
 use super::Figure;
 
 const LONGEST_SIDE: u32 = 10_000;
-/// Wider pictures are this width enlarged, so that their text stays legible.
-const WIDEST_LAYOUT: u32 = 1100;
 
 struct BuiltInFont;
 
@@ -35,11 +33,9 @@ impl Figure {
         if !((320..=LONGEST_SIDE).contains(&width) && (240..=LONGEST_SIDE).contains(&height)) {
             return Err(unusable());
         }
-        let zoom = (width as f32 / WIDEST_LAYOUT as f32)
-            .min(height as f32 / 370.0)
-            .max(1.0)
-            .ceil()
-            .min(height as f32 / 240.0);
+        // A larger picture is the figure enlarged, so that its text stays legible.
+        let natural = self.natural_size();
+        let zoom = (width as f32 / natural.0 as f32).min(height as f32 / natural.1 as f32).max(1.0);
         let svg = self.to_svg((width as f32 / zoom).ceil() as u32, (height as f32 / zoom).ceil() as u32);
         let resolvers = usvg::Resolvers { font: &BuiltInFont, ..usvg::Resolvers::default() };
         let failed = |cause: String| Error::input(format!("the figure {} cannot be drawn: {cause}", self.id));

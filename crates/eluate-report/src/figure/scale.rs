@@ -1,6 +1,6 @@
 //! The limits and ticks of an axis, and numbers as people read them.
 
-use super::{Axis, Figure, Mark};
+use super::{Axis, Figure, Guide, Mark};
 
 /// The most names that an axis of categories shows, and the most letters of each.
 const MOST_NAMES: usize = 60;
@@ -44,6 +44,23 @@ pub(super) struct Scale<'a> {
 }
 
 impl Figure {
+    /// Whether the label of a guide lies to the left of its anchor, whether below it, and whether that anchor is at
+    /// the start of the line. So it stays inside the plot, and apart from the label of a guide beside it.
+    pub(super) fn label_place(&self, index: usize, scales: &[Scale; 2]) -> (bool, bool, bool) {
+        let guide = &self.guides[index];
+        let along = |at: f64| scales[usize::from(!guide.is_upright)].fraction(at);
+        let reach = if guide.is_upright { 0.12 } else { 0.06 };
+        let is_near = |other: &Guide| {
+            let is_alike = other.is_upright == guide.is_upright && !other.label.is_empty();
+            is_alike && (along(other.at) - along(guide.at)).abs() < reach
+        };
+        let is_at_start = self.guides[..index].iter().any(is_near);
+        match guide.is_upright {
+            true => (along(guide.at) > 0.85, !is_at_start, is_at_start),
+            false => (!is_at_start, along(guide.at) > 0.92, is_at_start),
+        }
+    }
+
     pub(super) fn scales(&self) -> [Scale<'_>; 2] {
         let guides = |upright: bool| {
             self.guides.iter().filter(move |guide| guide.is_upright == upright).map(|guide| guide.at)
@@ -138,6 +155,22 @@ mod tests {
     fn numbers_are_short() {
         let shown = [0.0, 12.345, 100.0, 123_456.7, 2.5e7, 1e-5, -0.01].map(short);
         assert_eq!(shown, ["0", "12.3", "100", "123457", "2.5e7", "1e-5", "-0.01"]);
+    }
+
+    #[test]
+    fn labels_of_guides_stay_inside_and_apart() {
+        let axis = || Axis::linear("").within(0.0, 1.0);
+        let figure = Figure::new("", "", axis(), axis());
+        let figure = figure
+            .upright(Some(0.98), "a")
+            .level(Some(0.98), "b")
+            .level(Some(0.1), "c")
+            .level(Some(0.11), "d");
+        let places = [0, 1, 2, 3].map(|index| figure.label_place(index, &figure.scales()));
+        assert_eq!(
+            places,
+            [(true, true, false), (true, true, false), (true, false, false), (false, false, true)]
+        );
     }
 
     #[test]

@@ -215,16 +215,17 @@ impl Canvas<'_> {
 
     fn guides(&mut self, figure: &Figure) {
         let dashed = r##"stroke="#5f6b76" stroke-dasharray="5 4""##;
-        for guide in &figure.guides {
-            if guide.is_upright {
-                let x = self.x(guide.at);
-                self.line((x, self.top), (x, self.bottom), dashed);
-                self.text(x + 4.0, self.top + 13.0, &guide.label, r##"fill="#5f6b76""##);
-            } else {
-                let y = self.y(guide.at);
-                self.line((self.left, y), (self.right, y), dashed);
-                self.text(self.right - 4.0, y - 4.0, &guide.label, r##"fill="#5f6b76" text-anchor="end""##);
-            }
+        for (index, guide) in figure.guides.iter().enumerate() {
+            let (start, end) = match guide.is_upright {
+                true => ((self.x(guide.at), self.bottom), (self.x(guide.at), self.top)),
+                false => ((self.left, self.y(guide.at)), (self.right, self.y(guide.at))),
+            };
+            self.line(start, end, dashed);
+            let (is_left, is_below, is_at_start) = figure.label_place(index, &self.scales);
+            let (x, y) = if is_at_start { start } else { end };
+            let (x, anchor) = if is_left { (x - 4.0, "end") } else { (x + 4.0, "start") };
+            let attributes = format!(r##"fill="#5f6b76" text-anchor="{anchor}""##);
+            self.text(x, y + if is_below { 13.0 } else { -4.0 }, &guide.label, &attributes);
         }
     }
 

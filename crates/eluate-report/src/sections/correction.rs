@@ -3,8 +3,9 @@
 use eluate_core::ndarray::ArrayView2;
 use serde_json::json;
 
+use super::features::against_diagonal;
 use crate::draw::{INTENSITY, grouped, histogram};
-use crate::figure::palette::{GREY, INK, group};
+use crate::figure::palette::{INK, group};
 use crate::figure::{Axis, Figure, Layer, Mark};
 use crate::page::Section;
 use crate::scope::Scope;
@@ -47,12 +48,8 @@ pub(super) fn section(scope: &Scope) -> Section {
         Axis::log("RSD before (%)"),
         Axis::log("RSD after (%)"),
     );
-    let figure =
-        scope.scatter(figure, |column| (scope.of_feature(column, before), scope.of_feature(column, after)));
-    let known = scope.of_features(before).into_iter().filter(|rsd| rsd.is_finite() && *rsd > 0.0);
-    let ends = [known.clone().fold(f64::NAN, f64::min), known.fold(f64::NAN, f64::max)];
-    let diagonal = Layer::new(Mark::Line, GREY, ends.map(|end| (end, end))).called("No change");
-    section.figure(figure.with([diagonal]).read_as("Features below the line were improved."));
+    let figure = against_diagonal(scope, figure, [before, after], "No change");
+    section.figure(figure.map(|figure| figure.read_as("Features below the line were improved.")));
 
     let gain = |column: usize| scope.of_feature(column, before) - scope.of_feature(column, after);
     let mut columns = scope.data.kept_columns();

@@ -2,12 +2,13 @@
 
 use eluate_core::Table;
 
-use super::features::{QC_RSD, extracted_totals, kept_and_excluded};
-use crate::draw::{heat_map, histogram, number, numbers, texts, thinned, thinning};
+use super::features::{QC_RSD, detector_voltage, extracted_totals, kept_and_excluded};
+use crate::draw::{INTENSITY, heat_map, histogram, number, numbers, texts, thinned, thinning};
 use crate::figure::palette::group;
 use crate::figure::{Axis, Figure, short};
 use crate::page::Section;
 use crate::scope::Scope;
+use crate::words::slug;
 
 const CORRELATION: &str = "Correlation with dilution (r)";
 const MOST_FEATURES: usize = 300;
@@ -19,15 +20,13 @@ pub(super) fn section(scope: &Scope) -> Section {
     if !rows.is_empty() {
         let totals = extracted_totals(scope);
         let y = Axis::from_zero("Sum of intensities (arbitrary units)");
-        let figure = Figure::new(
-            "dilution-total",
-            "Total intensity of the dilution series",
-            Axis::from_zero("Concentration (% of the pool)"),
-            y,
-        );
-        let by = if scope.levels(&rows, "batch").len() > 1 { "batch" } else { "sample_type" };
+        let figure =
+            Figure::new("dilution-total", "Total intensity of the dilution series", concentration(), y);
+        let by = by_batch(scope, &rows);
         let figure = scope.coloured(figure, &rows, by, |row| (scope.of_sample(row, "dilution"), totals[row]));
         section.figure(figure.read_as("The total should rise with the concentration. If it levels off, the detector or the source is saturated."));
+        section.choice("Colour by", along_run(scope, &rows, &totals));
+        section.choice("Feature", examples(scope, &rows));
     }
     let limit = scope.limit("dilution", "min");
     let axis = || Axis::linear(CORRELATION).within(-1.0, 1.0);
@@ -54,6 +53,21 @@ pub(super) fn section(scope: &Scope) -> Section {
     });
     let figure = figure.upright(limit, "").level(scope.limit("rsd", "max"), "limit");
     section.figure(figure.read_as("Features at the lower right are both precise and responsive."));
+    let x = Axis::log(format!("Median {}", INTENSITY.to_lowercase()));
+    let figure = Figure::new(
+        "correlation-by-abundance",
+        "Correlation against abundance",
+        x,
+        Axis::linear(CORRELATION),
+    );
+    let figure = scope.scatter(figure, |column| {
+        (scope.of_feature(column, "median_intensity"), scope.of_feature(column, "dilution_correlation"))
+    });
+    section.figure(
+        figure
+            .level(limit, "limit")
+            .read_as("Weak features may fail. Strong ones that do are background, or saturated."),
+    );
     section.figure(scope.data.table("dilution_saturation").map(saturation));
 
     let Some(table) = scope.data.table("dilution_series") else { return section };
@@ -89,6 +103,50 @@ pub(super) fn section(scope: &Scope) -> Section {
         section.figure(figure.remark(thinning(lines.len(), MOST_FEATURES, "features")));
     }
     section
+}
+
+fn along_run(scope: &Scope, rows: &[usize], totals: &[f64]) -> Vec<(String, Figure)> {
+    let figure = |column: &str| {
+        let y = Axis::from_zero("Sum of intensities (arbitrary units)");
+        let id = format!("dilution-total-by-{}", slug(column));
+        let figure = Figure::new(id, "The dilution series along the run", scope.run_axis(), y);
+        let figure = scope.coloured(figure, rows, column, |row| (scope.position(row), totals[row]));
+        (column.to_owned(), figure.read_as("One injection that stands apart from its like can be excluded."))
+    };
+    ["dilution"].into_iter().chain(detector_voltage(scope, rows)).map(figure).collect()
+}
+
+/// The features at the top, the middle and the bottom of the correlation, as they were extracted.
+fn examples(scope: &Scope, rows: &[usize]) -> Vec<(String, Figure)> {
+    let correlation = |column: usize| scope.of_feature(column, "dilution_correlation");
+    let mut columns: Vec<usize> =
+        scope.columns.iter().copied().filter(|&column| correlation(column).is_finite()).collect();
+    columns.sort_by(|&a, &b| correlation(b).total_cmp(&correlation(a)));
+    let (extracted, last) = (scope.extracted, columns.len().saturating_sub(1));
+    let figure = |(at, which): (usize, &str)| {
+        let id = &scope.feature(*columns.get(at)?).id;
+        let column = extracted.features().iter().position(|feature| feature.id == *id)?;
+        let value = |row: usize| {
+            let own = extracted.samples().iter().position(|sample| sample.name == scope.sample(row).name);
+            own.map_or(f64::NAN, |own| extracted.values()[[own, column]])
+        };
+        let title = format!("{id}: r = {:.2}", correlation(columns[at]));
+        let figure =
+            Figure::new(format!("dilution-{which}"), title, concentration(), Axis::from_zero(INTENSITY));
+        let figure = scope.coloured(figure, rows, by_batch(scope, rows), |row| {
+            (scope.of_sample(row, "dilution"), value(row))
+        });
+        Some((which.to_owned(), figure.read_as("A feature that comes from the sample rises along a line.")))
+    };
+    [(last / 2, "typical"), (0, "best"), (last, "worst")].into_iter().filter_map(figure).collect()
+}
+
+fn concentration() -> Axis {
+    Axis::from_zero("Concentration (% of the pool)")
+}
+
+fn by_batch(scope: &Scope, rows: &[usize]) -> &'static str {
+    if scope.levels(rows, "batch").len() > 1 { "batch" } else { "sample_type" }
 }
 
 fn saturation(table: &Table) -> Figure {

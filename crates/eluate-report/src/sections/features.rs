@@ -4,8 +4,8 @@ use eluate_core::{Facts, Platform};
 use eluate_numeric::{finite, quantile};
 
 use crate::draw::{INTENSITY, MOST_POINTS, TIME, histogram, only, thinned, thinning};
-use crate::figure::palette::{BLUE, EXCLUDED, GREEN, INK, ORANGE, PINK};
-use crate::figure::{Axis, Figure};
+use crate::figure::palette::{BLUE, EXCLUDED, GREEN, GREY, INK, ORANGE, PINK};
+use crate::figure::{Axis, Figure, Layer, Mark};
 use crate::page::Section;
 use crate::scope::Scope;
 use crate::words::{slug, spoken};
@@ -42,7 +42,8 @@ pub(super) fn section(scope: &Scope) -> Section {
         ));
         missing(scope, &mut section);
     }
-    section.figure(ion_map(scope));
+    let has_times = scope.columns.iter().any(|&column| scope.feature(column).rt.is_some());
+    section.figure(if has_times { ion_map(scope) } else { mass_spectrum(scope) });
     section
 }
 
@@ -71,13 +72,18 @@ pub(super) fn extracted_totals(scope: &Scope) -> Vec<f64> {
     totals
 }
 
+/// The column that holds the detector's voltage, if that varies among `rows`.
+pub(super) fn detector_voltage<'a>(scope: &Scope<'a>, rows: &[usize]) -> Option<&'a str> {
+    let settings = Facts::names(rows.iter().map(|&row| &scope.sample(row).facts));
+    settings
+        .into_iter()
+        .find(|name| name.to_lowercase().starts_with("detector") && scope.levels(rows, name).len() > 1)
+}
+
 fn totals(scope: &Scope, section: &mut Section) {
     let totals = extracted_totals(scope);
     let y = || Axis::from_zero("Sum of intensities (arbitrary units)");
-    let settings = Facts::names(scope.rows.iter().map(|&row| &scope.sample(row).facts));
-    let voltage = settings.into_iter().find(|name| {
-        name.to_lowercase().starts_with("detector") && scope.levels(&scope.rows, name).len() > 1
-    });
+    let voltage = detector_voltage(scope, &scope.rows);
     let batch = Some("batch").filter(|batch| scope.levels(&scope.rows, batch).len() > 1);
     let figures = ["sample_type"].into_iter().chain(batch).chain(voltage).map(|column| {
         let figure = Figure::new(format!("total-by-{}", slug(column)), "Total intensity as extracted", scope.run_axis(), y());
@@ -135,6 +141,30 @@ fn precision(scope: &Scope, section: &mut Section) {
             .level(limit, "limit")
             .read_as("Each point is a feature. Precision normally improves with intensity."),
     );
+    if !scope.options.abridged {
+        let y = Axis::log("RSD in study samples (%)");
+        let figure =
+            Figure::new("rsd-study-by-qc", "Biological against analytical RSD", Axis::log(QC_RSD), y);
+        let reading = "A feature on the line varies as much in repeat injections as between samples, and shows no biology.";
+        section.figure(
+            against_diagonal(scope, figure, ["rsd_qc", "rsd_study"], "Equal")
+                .map(|figure| figure.read_as(reading)),
+        );
+    }
+}
+
+/// Two metrics of each feature on logarithmic axes, with the line on which they are equal.
+pub(super) fn against_diagonal(
+    scope: &Scope,
+    figure: Figure,
+    [x, y]: [&str; 2],
+    line: &str,
+) -> Option<Figure> {
+    let figure = scope.scatter(figure, |column| (scope.of_feature(column, x), scope.of_feature(column, y)));
+    let known = scope.of_features(x).into_iter().filter(|value| value.is_finite() && *value > 0.0);
+    let ends = [known.clone().fold(f64::NAN, f64::min), known.fold(f64::NAN, f64::max)];
+    let diagonal = Layer::new(Mark::Line, GREY, ends.map(|end| (end, end))).called(line);
+    (!figure.is_empty()).then(|| figure.with([diagonal]))
 }
 
 fn missing(scope: &Scope, section: &mut Section) {
@@ -165,6 +195,17 @@ fn missing(scope: &Scope, section: &mut Section) {
     section.figure(figure.read_as(
         "Features at the left are found in few samples: noise, or compounds that only some subjects have.",
     ));
+}
+
+/// The ion map of features that have no time.
+fn mass_spectrum(scope: &Scope) -> Figure {
+    let point =
+        |column: usize| (scope.of_feature(column, "mz"), scope.of_feature(column, "median_intensity"));
+    let y = Axis::log(format!("Median {}", INTENSITY.to_lowercase()));
+    scope
+        .scatter(Figure::new("ion-map", "Features by m/z", Axis::linear("m/z"), y), point)
+        .wide()
+        .read_as("Each point is a feature. A stretch of m/z that is bare, or all excluded, suggests a failed scan window.")
 }
 
 fn ion_map(scope: &Scope) -> Figure {

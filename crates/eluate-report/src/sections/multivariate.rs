@@ -173,6 +173,15 @@ pub(super) fn section(scope: &Scope) -> Section {
     if scope.options.abridged {
         return section;
     }
+    let further = (3..=last.components()).map(|component| {
+        let title = format!("Scores of PC{component}");
+        let figure = last.scores(scope, &format!("scores-{component}"), &title, component, "sample_type");
+        (
+            format!("PC{component}"),
+            figure.read_as("Pooled QCs should lie close together in the later components too."),
+        )
+    });
+    section.choice("Component", further);
     section.choice("Component", loadings::figures(scope, last));
     outliers(scope, last, &mut section);
     associations(scope, last, &mut section);

@@ -59,6 +59,7 @@ pub(super) fn section(scope: &Scope) -> Section {
             .level(spectra.settings["max_line_width_hz"].as_f64(), "limit")
             .read_as("A wide line means a badly shimmed sample."),
     );
+    section.figure(spectra.fitted_line());
     spectra.regions(
         &mut section,
         "baseline",
@@ -130,6 +131,14 @@ impl Spectra<'_> {
             });
         let [low, high] = [0, 1].map(|end| scope.result("nmr_limits")["delta_ppm"][end].as_f64());
         section.figure(moves.level(low, "").level(high, "limit").read_as("A correction beyond three standard deviations of the rest suggests that the wrong signal was found."));
+    }
+
+    fn fitted_line(&self) -> Option<Figure> {
+        let range = Some(&self.settings["line_range"]).filter(|_| self.settings["line_shape"] != "none")?;
+        let columns = self.columns(range[0].as_f64()?, range[1].as_f64()?);
+        let title = "The signal whose width is measured";
+        let figure = self.overlay("line-signal", title, &columns, DETAIL_POINTS, Some("line_width_fail"));
+        Some(figure.read_as("Flagged spectra are broad here, or lack the signal."))
     }
 
     fn regions(&self, section: &mut Section, check: &str, title: &str, reading: &str) {

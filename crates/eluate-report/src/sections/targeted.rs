@@ -31,6 +31,7 @@ pub(super) fn section(scope: &Scope) -> Section {
             .collect::<Vec<_>>()
     };
     overview(scope, &kept, &mut section);
+    section.figure(censored_along_run(scope, &kept));
     section.choice("Feature", each(against_limits));
     if let Some(table) = scope.data.table("accuracy_precision").filter(|table| table.rows() > 0) {
         section.heading("Accuracy and precision");
@@ -85,6 +86,22 @@ fn overview(scope: &Scope, kept: &[usize], section: &mut Section) {
     let headings =
         ["Feature", "Unit", "Quantification", "LOD", "LLOQ", "ULOQ", "QC RSD (%)", "Below (%)", "Above (%)"];
     section.table("Features and their limits", &headings, kept.iter().map(line));
+}
+
+fn censored_along_run(scope: &Scope, kept: &[usize]) -> Option<Figure> {
+    let values = scope.data.values();
+    let share = |row: usize| {
+        let own = || kept.iter().map(|&column| values[[row, column]]).filter(|value| !value.is_nan());
+        100.0 * own().filter(|value| value.is_infinite()).count() as f64 / own().count() as f64
+    };
+    scope.rows.iter().find(|&&row| share(row) > 0.0)?;
+    let y = Axis::from_zero("Features beyond a limit (%)");
+    let figure = scope.along_run("censored-by-sample", "Censored values by sample", y, share);
+    Some(
+        figure.wide().read_as(
+            "A sample far above the rest is dilute or failed; a step means that the limits changed.",
+        ),
+    )
 }
 
 /// The values as they were measured, before any dilution was undone, since the limits apply to those.
