@@ -34,7 +34,7 @@ fn batch(desk: &Desk, number: usize, limits: &str, injections: &[(&str, &str)]) 
     desk.write(&format!("in/b{number}_calibration.csv"), report);
 }
 
-fn two_batches() -> Desk {
+pub fn two_batches() -> Desk {
     let desk = Desk::new();
     desk.write("in/method.json", METHOD);
     batch(&desk, 1, "1;100", &[("Standard", "10"), ("QC", "18"), ("Analyte", "3"), ("Analyte", "5")]);
