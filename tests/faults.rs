@@ -1,8 +1,11 @@
-//! Damaged files of every format, and a disk that fails.
+//! Damaged files of every format, a disk that fails, and more runs than memory.
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Stdio;
+use std::time::Duration;
 
+use eluate::simulate::{LcmsDesign, LcmsStudy};
 use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
@@ -131,4 +134,48 @@ fn a_folder_that_cannot_be_written_is_named() {
     desk.write("table.csv", "sample,F1,F2\na,1,2\nb,3,4\n");
     // Permissions would not stop root.
     desk.refuse(&["run", "table.csv", "-o", "/proc/out"], &["/proc/out"]);
+}
+
+#[test]
+fn memory_does_not_grow_with_the_number_of_runs() {
+    let (desk, mut design) = (Desk::new(), LcmsDesign::default());
+    (design.compounds, design.samples, design.pools, design.blanks, design.batches) = (25, 1, 0, 0, 1);
+    (design.run_seconds, design.noise_points) = (100.0, 3000);
+    LcmsStudy::new(&design).unwrap().write(&desk.path("one"), &eluate::Silent).unwrap();
+    let run = desk.path("one/sample_001.mzML");
+    let points: usize =
+        eluate::io::registry().open_run(&run).unwrap().ms1().map(|scan| scan.mz().len()).sum();
+    let peak_bytes = |count: usize| {
+        let folder = format!("runs{count}");
+        fs::create_dir(desk.path(&folder)).unwrap();
+        (0..count).for_each(|at| fs::hard_link(&run, desk.path(&format!("{folder}/{at}.mzML"))).unwrap());
+        let mut command = desk.command();
+        command.args([
+            "run",
+            &folder,
+            "--threads",
+            "1",
+            "--until",
+            "extract",
+            "--no-cache",
+            "--no-report",
+            "-o",
+            "out",
+        ]);
+        let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+        let mut kilobytes = 0;
+        while child.try_wait().unwrap().is_none() {
+            let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+            let peak = status
+                .split_once("VmHWM:")
+                .and_then(|(_, rest)| rest.split_whitespace().next()?.parse().ok());
+            kilobytes = peak.unwrap_or(kilobytes);
+            std::thread::sleep(Duration::from_millis(5));
+        }
+        assert!(child.wait().unwrap().success() && kilobytes > 0);
+        1024 * kilobytes
+    };
+    // To hold a point takes 8 bytes at the least.
+    let (few, many): (usize, usize) = (peak_bytes(10), peak_bytes(50));
+    assert!(many < few + 40 * points * 8 / 2, "{few} and {many} bytes, with {points} points in a run");
 }

@@ -162,6 +162,9 @@ fn a_list_gives_candidates_with_their_evidence() {
             && candidates.numbers("isotope_fit")[row] > 0.99
     );
     assert!(desk.csv("out/features.csv").cell("Na", "candidate").starts_with("Tryptophan? ([M+Na]+, "));
+    desk.write("list.csv", "name,formula,rt\nTryptophan,C11H12N2O2,1.7\n");
+    let again = ["run", "table.csv", "--set", "identify.compounds=list.csv", "--no-report", "-o", "out"];
+    assert!(desk.run(&again).stderr.contains("look like minutes"));
     desk.write("list.csv", "name,formula\nX,C6Xx\n");
     desk.refuse(
         &["run", "table.csv", "--set", "identify.compounds=list.csv", "-o", "out"],

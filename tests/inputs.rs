@@ -127,4 +127,15 @@ fn runs_in_subfolders_and_rows_without_a_type_are_pointed_out() {
     let said = extract(&desk, &["runs", "-o", "out"]).stderr;
     assert!(said.contains("runs above them: day 2") && !said.contains("copies"), "{said}");
     assert!(said.contains("gives them no type: QC_02"), "{said}");
+    desk.run(&["run", "out", "--no-report", "--sop", "lcms", "-o", "curated"]);
+    assert_eq!(desk.csv("curated/samples.csv").cell("QC_02", "exclusion"), "the sheet gives it no type");
+}
+
+#[test]
+fn where_only_the_references_are_marked_the_rest_are_the_study() {
+    let desk = Desk::new();
+    desk.write("in/table.csv", "feature,a,b,c\nF,1,2,3\n");
+    desk.write("in/samples.csv", "sample,type,class\na,QC,\nb,,treated\nc,,blank\n");
+    assert!(extract(&desk, &["in", "-o", "out"]).stderr.contains("the rest are study samples"));
+    assert_eq!(desk.csv("out/samples.csv").texts("sample_type"), ["pool", "study", "blank"]);
 }

@@ -132,9 +132,15 @@ fn excluded_samples_can_be_left_out_of_the_figures() {
 fn steps_that_lack_one_thing_are_one_problem_and_idle_ones_are_not_listed() {
     let desk = Desk::new();
     desk.write("table.csv", "feature,mz,a,b,c\nF,100,1,2,3\nG,200,4,5,7\n");
-    let said = desk.run(&["run", "table.csv", "-o", "out"]).stdout;
-    assert!(said.contains("  normalise") && !said.contains("identify"), "{said}");
+    let outcome = desk.run(&["run", "table.csv", "-o", "out"]);
+    let said = outcome.stdout;
+    assert!(
+        said.contains("  normalise") && !said.contains("identify") && !said.contains("no_type"),
+        "{said}"
+    );
+    assert_eq!(outcome.stderr.matches("no pooled QCs").count(), 1, "{}", outcome.stderr);
     let page = desk.text("out/report.html");
+    assert!(page.contains("sample_type <code>pool</code>"));
     assert!(
         page.contains("The steps correct, rsd and d_ratio were skipped") && page.contains("Features by m")
     );

@@ -117,6 +117,14 @@ pub fn identify(
         "{matched} of {} features have a candidate; see candidates.csv",
         found.len()
     )));
+    let (listed, measured) =
+        (compounds.iter().map(|compound| compound.rt), data.features().iter().map(|feature| feature.rt));
+    let last = listed.flatten().reduce(f64::max).zip(measured.flatten().reduce(f64::max));
+    if last.is_some_and(|(listed, measured)| 20.0 * listed < measured) {
+        let note =
+            Note::warning("the times in the list of compounds were read as seconds, but look like minutes");
+        data.note(note.advise("if they are, head their column `rt (min)`"));
+    }
     if !library.is_empty() && data.features().iter().all(|feature| feature.get("spectrum").is_missing()) {
         data.note(
             Note::warning("no feature has a spectrum to look up in the library")

@@ -22,7 +22,7 @@ pub(crate) fn tell(line: impl Display) {
 }
 
 pub(crate) fn tell_notes(notes: &[Note]) {
-    for note in notes {
+    for note in Note::condensed(notes) {
         tell(format!("{}: {note}", if note.severity == Severity::Warning { "warning" } else { "note" }));
     }
 }

@@ -64,6 +64,39 @@ impl Note {
         Self { advice: Some(advice.into()), ..self }
     }
 
+    /// The warning that a step was skipped. It serves eluate's own messages, and is no part of its interface.
+    #[doc(hidden)]
+    pub fn skipped(step: &str, reason: &str) -> Self {
+        Self::warning(format!("the step {step} was skipped: {reason}"))
+    }
+
+    /// The notes with those about steps that were skipped for one reason as one. Likewise no part of the interface.
+    #[doc(hidden)]
+    pub fn condensed(notes: &[Self]) -> Vec<Self> {
+        fn skip(note: &Note) -> Option<(&str, &str)> {
+            note.text.strip_prefix("the step ")?.split_once(" was skipped: ")
+        }
+        let condense = |(at, note): (usize, &Self)| {
+            let Some((_, reason)) = skip(note) else { return Some(note.clone()) };
+            let is_alike = |other: &&Self| skip(other).is_some_and(|other| other.1 == reason);
+            if notes[..at].iter().any(|other| is_alike(&other)) {
+                return None;
+            }
+            let alike = || notes[at..].iter().filter(is_alike);
+            let steps: Vec<_> = alike().filter_map(|note| Some(skip(note)?.0)).collect();
+            let (last, first) = steps.split_last()?;
+            if first.is_empty() {
+                return Some(note.clone());
+            }
+            let mut advice: Vec<_> = alike().rev().filter_map(|note| note.advice.as_deref()).collect();
+            advice.dedup();
+            let joined =
+                Self::warning(format!("the steps {} and {last} were skipped: {reason}", first.join(", ")));
+            Some(if advice.is_empty() { joined } else { joined.advise(advice.join("; ")) })
+        };
+        notes.iter().enumerate().filter_map(condense).collect()
+    }
+
     /// The first few of `names` for a message, as in `a, b, c, d, e and 7 more`.
     pub fn list<T: AsRef<str>>(names: &[T]) -> String {
         const SHOWN: usize = 5;

@@ -10,7 +10,7 @@ mod workbook;
 
 use csv::StringRecord;
 use eluate_core::{Error, Note, ReadOptions, Result};
-pub(crate) use field::{Cell, Field, key, position_of};
+pub(crate) use field::{Cell, Field, key, position_of, whole};
 pub(crate) use numbers::{Notation, is_missing, is_numeric};
 pub(crate) use open::{is_parquet, preview, read, read_worksheets};
 pub(crate) use workbook::is_workbook;

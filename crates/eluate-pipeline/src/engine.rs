@@ -115,7 +115,7 @@ fn apply(entry: &StepEntry, data: &mut Dataset, job: &Job) -> Result<()> {
     let outcome = match step.apply(data, &entry.name, job) {
         Ok(method) => Ok(method),
         Err(error) if error.kind() == ErrorKind::Lacking => {
-            let mut note = Note::warning(format!("the step {} was skipped: {}", entry.name, error.reason()));
+            let mut note = Note::skipped(&entry.name, &error.reason());
             note.advice = error.advice().map(String::from);
             data.note(note);
             Err(error.reason())

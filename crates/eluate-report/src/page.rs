@@ -1,7 +1,7 @@
 //! A page as sections of blocks, and its rendering through a template.
 
 use eluate_core::{Error, Result};
-use minijinja::{AutoEscape, Environment, Value, context};
+use minijinja::{AutoEscape, Environment, HtmlEscape, Value, context};
 use rayon::prelude::*;
 use serde::Serialize;
 use serde_json::{Value as Json, json};
@@ -171,6 +171,7 @@ pub(crate) fn render(
     };
     let mut environment = Environment::new();
     environment.set_auto_escape_callback(|_| AutoEscape::Html);
+    environment.add_filter("code", with_code);
     environment.render_str(template.unwrap_or(TEMPLATE), values).map_err(|error| {
         Error::input(format!(
             "the template cannot be used: {}",
@@ -179,4 +180,18 @@ pub(crate) fn render(
         .at(format!("line {}", error.line().unwrap_or(1)))
         .fix("compare it with `eluate report --show-template`")
     })
+}
+
+/// The text with what stands between backticks as code.
+fn with_code(text: &str) -> Value {
+    let is_paired = text.matches('`').count().is_multiple_of(2);
+    let part = |(at, part): (usize, &str)| match at % 2 {
+        0 => HtmlEscape(part).to_string(),
+        _ => format!("<code>{}</code>", HtmlEscape(part)),
+    };
+    if is_paired {
+        Value::from_safe_string(text.split('`').enumerate().map(part).collect())
+    } else {
+        text.into()
+    }
 }

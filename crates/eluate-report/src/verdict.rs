@@ -17,7 +17,8 @@ const CLEARLY: f64 = 1.2;
 
 pub(crate) fn of(scope: &Scope) -> Json {
     let data = scope.data;
-    let mut problems = warnings(data.notes());
+    let mut problems = Note::condensed(data.notes());
+    problems.retain(|note| note.severity == Severity::Warning);
     problems.extend(from_models(scope));
     let [before, after] =
         [&scope.result("correction")["rsd_before"], &scope.result("correction")["rsd_after"]]
@@ -94,28 +95,6 @@ pub(crate) fn of(scope: &Scope) -> Json {
         .map(|note| json!({ "text": sentence(&note.text), "advice": note.advice.as_deref().map(sentence) }))
         .collect();
     json!({ "headline": headline, "summary": summary, "tiles": tiles, "problems": problems })
-}
-
-/// The warnings of the steps. Steps that were skipped for one reason are one problem.
-fn warnings(notes: &[Note]) -> Vec<Note> {
-    fn skip(note: &Note) -> Option<(&str, &str)> {
-        note.text.strip_prefix("the step ")?.split_once(" was skipped: ")
-    }
-    let warnings = notes.iter().filter(|note| note.severity == Severity::Warning);
-    let alike = grouped(warnings, |&note| {
-        skip(note).map_or((&*note.text, Some(&note.advice)), |skip| (skip.1, None))
-    });
-    let joined = |((reason, _), notes): ((&str, _), Vec<&Note>)| {
-        let (steps, mut note) =
-            (Vec::from_iter(notes.iter().filter_map(|note| Some(skip(note)?.0))), notes[0].clone());
-        if let [first @ .., last] = &steps[..]
-            && !first.is_empty()
-        {
-            note.text = format!("the steps {} and {last} were skipped: {reason}", first.join(", "));
-        }
-        note
-    };
-    alike.into_iter().map(joined).collect()
 }
 
 /// Outlying QCs and components that follow the measurement, in the last PCA.

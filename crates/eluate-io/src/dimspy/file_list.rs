@@ -106,7 +106,7 @@ impl FileList {
     }
 
     fn parse(grid: &Grid) -> Result<Self> {
-        let header = header(grid).ok_or_else(|| {
+        let (header, first) = header(grid).ok_or_else(|| {
             Error::input("Incorrect header for first column").fix("Use filename or sample_id")
         })?;
         let heading = |column: usize| {
@@ -116,10 +116,13 @@ impl FileList {
         };
         let (mut rows, mut names) = (Vec::new(), HashSet::new());
         for row in grid.body(header)? {
-            let columns = (1..grid.extent(header)).filter(|&column| !heading(column).is_empty());
-            let cells =
-                columns.map(|column| (heading(column).into(), grid.text(row, column).into())).collect();
-            let name = grid.cell(row, 0);
+            let columns =
+                (0..grid.extent(header)).filter(|&column| column != first && !heading(column).is_empty());
+            let cell = |column: usize| {
+                let (heading, text) = (heading(column), grid.text(row, column));
+                (heading.into(), if INTEGERS.contains(&heading) { grid::whole(text) } else { text }.into())
+            };
+            let (name, cells) = (grid.cell(row, first), columns.map(cell).collect());
             let row = FileRow { name: name.text.into(), line: name.row, cells };
             if name.text.is_empty() {
                 return Err(row.error("has no file name").fix("fill it in, or delete the row"));
@@ -150,8 +153,11 @@ impl FileList {
     }
 }
 
-fn header(grid: &Grid) -> Option<usize> {
-    grid.top().find(|&row| matches!(&*key(grid.text(row, 0)), "filename" | "sampleid"))
+/// The row of headings, and the column of names. DIMSpy wants that first, and so it wins there.
+fn header(grid: &Grid) -> Option<(usize, usize)> {
+    const NAMES: [&str; 2] = ["filename", "sampleid"];
+    let is_first = |row: usize| NAMES.contains(&&*key(grid.text(row, 0)));
+    grid.top().find_map(|row| Some((row, if is_first(row) { 0 } else { grid.find(row, &NAMES)? })))
 }
 
 fn check_replicate(above: &FileRow, row: &FileRow) -> Result<()> {

@@ -13,6 +13,12 @@ pub(crate) fn key(text: &str) -> String {
     text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
+/// `1` for `1.0`, which pandas writes once any cell of the column is empty. Other text stays as it is.
+pub(crate) fn whole(text: &str) -> &str {
+    let whole = text.strip_suffix(".0").or(text.strip_suffix(",0"));
+    whole.filter(|whole| whole.parse::<u64>().is_ok()).unwrap_or(text)
+}
+
 /// The position of the first heading whose [`key`] is the earliest of `keys` to occur.
 pub(crate) fn position_of<'a>(headings: impl Iterator<Item = &'a str>, keys: &[&str]) -> Option<usize> {
     let rank = |heading: &str| {

@@ -6,7 +6,7 @@ use eluate_core::{AssayRole, Error, Facts, Result, Sample, SampleType};
 
 use super::words;
 use crate::dates;
-use crate::grid::{Cell, Field, is_missing, is_numeric, key};
+use crate::grid::{Cell, Field, is_missing, is_numeric, key, whole};
 
 /// Headings of the column of names, as keys, the likeliest first.
 pub(crate) const NAME: &[&str] = &[
@@ -85,10 +85,8 @@ fn word<T>(
     field.parse(|cell| parse(cell.text).ok_or_else(|| cell.error(format!("is not {what}")).fix(&fix)))
 }
 
-/// pandas writes batch 1 as `1.0` once any cell of the column is empty.
 fn batch(cell: &Cell) -> Result<String> {
-    let whole = cell.text.strip_suffix(".0").or(cell.text.strip_suffix(",0"));
-    Ok(whole.filter(|whole| whole.parse::<u64>().is_ok()).unwrap_or(cell.text).into())
+    Ok(whole(cell.text).into())
 }
 
 fn fill<T>(samples: &mut [Sample], values: Vec<Option<T>>, set: impl Fn(&mut Sample, T)) {

@@ -118,7 +118,7 @@ impl Sheets {
             samples.iter().zip(listed).filter(is_untyped).map(|(sample, _)| &sample.name).collect();
         if !untyped.is_empty() {
             let text = format!(
-                "kept, but as neither study samples nor QCs, since the sheet gives them no type: {}",
+                "neither study samples nor QCs, since the sheet gives them no type: {}",
                 Note::list(&untyped)
             );
             outcome.notes.push(Note::warning(text).advise("fill in their sample_type"));
@@ -211,13 +211,17 @@ pub(super) fn overlay(sample: &mut Sample, row: &Sample) {
     }
 }
 
-/// Where nothing gives any sample a type, classes such as `QC` and `blank` do, and the rest are the study.
+/// Where no sample is marked as of the study, those without a type are, unless their class is the likes of `QC`.
 pub(crate) fn assume_types(samples: Vec<&mut Sample>) -> Option<Note> {
-    if samples.is_empty() || samples.iter().any(|sample| sample.sample_type.is_some()) {
+    let is_typed = |sample: &&mut Sample| sample.sample_type.is_some();
+    if samples.iter().all(is_typed)
+        || samples.iter().any(|sample| sample.sample_type == Some(SampleType::Study))
+    {
         return None;
     }
+    let is_partial = samples.iter().any(is_typed);
     let mut taken = Vec::new();
-    for sample in samples {
+    for sample in samples.into_iter().filter(|sample| !is_typed(sample)) {
         let by_role =
             sample.assay_role.filter(|&role| role != AssayRole::Assay).map(|role| (SampleType::Pool, role));
         let by_class = sample.class.as_deref().and_then(words::kind_of_class);
@@ -229,6 +233,10 @@ pub(crate) fn assume_types(samples: Vec<&mut Sample>) -> Option<Note> {
     taken.sort();
     taken.dedup();
     taken.push(format!("{} are study samples", if taken.is_empty() { "all" } else { "the rest" }));
+    if is_partial {
+        let text = format!("of the samples that are given no type, {}", taken.join(", "));
+        return Some(Note::info(text).advise("fill in their sample_type to say otherwise"));
+    }
     let text = format!("no sample types are given: {}", taken.join(", "));
     Some(Note::info(text).advise("add a column sample_type to say otherwise"))
 }

@@ -83,9 +83,13 @@ impl<'g> Descriptors<'g> {
             notes.push(Note::warning(text).advise("if they are, use --set extract.rt_unit=minutes"));
         }
         let given = |at: usize| self.id.as_ref().map(|ids| ids.cells[at].text).filter(|id| !id.is_empty());
-        let mut ids: Vec<_> = (0..self.count)
-            .map(|at| given(at).map_or_else(|| made_up_id(at, mz[at], rt[at]), Into::into))
-            .collect();
+        // Among given names, a made-up `F1` might displace the user's own.
+        let made_up = |at: usize| match self.id.is_some() && mz[at].is_none() {
+            true => format!("unnamed_{}", at + 1),
+            false => made_up_id(at, mz[at], rt[at]),
+        };
+        let mut ids: Vec<_> =
+            (0..self.count).map(|at| given(at).map_or_else(|| made_up(at), Into::into)).collect();
         let repeated = names::number_repeats(&mut ids);
         if self.id.is_some() && !repeated.is_empty() {
             notes.push(Note::warning(format!(

@@ -107,3 +107,12 @@ fn an_accent_matches_however_it_is_composed() {
     let rows = sheet("sample,class\nsèrum,a\nsérum,b\n").unwrap();
     assert_eq!(eluate_io::match_names(&["se\u{301}rum"], &rows).unwrap(), [Some(1)]);
 }
+
+#[test]
+fn a_file_list_may_have_its_columns_in_any_order_and_come_from_pandas() {
+    let folder = crate::support::Folder::new();
+    let path = folder.file("list", "replicate,classLabel,filename\n1.0,2.0,a.mzML\n2.0,2.0,b.mzML\n");
+    let list = eluate_io::dimspy::FileList::read(&eluate_core::Source::open(path).unwrap()).unwrap();
+    let row = list.row("b.mzML").unwrap();
+    assert_eq!((row.integer("replicate"), row.get("classLabel")), (Some(2), Some("2.0")));
+}

@@ -102,6 +102,7 @@ fn totals_and_a_row_of_units_are_no_features_or_samples() {
         table("feature,mz,a,b,Sum\n,-,-,-,-\nAla,90.05,1,3,4\nGly,76.04,2,4,6\nTotal,,3,7,10").unwrap();
     assert_eq!((data.kept_rows(), data.kept_columns()), (vec![0, 1], vec![1, 2]));
     assert!(has_note(&data, "the sum of the others"));
+    assert_eq!(table("feature,mz,a,b\n,-,-,-\nF1,90.05,1,3").unwrap().features()[1].id, "F1");
     assert_eq!(table("feature,a,b\nHDL,1,3\nTotal,5,9").unwrap().kept_columns(), [0, 1]);
 }
 

@@ -85,8 +85,13 @@ impl Step for ExcludeSamples {
         qc::exclude_samples(data, &self.0)
     }
 
-    fn method(&self, _data: &Dataset) -> String {
-        wording::by_hand(&self.0, "Samples")
+    fn method(&self, data: &Dataset) -> String {
+        // A rule that caught no sample has no place in a paper's methods.
+        let mut exclusions = data.samples().iter().flat_map(|sample| &sample.exclusions);
+        match exclusions.any(|exclusion| exclusion.reason.contains(&self.0.reason)) {
+            true => wording::by_hand(&self.0, "Samples"),
+            false => String::new(),
+        }
     }
 }
 

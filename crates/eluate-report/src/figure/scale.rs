@@ -12,15 +12,16 @@ pub(crate) fn short(value: f64) -> String {
         _ if value.is_nan() => String::new(),
         0.0 => "0".into(),
         size if size.is_infinite() => value.to_string(),
-        size if !(1e-3..1e6).contains(&size) => {
-            let text = format!("{value:.2e}");
-            text.replace(".00e", "e").replace("0e", "e")
-        }
+        size if !(1e-3..1e6).contains(&size) => with_exponent(value),
         size => {
             let text = format!("{value:.*}", (2 - size.log10().floor() as i32).max(0) as usize);
             if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
         }
     }
+}
+
+fn with_exponent(value: f64) -> String {
+    if value == 0.0 { "0".into() } else { format!("{value:.2e}").replace(".00e", "e").replace("0e", "e") }
 }
 
 pub(super) fn clipped(name: &str) -> String {
@@ -139,7 +140,7 @@ impl<'a> Scale<'a> {
         let power = 10f64.powf(rough.log10().floor());
         let step = power * [1.0, 2.0, 5.0].into_iter().find(|factor| factor * power >= rough).unwrap_or(10.0);
         let label = |value: f64| match high.abs().max(low.abs()) {
-            size if !(1e-3..1e6).contains(&size) && step > size / 100.0 => short(value),
+            size if !(1e-3..1e6).contains(&size) && step > size / 100.0 => with_exponent(value),
             _ => format!("{value:.*}", (-step.log10().floor()).max(0.0) as usize),
         };
         let values = (0..=2 * count).map(|at| ((low / step).ceil() + at as f64) * step + 0.0);
@@ -174,6 +175,13 @@ mod tests {
     }
 
     #[test]
+    fn a_small_picture_shows_only_the_names_that_fit() {
+        let names: Vec<_> = (0..50).map(|at| format!("name{at}")).collect();
+        let figure = Figure::new("", "", Axis::linear(""), Axis::of_names("", names.iter()));
+        assert_eq!([400, 1000].map(|height| figure.to_svg(600, height).matches(">name").count()), [25, 50]);
+    }
+
+    #[test]
     fn ticks_are_round_and_inside() {
         let labels = |axis: &Axis, low: f64, high: f64| {
             Scale::new(axis, [low, high].into_iter())
@@ -184,6 +192,7 @@ mod tests {
         };
         assert_eq!(labels(&Axis::linear(""), 0.11, 0.49), ["0.1", "0.2", "0.3", "0.4", "0.5"]);
         assert_eq!(labels(&Axis::log(""), 3.0, 2e4), ["10", "100", "1000", "10000"]);
+        assert_eq!(labels(&Axis::linear(""), 0.0, 2e6), ["0", "5e5", "1e6", "1.5e6", "2e6"]);
         assert!(labels(&Axis::linear(""), 7.0, 7.0).contains(&"7.0".into()));
     }
 }

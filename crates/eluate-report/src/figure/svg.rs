@@ -7,6 +7,8 @@ use super::{Figure, Layer, Mark, Shading, short};
 
 /// The mean width of a letter at the size of the labels, in pixels.
 const LETTER: f64 = 7.0;
+/// The least distance between the names along an axis.
+const NAME_ROOM: f64 = 12.0;
 const LEGEND_ROW: f64 = 17.0;
 
 fn escaped(text: &str) -> String {
@@ -28,7 +30,7 @@ impl Figure {
     pub fn to_svg(&self, width: u32, height: u32) -> String {
         let (width, height) = (f64::from(width.max(320)), f64::from(height.max(240)));
         let scales = self.scales();
-        let ticks = [scales[0].ticks((width / 90.0) as usize), scales[1].ticks((height / 65.0) as usize)];
+        let mut ticks = [scales[0].ticks((width / 90.0) as usize), scales[1].ticks((height / 65.0) as usize)];
         let [x_label, y_label] = ticks
             .each_ref()
             .map(|ticks| LETTER * ticks.iter().map(|tick| tick.1.chars().count()).max().unwrap_or(0) as f64);
@@ -45,6 +47,13 @@ impl Figure {
         let size = (1.45 * (width - 24.0) / self.title.chars().count() as f64).min(14.0);
         canvas.text(12.0, 20.0, &self.title, &format!(r#"font-size="{size:.1}""#));
         canvas.legend(self, width);
+        let lengths = [right - left, bottom - canvas.top];
+        for ((ticks, axis), length) in ticks.iter_mut().zip([&self.x, &self.y]).zip(lengths) {
+            if !axis.categories.is_empty() {
+                let every = (NAME_ROOM * ticks.len() as f64 / length).ceil().max(1.0);
+                *ticks = ticks.drain(..).step_by(every as usize).collect();
+            }
+        }
         canvas.axes(&ticks, is_slanted);
         canvas.text(
             (left + right) / 2.0,
