@@ -139,3 +139,11 @@ fn where_only_the_references_are_marked_the_rest_are_the_study() {
     assert!(extract(&desk, &["in", "-o", "out"]).stderr.contains("the rest are study samples"));
     assert_eq!(desk.csv("out/samples.csv").texts("sample_type"), ["pool", "study", "blank"]);
 }
+
+#[test]
+fn a_vendors_run_gives_way_to_its_conversion() {
+    let desk = Desk::with_runs();
+    desk.write("runs/QC_01.D/DATA.MS", include_bytes!("../testdata/formats/binary/DATA.MS"));
+    assert!(extract(&desk, &["runs", "-o", "out"]).stderr.contains("conversions lie beside them: QC_01.D"));
+    assert_eq!(desk.csv("out/intensities.csv").rows.len(), 5);
+}

@@ -76,6 +76,14 @@ fn tables_past_a_limit_are_refused() {
 }
 
 #[test]
+fn a_far_cell_of_an_old_workbook_is_refused_before_its_rectangle_is_filled() {
+    let mut bytes = include_bytes!("../testdata/formats/workbooks/table.xls").to_vec();
+    let number = bytes.windows(4).position(|window| window == [0x03, 0x02, 0x0e, 0]).unwrap();
+    bytes[number + 4..number + 8].copy_from_slice(&[0, 0x20, 0, 0x20]);
+    assert_refused("inspect --format xcms", bytes, "too far apart");
+}
+
+#[test]
 fn runs_past_a_limit_are_refused() {
     assert_refused("inspect", mzml(1, 130), "limit of 128 MB");
     assert_refused("inspect", gzip(b"<mzML><run>", "A", 3000), "limit of 200 MB");

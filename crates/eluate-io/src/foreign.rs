@@ -3,7 +3,7 @@
 use eluate_core::{ForeignFormat, Format, Registry, Source};
 
 use crate::grid::{self, Grid};
-use crate::{Study, archive, files, limits, targets, xml};
+use crate::{Study, archive, files, limits, targets, text, xml};
 
 const MSCONVERT: &str = "convert it to mzML with ProteoWizard's msconvert, with peak picking turned on";
 pub(crate) const PARQUET_ADVICE: &str = match cfg!(feature = "polars") {
@@ -48,6 +48,14 @@ const FORMATS: &[Foreign] = &[
         name: "an ISA-Tab investigation file",
         test: |source| source.head_contains("ONTOLOGY SOURCE REFERENCE"),
         advice: "give its assay file (a_*.txt) with --samples",
+    },
+    Foreign {
+        name: "a library of spectra (MSP, MSL or MGF)",
+        test: |source| {
+            let head = text::decode(source.head().into()).text.to_lowercase();
+            head.lines().any(|line| line.trim() == "begin ions" || line.starts_with("num peaks:"))
+        },
+        advice: "to name features from it, use --set identify.libraries=FILE; a run must be converted to mzML",
     },
     Foreign {
         name: "an SOP",

@@ -74,6 +74,12 @@ fn as_r_name(name: &str) -> String {
     if name.starts_with(|c: char| c.is_ascii_digit()) { format!("X{name}") } else { name }
 }
 
+/// A spreadsheet takes the name `007` for the number 7.
+fn as_spreadsheet_number(name: &str) -> String {
+    let name = as_path(name);
+    name.parse::<u64>().map_or(name, |number| number.to_string())
+}
+
 fn last_part(name: &str) -> String {
     as_path(name).rsplit('/').next().unwrap_or_default().to_lowercase()
 }
@@ -87,19 +93,20 @@ fn one_ends_the_other(one: &str, other: &str) -> bool {
 /// The row of `sheet` for each of `names`.
 ///
 /// Equal names are paired first. The rest may differ in extension, then in letter case or folder, then as
-/// R rewrites column names. Two rows for one name, or two names for one row, are an error.
+/// R rewrites column names, then in the leading zeros of a number. Two rows for one name, or two names for one row, are an error.
 pub fn match_names(names: &[impl AsRef<str>], sheet: &[Sample]) -> Result<Vec<Option<usize>>> {
     pair(names, &sheet.iter().map(|row| &*row.name).collect::<Vec<_>>())
 }
 
 pub(crate) fn pair(names: &[impl AsRef<str>], rows: &[impl AsRef<str>]) -> Result<Vec<Option<usize>>> {
     type Rule = (fn(&str) -> String, fn(&str, &str) -> bool);
-    let rules: [Rule; 5] = [
+    let rules: [Rule; 6] = [
         (str::to_owned, |_, _| true),
         (as_path, |_, _| true),
         (|name| as_path(name).to_lowercase(), |_, _| true),
         (last_part, one_ends_the_other),
         (as_r_name, |_, _| true),
+        (as_spreadsheet_number, |_, _| true),
     ];
     let mut found = vec![None; names.len()];
     let mut owners: Vec<Option<usize>> = vec![None; rows.len()];

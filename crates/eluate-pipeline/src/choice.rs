@@ -25,6 +25,11 @@ impl<'a> Choice<'a> {
         let listing = Listing::of(&request.inputs, registry, &read_options(named.as_ref(), request)?)?;
         let earlier = earlier_result(&listing)?;
         let mut notes = Vec::new();
+        if !listing.converted.is_empty() {
+            let names: Vec<_> = listing.converted.iter().map(|path| listing.short_name(path)).collect();
+            let text = format!("passed over, as their conversions lie beside them: {}", Note::list(&names));
+            notes.push(Note::info(text).advise("to read them instead, give just those files"));
+        }
         let mut sop = match (&earlier, named) {
             (Some(study), named) => {
                 let stored = Sop::parse(&study.sop, "stored")

@@ -52,6 +52,8 @@ pub(crate) struct Listing<'a> {
     pub entries: Vec<Entry>,
     /// The subfolders beside the runs or tables, which are not entered.
     pub unentered: Vec<PathBuf>,
+    /// The vendors' runs that are passed over, as their conversions lie beside them.
+    pub converted: Vec<PathBuf>,
     options: ReadOptions,
     first_run: OnceLock<Mutex<Option<Glance>>>,
     tree: OnceLock<Tree>,
@@ -65,6 +67,7 @@ impl<'a> Listing<'a> {
             folders: Vec::new(),
             entries: Vec::new(),
             unentered: Vec::new(),
+            converted: Vec::new(),
             options: options.clone(),
             first_run: OnceLock::new(),
             tree: OnceLock::new(),
@@ -89,7 +92,20 @@ impl<'a> Listing<'a> {
         let mut seen = HashSet::new();
         let place = |path: &Path| Some(path.parent()?.join(".").canonicalize().ok()?.join(path.file_name()?));
         listing.entries.retain(|entry| seen.insert(place(&entry.path).unwrap_or_else(|| entry.path.clone())));
+        listing.pass_over_converted();
         Ok(listing)
+    }
+
+    /// Converters write beside the original unless they are told otherwise.
+    fn pass_over_converted(&mut self) {
+        let place = |entry: &Entry| entry.path.with_file_name(eluate_io::sample_name(&entry.path));
+        let is_open = |entry: &Entry| has_open_extension(&entry.path);
+        let open: HashSet<PathBuf> =
+            self.with_role(Role::Run).filter(|entry| is_open(entry)).map(place).collect();
+        let is_converted = |entry: &mut Entry| {
+            entry.role == Role::Run && !entry.is_named && !is_open(entry) && open.contains(&place(entry))
+        };
+        self.converted = self.entries.extract_if(.., is_converted).map(|entry| entry.path).collect();
     }
 
     /// Goes down level by level, until one has runs or a table.

@@ -1,5 +1,7 @@
 //! Excel workbooks. Cells are streamed, so a stray one in a far corner costs nothing.
 
+mod extent;
+
 use std::fs::File;
 use std::io::{self, BufReader};
 use std::ops::Range;
@@ -37,9 +39,11 @@ fn is_old(source: &Source) -> bool {
 }
 
 fn guarded<T, E: std::fmt::Display>(call: impl FnOnce() -> Result<T, E>) -> Result<T> {
-    guard::call(call).map_err(|detail| {
-        Error::input(format!("the workbook is damaged ({detail})")).fix("save it again, as xlsx or CSV")
-    })
+    guard::call(call).map_err(damaged)
+}
+
+fn damaged(detail: impl std::fmt::Display) -> Error {
+    Error::input(format!("the workbook is damaged ({detail})")).fix("save it again, as xlsx or CSV")
 }
 
 fn text(value: &Data) -> String {
@@ -66,8 +70,13 @@ fn text(value: &Data) -> String {
 impl Parts {
     fn open(source: &Source) -> Result<Self> {
         if is_old(source) {
-            let bytes = io::Cursor::new(source.bytes(OLD_BYTES)?);
-            return guarded(|| Xls::new(bytes)).map(|workbook| Self::Old(Box::new(workbook)));
+            let bytes = source.bytes(OLD_BYTES)?;
+            if extent::exceeds(&bytes, limits::unpacked_bytes(bytes.len() as u64) / size_of::<Data>() as u64)
+            {
+                return Err(damaged("its cells lie too far apart for its size"));
+            }
+            return guarded(|| Xls::new(io::Cursor::new(bytes)))
+                .map(|workbook| Self::Old(Box::new(workbook)));
         }
         // calamine believes neither sizes nor limits, so each part is first checked against its own.
         let mut parts = archive::open(source.path(), limits::TEXT_BYTES)?;

@@ -184,6 +184,7 @@ fn a_truncated_run_is_an_error_and_a_damaged_one_never_panics() {
 fn formats_that_are_not_read_are_named_with_advice() {
     assert_refused(run(b"\x89HDF\r\n\x1a\n and more"), &["mzMLb", "msconvert"]);
     assert_refused(run(""), &["is empty"]);
+    assert_refused(run("Name: A\nNum Peaks: 1\n50 10\n"), &["a library", "identify.libraries"]);
     let folder = Folder::new();
     folder.file("a.d/AcqData/MSScan.bin", "");
     assert_refused(eluate_io::registry().open_run(folder.path().join("a.d")), &["MassHunter", "mzML"]);

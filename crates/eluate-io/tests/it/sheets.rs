@@ -53,6 +53,7 @@ fn names_match_with_or_without_extension_and_folder() {
         match_names(&names, &rows).unwrap(),
         [Some(0), Some(5), Some(1), Some(3), Some(4), None, None]
     );
+    assert_eq!(match_names(&["007.mzML", "070"], &[Sample::new("7")]).unwrap(), [Some(0), None]);
     assert_refused(match_names(&["10"], &rows), &["rack1/10", "rack2/10"]);
     assert_refused(match_names(&["pos/c.1", "neg/c.1"], &rows), &["pos/c.1", "neg/c.1"]);
 }
