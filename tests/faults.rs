@@ -96,6 +96,15 @@ fn a_damaged_sop_is_shown_or_refused_by_name() {
 }
 
 #[test]
+fn an_sop_that_nests_without_end_is_refused() {
+    let desk = Desk::new();
+    for (name, start) in [("deep.toml", "a = "), ("deep.json", r#"{"bounds": "#)] {
+        desk.write(name, start.to_owned() + &"[".repeat(100_000));
+        desk.refuse(&["sop", "check", name], &[name, "recurs"]);
+    }
+}
+
+#[test]
 fn a_full_disk_leaves_the_earlier_result_and_the_inputs_as_they_were() {
     let desk = Desk::with_runs();
     let run = ["run", "runs", "--no-cache", "-o", "out"];

@@ -50,11 +50,16 @@ fn workbook(rows: &str) -> Vec<u8> {
     }))
 }
 
-/// mzML whose spectra each declare 4,000 million points, and have arrays of so many megabytes of zeros.
-fn mzml(spectra: usize, megabytes: usize) -> String {
+/// So many megabytes of zeros, as zlib in base64.
+fn zeros(megabytes: usize) -> String {
     let mut packed = ZlibEncoder::new(Vec::new(), Compression::new(2));
     (0..megabytes).for_each(|_| packed.write_all(&vec![0; 1_000_000]).unwrap());
-    let text = base64_simd::STANDARD.encode_to_string(packed.finish().unwrap());
+    base64_simd::STANDARD.encode_to_string(packed.finish().unwrap())
+}
+
+/// mzML whose spectra each declare 4,000 million points, and have arrays of so many megabytes of zeros.
+fn mzml(spectra: usize, megabytes: usize) -> String {
+    let text = zeros(megabytes);
     let arrays = [1_000_514, 1_000_515].map(|kind| {
         let terms = [kind, 1_000_523, 1_000_574].map(|term| format!(r#"<cvParam accession="MS:{term}"/>"#));
         format!("<binaryDataArray>{}<binary>{text}</binary></binaryDataArray>", terms.concat())
@@ -89,6 +94,14 @@ fn runs_past_a_limit_are_refused() {
     assert_refused("inspect", gzip(b"<mzML><run>", "A", 3000), "limit of 200 MB");
     assert_refused("inspect", gzip(b"<mzML>", "<a>", 3000), "deeper than the limit");
     assert_refused("inspect", gzip(b"CDF\x01", "\0", 4001), "more than 4000 MB");
+    let empty = r#"<scan msLevel="1" retentionTime="PT1S"/>"#;
+    assert_refused("inspect", gzip(b"<mzXML><msRun>", empty, 100), "spectra, the limit for its size");
+    let scan = format!(r#"<scan msLevel="1"><peaks compressionType="zlib">{}</peaks></scan>"#, zeros(120));
+    assert_refused(
+        "inspect",
+        format!("<mzXML><msRun>{scan}</msRun></mzXML>"),
+        "points, the limit for its size",
+    );
     let page = "##PAGE=T=1\n##XYDATA=(X++(Y..Y))\n50AS000000\n";
     assert_refused(
         "inspect",

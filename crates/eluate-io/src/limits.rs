@@ -9,6 +9,9 @@ pub(crate) const RUN_POINTS: usize = 1_000_000_000;
 /// Points that any run may have, and how many more for each byte of its file.
 pub(crate) const RUN_ALLOWANCE_POINTS: usize = 10_000_000;
 pub(crate) const POINTS_PER_BYTE: usize = 20;
+/// Spectra that any run may have, and the bytes of its file that allow one more.
+pub(crate) const RUN_ALLOWANCE_SPECTRA: usize = 500_000;
+pub(crate) const BYTES_PER_SPECTRUM: usize = 50;
 /// Bytes of one tag or one stretch of text in an XML file.
 pub(crate) const XML_ITEM_BYTES: u64 = 200_000_000;
 /// How deep XML elements may nest.

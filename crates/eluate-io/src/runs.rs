@@ -44,16 +44,31 @@ struct Scans {
     /// Stored chromatograms whose times have no unit.
     unitless_traces: usize,
     declared: Option<usize>,
-    /// The most points that a file of its size may hold.
-    room: Option<usize>,
+    /// The size of the file, which bounds what it may unpack to.
+    file_bytes: Option<usize>,
 }
 
 impl Scans {
     fn of(source: &Source) -> Self {
-        let room = |bytes: usize| {
-            bytes.saturating_mul(limits::POINTS_PER_BYTE).saturating_add(limits::RUN_ALLOWANCE_POINTS)
-        };
-        Self { room: source.path().metadata().ok().map(|file| room(file.len() as usize)), ..Self::default() }
+        Self { file_bytes: source.path().metadata().ok().map(|file| file.len() as usize), ..Self::default() }
+    }
+
+    /// Fails if one more spectrum of so many points is too much for a file of its size.
+    fn check_room(&self, points: usize) -> Result<()> {
+        let Some(bytes) = self.file_bytes else { return Ok(()) };
+        let most_points =
+            bytes.saturating_mul(limits::POINTS_PER_BYTE).saturating_add(limits::RUN_ALLOWANCE_POINTS);
+        let most_spectra = bytes / limits::BYTES_PER_SPECTRUM + limits::RUN_ALLOWANCE_SPECTRA;
+        for (count, most, what) in
+            [(self.points + points, most_points, "points"), (self.read + 1, most_spectra, "spectra")]
+        {
+            if count > most {
+                return Err(Error::input(format!(
+                    "it unpacks to more than {most} {what}, the limit for its size"
+                )));
+            }
+        }
+        Ok(())
     }
 
     fn push(&mut self, spectrum: Spectrum, has_time: bool) -> Result<()> {
@@ -62,12 +77,8 @@ impl Scans {
             self.void += 1;
             return Ok(());
         }
+        self.check_room(spectrum.mz().len())?;
         self.points += spectrum.mz().len();
-        if let Some(room) = self.room.filter(|&room| self.points > room) {
-            return Err(Error::input(format!(
-                "it unpacks to more than {room} points, the limit for its size"
-            )));
-        }
         self.untimed += usize::from(!has_time);
         self.spectra.push(spectrum);
         self.read += 1;

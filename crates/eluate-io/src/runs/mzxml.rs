@@ -173,6 +173,7 @@ impl Document {
                     return Ok(());
                 }
                 let bytes = self.unpacker.unpack_text(text, zlib, scan.declared_points.saturating_mul(16))?;
+                self.scans.check_room(bytes.len() / if is_double { 16 } else { 8 })?;
                 let values = if is_double {
                     numbers(bytes, f64::from_be_bytes)?
                 } else {
