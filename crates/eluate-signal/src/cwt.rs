@@ -4,6 +4,8 @@ use std::f64::consts::PI;
 
 use eluate_numeric::quantile;
 
+use crate::correlate::correlate;
+
 struct Ridge {
     /// The latest point, which is in the narrowest row so far.
     row: usize,
@@ -41,15 +43,12 @@ pub fn find_peaks_cwt(signal: &[f64], widths: &[f64]) -> Vec<usize> {
 fn transform(signal: &[f64], width: f64) -> Vec<f64> {
     let length = ((10.0 * width).ceil() as usize).clamp(1, signal.len());
     let scale = 2.0 / ((3.0 * width).sqrt() * PI.powf(0.25));
-    let mut row = vec![0.0; signal.len()];
-    for k in 0..length {
+    let weight = |k: usize| {
         let square = ((k as f64 - (length - 1) as f64 / 2.0) / width).powi(2);
-        let weight = scale * (1.0 - square) * (-square / 2.0).exp();
-        let centre = (length - 1) / 2;
-        let (sums, values) = (&mut row[k.saturating_sub(centre)..], &signal[centre.saturating_sub(k)..]);
-        sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
-    }
-    row
+        scale * (1.0 - square) * (-square / 2.0).exp()
+    };
+    let padded = [&vec![0.0; length / 2], signal, &vec![0.0; (length - 1) / 2]].concat();
+    correlate(&padded, &(0..length).map(weight).collect::<Vec<_>>())
 }
 
 fn ridges(rows: &[Vec<f64>], widths: &[f64]) -> Vec<Ridge> {
@@ -71,4 +70,29 @@ fn ridges(rows: &[Vec<f64>], widths: &[f64]) -> Vec<Ridge> {
     }
     closed.extend(open);
     closed
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+        #[test]
+        fn the_transform_is_the_middle_of_the_convolution(signal in prop::collection::vec(0.0..9.0f64, 3..70), width in 0.5..6.0f64) {
+            let length = ((10.0 * width).ceil() as usize).min(signal.len());
+            let mut full = vec![0.0; signal.len() + length - 1];
+            for k in 0..length {
+                let x = (k as f64 - (length - 1) as f64 / 2.0) / width;
+                let ricker = 2.0 / (3.0 * width * PI.sqrt()).sqrt() * (1.0 - x * x) * (-x * x / 2.0).exp();
+                signal.iter().enumerate().for_each(|(at, value)| full[at + k] += ricker * value);
+            }
+            let row = transform(&signal, width);
+            prop_assert_eq!(row.len(), signal.len());
+            prop_assert!(row.iter().zip(&full[(length - 1) / 2..]).all(|(a, b)| (a - b).abs() < 1e-10));
+        }
+    }
 }

@@ -1,5 +1,7 @@
 //! Gaussian smoothing.
 
+use crate::correlate::correlate;
+
 /// A Gaussian kernel that reaches four standard deviations each way.
 #[derive(Clone, Debug)]
 pub struct Gaussian {
@@ -44,12 +46,7 @@ impl Gaussian {
         padded.extend((-reach..0).map(mirrored));
         padded.extend_from_slice(signal);
         padded.extend((count..count + reach).map(mirrored));
-        let mut smooth = vec![0.0; signal.len()];
-        // Weight by weight, so that the inner loop runs along the signal and is vectorised.
-        for (offset, weight) in self.weights.iter().enumerate() {
-            smooth.iter_mut().zip(&padded[offset..]).for_each(|(sum, value)| *sum += weight * value);
-        }
-        smooth
+        correlate(&padded, &self.weights)
     }
 }
 

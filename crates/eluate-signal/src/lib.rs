@@ -12,6 +12,7 @@
 
 mod baseline;
 mod centroid;
+mod correlate;
 mod cwt;
 mod gaussian;
 mod line_shape;

@@ -3,6 +3,18 @@
 use eluate_numeric::median;
 
 const NEGLIGIBLE: f64 = 1e-12;
+/// Points that are fitted side by side. Each sum keeps its order, as exact fits make the next pass feel rounding.
+const LANES: usize = 4;
+
+type Lanes = [f64; LANES];
+
+/// One neighbour of each point in a block.
+#[derive(Clone, Copy, Default)]
+struct Neighbours {
+    x: Lanes,
+    y: Lanes,
+    weight: Lanes,
+}
 
 /// The smoothed `y` at each `x`, which must be ascending.
 ///
@@ -23,36 +35,66 @@ pub fn lowess(x: &[f64], y: &[f64], neighbours: usize, robust_passes: usize) -> 
         return smooth;
     }
     let size = neighbours.clamp(2, count);
-    let (mut trust, mut weights) = (vec![1.0; count], vec![0.0; size]);
+    let (mut trust, mut near) = (vec![1.0; count], vec![Neighbours::default(); size]);
     for pass in 0..=robust_passes {
         if pass > 0 {
             set_trust(y, &smooth, &mut trust);
         }
         let mut left = 0;
-        for (index, &at) in x.iter().enumerate() {
-            while left + size < count && at > (x[left] + x[left + size]) / 2.0 {
-                left += 1;
+        for first in (0..count).step_by(LANES) {
+            let (mut at, mut radius) = ([0.0; LANES], [0.0; LANES]);
+            for lane in 0..LANES {
+                at[lane] = x[(first + lane).min(count - 1)];
+                while left + size < count && at[lane] > (x[left] + x[left + size]) / 2.0 {
+                    left += 1;
+                }
+                radius[lane] = (at[lane] - x[left]).max(x[left + size - 1] - at[lane]);
+                let points = x[left..].iter().zip(&y[left..]).zip(&trust[left..]);
+                for (near, ((&x, &y), &trust)) in near.iter_mut().zip(points) {
+                    (near.x[lane], near.y[lane], near.weight[lane]) = (x, y, trust);
+                }
             }
-            let near = left..left + size;
-            let radius = (at - x[left]).max(x[near.end - 1] - at);
-            for (weight, other) in weights.iter_mut().zip(near.clone()) {
-                let distance = if radius > 0.0 { (x[other] - at).abs() / radius } else { 0.0 };
-                *weight = (1.0 - distance.powi(3)).powi(3) * trust[other];
-            }
-            smooth[index] = weighted_line(&x[near.clone()], &y[near], &weights, at).unwrap_or(y[index]);
+            let fits = pulp::Arch::new().dispatch(
+                #[inline(always)]
+                || weighted_lines(&mut near, at, radius),
+            );
+            (first..count).zip(fits).for_each(|(index, fit)| smooth[index] = fit.unwrap_or(y[index]));
         }
     }
     smooth
 }
 
-fn weighted_line(x: &[f64], y: &[f64], weights: &[f64], at: f64) -> Option<f64> {
-    weights.iter().filter(|&&weight| weight > NEGLIGIBLE).nth(1)?;
-    let scale = weights.iter().sum::<f64>().recip();
-    let points = || weights.iter().zip(x).map(|(weight, &x)| (weight * scale, x));
-    let centre: f64 = points().map(|(weight, x)| weight * x).sum();
-    let spread = points().map(|(weight, x)| weight * (x - centre).powi(2)).sum::<f64>().max(NEGLIGIBLE);
-    let lever = (at - centre) / spread;
-    Some(points().zip(y).map(|((weight, x), y)| weight * (1.0 + lever * (x - centre)) * y).sum())
+/// The height of each lane's line at `at`; `None` where fewer than two points have a weight.
+#[inline(always)]
+fn weighted_lines(near: &mut [Neighbours], at: Lanes, radius: Lanes) -> [Option<f64>; LANES] {
+    let [mut weighted, mut total, mut centre, mut spread, mut height] = [[0.0; LANES]; 5];
+    let radius = radius.map(|radius| if radius > 0.0 { radius } else { f64::INFINITY });
+    for Neighbours { x, weight, .. } in near.iter_mut() {
+        for lane in 0..LANES {
+            weight[lane] *= (1.0 - ((x[lane] - at[lane]).abs() / radius[lane]).powi(3)).powi(3);
+            weighted[lane] += if weight[lane] > NEGLIGIBLE { 1.0 } else { 0.0 };
+            total[lane] += weight[lane];
+        }
+    }
+    let scale = total.map(f64::recip);
+    for Neighbours { x, weight, .. } in near.iter_mut() {
+        for lane in 0..LANES {
+            weight[lane] *= scale[lane];
+            centre[lane] += weight[lane] * x[lane];
+        }
+    }
+    for Neighbours { x, weight, .. } in near.iter() {
+        for lane in 0..LANES {
+            spread[lane] += weight[lane] * (x[lane] - centre[lane]).powi(2);
+        }
+    }
+    let lever: Lanes = std::array::from_fn(|lane| (at[lane] - centre[lane]) / spread[lane].max(NEGLIGIBLE));
+    for Neighbours { x, y, weight } in near.iter() {
+        for lane in 0..LANES {
+            height[lane] += weight[lane] * (1.0 + lever[lane] * (x[lane] - centre[lane])) * y[lane];
+        }
+    }
+    std::array::from_fn(|lane| (weighted[lane] >= 2.0).then_some(height[lane]))
 }
 
 fn set_trust(y: &[f64], smooth: &[f64], trust: &mut [f64]) {
@@ -66,7 +108,31 @@ fn set_trust(y: &[f64], smooth: &[f64], trust: &mut [f64]) {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
     use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+        #[test]
+        fn each_point_is_on_the_weighted_line_of_its_neighbours(
+            points in prop::collection::vec((0.5..2.0f64, -9.0..9.0f64), 6..30),
+            size in 5..7usize,
+        ) {
+            let x: Vec<f64> = (1..=points.len()).map(|end| points[..end].iter().map(|point| point.0).sum()).collect();
+            let y: Vec<f64> = points.iter().map(|point| point.1).collect();
+            for (at, fit) in x.iter().zip(lowess(&x, &y, size, 0)) {
+                let mut near: Vec<(f64, f64)> = x.iter().zip(&y).map(|(x, &y)| (x - at, y)).collect();
+                near.sort_by(|a, b| a.0.abs().total_cmp(&b.0.abs()));
+                let weight = |offset: f64| (1.0 - (offset / near[size - 1].0).abs().powi(3)).powi(3);
+                let sum = |term: fn(f64, f64) -> f64| near[..size].iter().map(|&(x, y)| weight(x) * term(x, y)).sum::<f64>();
+                let (w, wx, wxx) = (sum(|_, _| 1.0), sum(|x, _| x), sum(|x, _| x * x));
+                let plain = (wxx * sum(|_, y| y) - wx * sum(|x, y| x * y)) / (w * wxx - wx * wx);
+                prop_assert!((fit - plain).abs() < 1e-8);
+            }
+        }
+    }
 
     #[test]
     fn robust_passes_ignore_an_outlier() {

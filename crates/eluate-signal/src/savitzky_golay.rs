@@ -1,5 +1,7 @@
 //! Smoothing by local polynomials on evenly spaced points.
 
+use crate::correlate::correlate;
+
 /// A Savitzky-Golay filter.
 ///
 /// ```
@@ -56,7 +58,7 @@ impl SavitzkyGolay {
             self.basis.iter().map(|polynomial| polynomial[at] * dot(polynomial, points)).sum()
         };
         let start = (0..window / 2).map(|at| fitted(&signal[..window], at));
-        let middle = signal.windows(window).map(|points| dot(&self.centre_weights, points));
+        let middle = correlate(signal, &self.centre_weights);
         let end = (window / 2 + 1..window).map(|at| fitted(&signal[signal.len() - window..], at));
         start.chain(middle).chain(end).collect()
     }

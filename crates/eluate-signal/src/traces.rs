@@ -28,6 +28,7 @@ impl<'a> Traces<'a> {
         Self { cells, count: count.max(1) }
     }
 
+    /// `work` is compiled for the processor's widest vectors only if it is always inlined.
     fn filter(&mut self, mut work: impl FnMut(&[Lanes], &mut [Lanes])) -> &mut Self {
         let points = self.cells.len() / self.count;
         let (mut input, mut output) = (vec![[0.0; BLOCK]; points], vec![[0.0; BLOCK]; points]);
@@ -36,7 +37,10 @@ impl<'a> Traces<'a> {
             for (lanes, row) in input.iter_mut().zip(self.cells.chunks_exact(self.count)) {
                 lanes[..width].copy_from_slice(&row[first..first + width]);
             }
-            work(&input, &mut output);
+            pulp::Arch::new().dispatch(
+                #[inline(always)]
+                || work(&input, &mut output),
+            );
             for (lanes, row) in output.iter().zip(self.cells.chunks_exact_mut(self.count)) {
                 row[first..first + width].copy_from_slice(&lanes[..width]);
             }
@@ -47,39 +51,52 @@ impl<'a> Traces<'a> {
     /// The weighted sum of the points around each, with zeros beyond the ends.
     pub fn convolve(&mut self, weights: &[f64]) -> &mut Self {
         let wing = weights.len() / 2;
-        self.filter(|input, output| {
-            for (point, out) in output.iter_mut().enumerate() {
-                let terms =
-                    input[point.saturating_sub(wing)..].iter().zip(&weights[wing.saturating_sub(point)..]);
-                *out =
-                    terms.fold([0.0; BLOCK], |sum, (lanes, weight)| each(&sum, lanes, |a, b| a + weight * b));
-            }
-        })
+        self.filter(
+            #[inline(always)]
+            |input, output| {
+                for (point, out) in output.iter_mut().enumerate() {
+                    let terms = input[point.saturating_sub(wing)..]
+                        .iter()
+                        .zip(&weights[wing.saturating_sub(point)..]);
+                    let mut sum = [0.0; BLOCK];
+                    for (lanes, weight) in terms {
+                        sum = each(&sum, lanes, |a, b| a + weight * b);
+                    }
+                    *out = sum;
+                }
+            },
+        )
     }
 
     /// The mean of each point and `wing` on each side, cut short at the ends.
     pub fn moving_mean(&mut self, wing: usize) -> &mut Self {
-        self.filter(|input, output| {
-            for (point, out) in output.iter_mut().enumerate() {
-                let window = around(input, point, wing);
-                let sum = window.iter().fold([0.0; BLOCK], |sum, lanes| each(&sum, lanes, |a, b| a + b));
-                *out = sum.map(|sum| sum / window.len() as f64);
-            }
-        })
+        self.filter(
+            #[inline(always)]
+            |input, output| {
+                for (point, out) in output.iter_mut().enumerate() {
+                    let window = around(input, point, wing);
+                    let sum = window.iter().fold([0.0; BLOCK], |sum, lanes| each(&sum, lanes, |a, b| a + b));
+                    *out = sum.map(|sum| sum / window.len() as f64);
+                }
+            },
+        )
     }
 
     /// The median of each point and `wing` on each side, cut short at the ends.
     pub fn moving_median(&mut self, wing: usize) -> &mut Self {
         let (mut window, width) = (Vec::new(), self.count);
-        self.filter(|input, output| {
-            for (point, out) in output.iter_mut().enumerate() {
-                for (lane, median) in out.iter_mut().enumerate().take(width) {
-                    window.clear();
-                    window.extend(around(input, point, wing).iter().map(|lanes| lanes[lane]));
-                    *median = median_in_place(&mut window);
+        self.filter(
+            #[inline(always)]
+            |input, output| {
+                for (point, out) in output.iter_mut().enumerate() {
+                    for (lane, median) in out.iter_mut().enumerate().take(width) {
+                        window.clear();
+                        window.extend(around(input, point, wing).iter().map(|lanes| lanes[lane]));
+                        *median = median_in_place(&mut window);
+                    }
                 }
-            }
-        })
+            },
+        )
     }
 
     /// Removes the baseline: whatever a level bar of `points` can reach from below.
@@ -92,17 +109,24 @@ impl<'a> Traces<'a> {
         let (mut eroded, mut scratch) = (vec![[0.0; BLOCK]; length], Vec::new());
         let least = |a: f64, b: f64| if a < b { a } else { b };
         let greatest = |a: f64, b: f64| if a > b { a } else { b };
-        self.filter(|input, output| {
-            extreme(input, (before, after), (f64::INFINITY, least), &mut scratch, &mut eroded);
-            extreme(&eroded, (after, before), (f64::NEG_INFINITY, greatest), &mut scratch, output);
-            output.iter_mut().zip(input).for_each(|(out, lanes)| *out = each(lanes, out, |a, b| a - b));
-        })
+        self.filter(
+            #[inline(always)]
+            |input, output| {
+                extreme(input, (before, after), (f64::INFINITY, least), &mut scratch, &mut eroded);
+                extreme(&eroded, (after, before), (f64::NEG_INFINITY, greatest), &mut scratch, output);
+                output.iter_mut().zip(input).for_each(|(out, lanes)| *out = each(lanes, out, |a, b| a - b));
+            },
+        )
     }
 }
 
 #[inline(always)]
 fn each(a: &Lanes, b: &Lanes, of: impl Fn(f64, f64) -> f64) -> Lanes {
-    std::array::from_fn(|lane| of(a[lane], b[lane]))
+    let mut out = *a;
+    for lane in 0..BLOCK {
+        out[lane] = of(a[lane], b[lane]);
+    }
+    out
 }
 
 fn around(input: &[Lanes], point: usize, wing: usize) -> &[Lanes] {
@@ -111,6 +135,7 @@ fn around(input: &[Lanes], point: usize, wing: usize) -> &[Lanes] {
 
 /// The running minimum or maximum, by van Herk's method: with the signal cut into pieces as long as the
 /// window, each window is the end of one piece and the start of the next.
+#[inline(always)]
 fn extreme(
     input: &[Lanes],
     (before, after): (usize, usize),
@@ -156,6 +181,19 @@ mod tests {
 
     proptest! {
         #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+        #[test]
+        fn the_convolution_of_each_trace_is_as_defined(
+            cells in prop::collection::vec(-9.0..9.0f64, 0..400), count in 1..20usize, weights in prop::array::uniform5(-1.0..1.0f64),
+        ) {
+            let mut filtered = cells.clone();
+            Traces::new(&mut filtered, count).convolve(&weights);
+            let whole = &cells[..cells.len() / count * count];
+            for (cell, filtered) in filtered.iter().enumerate().take(whole.len()) {
+                let term = |k: usize| Some(weights[k] * whole.get((cell + k * count).checked_sub(2 * count)?)?);
+                prop_assert_eq!(*filtered, (0..5).filter_map(term).sum::<f64>());
+            }
+        }
+
         #[test]
         fn the_top_hat_of_each_trace_is_as_defined(
             cells in prop::collection::vec(-9.0..9.0f64, 0..400), count in 1..20usize, points in 1..30usize,
