@@ -18,6 +18,7 @@ mod association;
 mod compare;
 mod correlation;
 mod distributions;
+mod gapped;
 mod model;
 mod partners;
 mod pca;

@@ -1,15 +1,15 @@
 //! A fitted principal component model.
 
-use eluate_core::ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, Zip};
+use eluate_core::ndarray::{Array1, Array2, ArrayView2, Axis};
 use eluate_core::{Error, Result};
-use eluate_numeric::{leading_svd, product};
+use eluate_numeric::leading_svd;
 
 use crate::distributions::f_quantile;
-use crate::scaling::{Scaling, gap_to_zero, sum_of_squares};
+use crate::gapped::Gapped;
+use crate::scaling::Scaling;
 
-/// How often the gaps are filled again from the model, when it is fitted and when rows are projected.
+/// How often the gaps are filled from the model before it is fitted again.
 const REFITS: usize = 4;
-const REPROJECTIONS: usize = 12;
 
 /// The principal components of a matrix with a row for each sample.
 ///
@@ -45,30 +45,6 @@ pub(crate) fn loadings_of(filled: ArrayView2<f64>, count: usize) -> Result<Array
         .ok_or_else(|| Error::input("the values are too large for a PCA").fix("scale them"))
 }
 
-/// Subtracts one component in place.
-pub(crate) fn remove_component(
-    residuals: &mut Array2<f64>,
-    scores: ArrayView1<f64>,
-    loadings: ArrayView1<f64>,
-) {
-    let loadings = loadings.to_owned();
-    residuals
-        .rows_mut()
-        .into_iter()
-        .zip(scores)
-        .for_each(|(mut row, score)| row.scaled_add(-score, &loadings));
-}
-
-/// Fills the gaps of `scaled` in `filled` with what the loadings predict.
-fn refill(filled: &mut Array2<f64>, scaled: &Array2<f64>, loadings: &Array2<f64>) {
-    let predicted = product(product(filled.view(), loadings.view()).view(), loadings.t());
-    Zip::from(filled).and(scaled).and(&predicted).for_each(|cell, known, &predicted| {
-        if known.is_nan() {
-            *cell = predicted;
-        }
-    });
-}
-
 impl PcaModel {
     /// Centres each column, divides it by its standard deviation to the `power` (1 for unit variance, 0.5
     /// for Pareto scaling, 0 for none), and finds up to that many `components`.
@@ -77,32 +53,29 @@ impl PcaModel {
     pub fn fit(values: ArrayView2<f64>, power: f64, components: usize) -> Result<Self> {
         let rows: Vec<usize> = (0..values.nrows()).collect();
         let scaling = Scaling::of(values, &rows, power);
-        let scaled = scaling.apply(values, &rows);
-        let mut filled = scaled.mapv(gap_to_zero);
-        let mut loadings = loadings_of(filled.view(), components)?;
+        let mut scaled = Gapped::new(scaling.apply(values, &rows));
+        let mut loadings = loadings_of(scaled.filled(), components)?;
         if loadings.is_empty() || loadings.nrows() != values.ncols() {
             return Err(Error::lacking("no feature varies between the samples"));
         }
-        for _ in (0..REFITS).filter(|_| scaled.iter().any(|value| value.is_nan())) {
-            refill(&mut filled, &scaled, &loadings);
-            loadings = loadings_of(filled.view(), components)?;
+        for _ in 0..if scaled.has_gaps() { REFITS } else { 0 } {
+            scaled.refill(&loadings);
+            loadings = loadings_of(scaled.filled(), components)?;
         }
-        let mut scores = scores_of(&scaled, &loadings);
+        scaled.empty_gaps();
+        let mut scores = scaled.scores(&loadings);
         for (mut scores, mut loading) in scores.columns_mut().into_iter().zip(loadings.columns_mut()) {
             let largest =
                 scores.fold(0.0_f64, |best, &score| if score.abs() > best.abs() { score } else { best });
             scores *= largest.signum();
             loading *= largest.signum();
         }
-        let (total, count) = (sum_of_squares(&scaled), loadings.ncols());
-        let (mut residuals, mut left, mut r2x) = (scaled, total, Vec::new());
-        for index in 0..count {
-            remove_component(&mut residuals, scores.column(index), loadings.column(index));
-            let before = std::mem::replace(&mut left, sum_of_squares(&residuals));
-            r2x.push((before - left) / total);
-        }
+        let (squares, count) = (scaled.residual_squares(&scores, &loadings), loadings.ncols());
+        let sums = squares.sum_axis(Axis(0)).to_vec();
+        let (total, left) = (sums[0], sums[count]);
+        let r2x = sums.windows(2).map(|pair| (pair[0] - pair[1]) / total).collect();
         let variances: f64 =
-            residual_variances(&residuals, count).filter(|variance| variance.is_finite()).sum();
+            scaled.residual_variances(&squares).filter(|variance| variance.is_finite()).sum();
         Ok(Self {
             scaling,
             score_variances: scores.map_axis(Axis(0), |scores| scores.dot(&scores) / rows.len() as f64),
@@ -124,14 +97,12 @@ impl PcaModel {
                 format!("{} features were given to a model of {}", values.ncols(), self.loadings.nrows());
             return Err(Error::input(cause));
         }
-        let scaled = self.scaling.apply(values, &(0..values.nrows()).collect::<Vec<_>>());
-        let scores = scores_of(&scaled, &self.loadings);
-        let residuals = scaled - product(scores.view(), self.loadings.t());
+        let scaled = Gapped::new(self.scaling.apply(values, &(0..values.nrows()).collect::<Vec<_>>()));
+        let scores = scaled.scores(&self.loadings);
+        let squares = scaled.residual_squares(&scores, &self.loadings);
         Ok(Projection {
             t2: (&scores * &scores / &self.score_variances).sum_axis(Axis(1)).to_vec(),
-            dmodx: residual_variances(&residuals, self.r2x.len())
-                .map(|v| v.sqrt() / self.residual_spread)
-                .collect(),
+            dmodx: scaled.residual_variances(&squares).map(|v| v.sqrt() / self.residual_spread).collect(),
             scores,
         })
     }
@@ -162,26 +133,4 @@ impl PcaModel {
         let (n, p, a) = (self.samples as f64, self.loadings.nrows() as f64, self.r2x.len() as f64);
         f_quantile(confidence, p - a - 1.0, (n - a - 1.0) * (p - a)).sqrt()
     }
-}
-
-fn scores_of(scaled: &Array2<f64>, loadings: &Array2<f64>) -> Array2<f64> {
-    let first = product(scaled.mapv(gap_to_zero).view(), loadings.view());
-    let mut scores = first.clone();
-    for ((mut scores, first), row) in scores.rows_mut().into_iter().zip(first.rows()).zip(scaled.rows()) {
-        let gaps: Vec<usize> = (0..row.len()).filter(|&column| row[column].is_nan()).collect();
-        if !gaps.is_empty() {
-            // The steps tend to the least-squares scores on the known cells; stopping early keeps them tame.
-            let absent = loadings.select(Axis(0), &gaps);
-            let feedback = product(absent.t(), absent.view());
-            scores.assign(&(0..REPROJECTIONS).fold(first.to_owned(), |last, _| feedback.dot(&last) + first));
-        }
-    }
-    scores
-}
-
-fn residual_variances(residuals: &Array2<f64>, components: usize) -> impl Iterator<Item = f64> {
-    residuals.rows().into_iter().map(move |row| {
-        let known = row.iter().filter(|value| !value.is_nan()).count();
-        if known > components { sum_of_squares(row) / (known - components) as f64 } else { f64::NAN }
-    })
 }

@@ -2,7 +2,7 @@
 
 use eluate_core::ndarray::{Array2, ArrayView2, Axis, CowArray, s};
 use eluate_core::{Dataset, Error, Note, Result, Selection, Table};
-use eluate_numeric::quantile;
+use eluate_numeric::{matrix_from_fn, quantile};
 use serde::{Deserialize, Serialize};
 
 use crate::association::associations;
@@ -155,7 +155,7 @@ pub fn pca(data: &mut Dataset, settings: &Pca) -> Result<()> {
     let mut projected = settings.project.rows(data)?;
     projected.retain(|row| rows.binary_search(row).is_err());
     rows.extend(projected);
-    let values = Array2::from_shape_fn((rows.len(), columns.len()), |(i, j)| all[[rows[i], columns[j]]]);
+    let values = matrix_from_fn((rows.len(), columns.len()), |i, j| all[[rows[i], columns[j]]]);
     let training = values.slice(s![..fitted, ..]);
 
     let most = settings.components.unwrap_or(settings.max_components).min(fitted - 2).min(columns.len());

@@ -1,6 +1,7 @@
 //! Centring and scaling the columns of a matrix with gaps.
 
-use eluate_core::ndarray::{Array2, ArrayView2, Zip};
+use eluate_core::ndarray::{Array2, ArrayView2};
+use eluate_numeric::matrix_from_fn;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Scaling {
@@ -23,15 +24,10 @@ impl Scaling {
 
     /// The scaled `rows`, with NaN for each value that is missing or censored.
     pub fn apply(&self, values: ArrayView2<f64>, rows: &[usize]) -> Array2<f64> {
-        let mut scaled = Array2::zeros((rows.len(), values.ncols()));
-        for (out, &row) in scaled.rows_mut().into_iter().zip(rows) {
-            Zip::from(out).and(values.row(row)).and(&self.centres).and(&self.divisors).for_each(
-                |out, &value, centre, divisor| {
-                    *out = if value.is_finite() { (value - centre) / divisor } else { f64::NAN }
-                },
-            );
-        }
-        scaled
+        matrix_from_fn((rows.len(), values.ncols()), |index, column| {
+            let value = values[[rows[index], column]];
+            if value.is_finite() { (value - self.centres[column]) / self.divisors[column] } else { f64::NAN }
+        })
     }
 }
 

@@ -1,11 +1,12 @@
 //! How well components predict samples that they were not fitted to.
 
-use eluate_core::ndarray::ArrayView2;
+use eluate_core::ndarray::{ArrayView2, Axis};
 use eluate_core::{Error, Result};
 use eluate_numeric::product;
 use rayon::prelude::*;
 
-use crate::model::{loadings_of, remove_component};
+use crate::gapped::Gapped;
+use crate::model::loadings_of;
 use crate::scaling::{Scaling, gap_to_zero, sum_of_squares};
 
 /// The cumulative Q² of 1, 2, ... up to that many `components`, with row `i` in fold `i % folds`.
@@ -21,15 +22,10 @@ pub fn q2(values: ArrayView2<f64>, power: f64, components: usize, folds: usize) 
         let (held, seen): (Vec<usize>, Vec<usize>) = rows.iter().partition(|&&row| row % folds == fold);
         let scaling = Scaling::of(values, &seen, power);
         let loadings = loadings_of(scaling.apply(values, &seen).mapv_into(gap_to_zero).view(), components)?;
-        let mut residuals = scaling.apply(values, &held);
-        let scores = product(residuals.mapv(gap_to_zero).view(), loadings.view());
-        let remove = |index: usize| {
-            if index < loadings.ncols() {
-                remove_component(&mut residuals, scores.column(index), loadings.column(index));
-            }
-            sum_of_squares(&residuals)
-        };
-        Ok((0..components).map(remove).collect())
+        let held = Gapped::new(scaling.apply(values, &held));
+        let scores = product(held.filled(), loadings.view());
+        let sums = held.residual_squares(&scores, &loadings).sum_axis(Axis(0));
+        Ok((1..=components).map(|count| sums[count.min(loadings.ncols())]).collect())
     };
     let presses: Vec<Vec<f64>> = (0..folds).into_par_iter().map(press).collect::<Result<_>>()?;
     let total = sum_of_squares(&Scaling::of(values, &rows, power).apply(values, &rows));

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use ndarray::{Array2, ArrayView2, ArrayViewMut2};
+use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis};
 use serde::{Deserialize, Serialize};
 
 use crate::{Error, Feature, Note, Result, Sample, StepRecord, Table, Value};
@@ -36,7 +36,8 @@ pub struct Dataset {
     platform: Platform,
     samples: Vec<Sample>,
     features: Vec<Feature>,
-    values: Array2<f64>,
+    /// Shared with clones and layers until it is changed.
+    values: Arc<Array2<f64>>,
     layers: BTreeMap<String, Arc<Array2<f64>>>,
     tables: BTreeMap<String, Arc<Table>>,
     results: BTreeMap<String, serde_json::Value>,
@@ -55,13 +56,11 @@ impl Dataset {
         check_shape(&values, (samples.len(), features.len()))?;
         check_unique("samples", samples.iter().map(|sample| &*sample.name))?;
         check_unique("features", features.iter().map(|feature| &*feature.id))?;
-        let values =
-            if values.is_standard_layout() { values } else { values.as_standard_layout().into_owned() };
         Ok(Self {
             platform,
             samples,
             features,
-            values,
+            values: Arc::new(row_by_row(values)),
             layers: BTreeMap::new(),
             tables: BTreeMap::new(),
             results: BTreeMap::new(),
@@ -102,7 +101,19 @@ impl Dataset {
 
     /// The values, to change them.
     pub fn values_mut(&mut self) -> ArrayViewMut2<'_, f64> {
-        self.values.view_mut()
+        Arc::make_mut(&mut self.values).view_mut()
+    }
+
+    /// Replaces every value. Fails unless there is a row per sample and a column per feature.
+    pub fn set_values(&mut self, values: Array2<f64>) -> Result<()> {
+        check_shape(&values, self.values.dim())?;
+        self.values = Arc::new(row_by_row(values));
+        Ok(())
+    }
+
+    /// Stores the values as they are now as a layer, without a copy.
+    pub fn keep_values_as(&mut self, layer: impl Into<String>) {
+        self.layers.insert(layer.into(), self.values.clone());
     }
 
     /// The rows of the included samples for which `wanted` holds.
@@ -147,7 +158,7 @@ impl Dataset {
         check_unique("samples", self.samples.iter().chain(&samples).map(|sample| &*sample.name))?;
         let shape = (self.samples.len() + samples.len(), self.features.len());
         let grown = |old: &Array2<f64>| Array2::from_shape_fn(shape, |at| *old.get(at).unwrap_or(&f64::NAN));
-        self.values = grown(&self.values);
+        self.values = Arc::new(grown(&self.values));
         self.layers.values_mut().for_each(|layer| *layer = Arc::new(grown(layer)));
         self.samples.extend(samples);
         Ok(())
@@ -222,6 +233,21 @@ impl Dataset {
     pub fn notes(&self) -> &[Note] {
         &self.notes
     }
+}
+
+fn row_by_row(values: Array2<f64>) -> Array2<f64> {
+    if values.is_standard_layout() {
+        return values;
+    }
+    // In strips of columns, which stay in the cache on both sides.
+    const STRIP: usize = 32;
+    let mut rows = Array2::zeros(values.dim());
+    for (mut to, from) in
+        rows.axis_chunks_iter_mut(Axis(1), STRIP).zip(values.axis_chunks_iter(Axis(1), STRIP))
+    {
+        to.rows_mut().into_iter().zip(from.rows()).for_each(|(mut to, from)| to.assign(&from));
+    }
+    rows
 }
 
 fn check_shape(values: &Array2<f64>, wanted: (usize, usize)) -> Result<()> {

@@ -55,7 +55,7 @@ pub use matrix::{Binning, IntensityMatrix};
 pub use ndarray;
 pub use nmr::{Fid, NmrSpectrum};
 pub use options::{Orientation, ReadOptions, TimeUnit};
-pub use passes::{RunSource, each_sample};
+pub use passes::{RunSource, each_sample, pilots};
 pub use peak::Peak;
 pub use peak_list::{Attribute, AttributeKind, Datum, PeakList, Tags};
 pub use peak_matrix::PeakMatrix;

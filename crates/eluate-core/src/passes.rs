@@ -42,7 +42,18 @@ impl<F: Fn(usize) -> Result<Option<Run>> + Sync> RunSource for F {
     }
 }
 
+/// The positions of `wanted` runs among `count`, from which a study's settings are estimated.
+///
+/// They are spread over the first 8, 16, 32 ... runs. So they, and all cached work that rests on them, stay as they
+/// are while a study grows from one of those sizes to the next.
+#[doc(hidden)]
+pub fn pilots(count: usize, wanted: usize) -> impl Iterator<Item = usize> {
+    let settled = if count < 8 { count } else { 1 << count.ilog2() };
+    eluate_numeric::even_positions(0..settled, wanted)
+}
+
 /// Does `work` for those `rows` of `samples`, one to a thread. Of several errors, the first sample's is given.
+#[doc(hidden)]
 pub fn each_sample<T: Send>(
     samples: &[Sample],
     rows: impl IntoIterator<Item = usize>,

@@ -14,6 +14,7 @@ const ISOLATED_SHARE: f64 = 0.1;
 /// The instrument's own centroids are taken where the file has them. Its term for the spectra is believed,
 /// unless a profile's points are plainly isolated. Where there is no term, the
 /// spacing of the points decides. The notes say what was done.
+#[doc(hidden)]
 pub fn centroid_profiles(
     spectra: &mut [Spectrum],
     centroid: impl Fn(&[f64], &[f64]) -> (Vec<f64>, Vec<f64>),

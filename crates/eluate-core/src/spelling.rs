@@ -6,6 +6,7 @@
 /// assert_eq!(eluate_core::nearest("windw", ["method", "window"]), Some("window"));
 /// assert_eq!(eluate_core::nearest("colour", ["method", "window"]), None);
 /// ```
+#[doc(hidden)]
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = plain(word);
     let likeness = |candidate: &str| strsim::jaro_winkler(&word, &plain(candidate));
@@ -14,6 +15,7 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 }
 
 /// Advice for an unknown `word`: the nearest candidate, or else all of them.
+#[doc(hidden)]
 pub fn suggest<T: AsRef<str>>(word: &str, candidates: &[T]) -> String {
     let names = || candidates.iter().map(AsRef::as_ref);
     match nearest(word, names()) {

@@ -69,6 +69,7 @@ pub(crate) fn copy_entry(archive: &mut Archive, index: usize, out: &mut impl io:
 }
 
 /// Whether the source is a zip of files, as opposed to a workbook or a `study.eluate`.
+#[doc(hidden)]
 pub fn is_zip(source: &Source) -> bool {
     let documents = ["[Content_Types].xml", "META-INF/manifest.xml", crate::results::MANIFEST];
     has_zip_magic(source) && !documents.iter().any(|entry| holds(source, entry))

@@ -36,6 +36,7 @@ use crate::foreign::HDF5_MAGIC;
 use crate::{grid, names, sheets};
 
 /// The name of the format, in any of its forms.
+#[doc(hidden)]
 pub const FORMAT: &str = "a DIMSpy peak list or matrix";
 
 /// What one of DIMSpy's files holds.
@@ -67,6 +68,7 @@ pub fn read(source: &Source) -> Result<Contents> {
 }
 
 /// The sample that an ID and its tags describe. The lists of one file's events have the same name.
+#[doc(hidden)]
 pub fn sample_of(id: &str, tags: &Tags) -> Sample {
     let mut sample = Sample::new(names::without_extension(split_id(id).0));
     for (kind, value) in tags.iter() {
@@ -82,12 +84,14 @@ pub fn sample_of(id: &str, tags: &Tags) -> Sample {
 }
 
 /// Takes classes such as `QC` and `blank` for the types of sample, as in a sheet that gives no types.
+#[doc(hidden)]
 pub fn types_from_classes(samples: &mut [Sample]) -> Option<Note> {
     let has_classes = samples.iter().any(|sample| sample.class.is_some());
     has_classes.then(|| sheets::assume_types(samples.iter_mut().collect()))?
 }
 
 /// The file's name in an ID, and the filter string that follows it if the list is of one scan event.
+#[doc(hidden)]
 pub fn split_id(id: &str) -> (&str, Option<&str>) {
     let parts = id.rsplit_once('#').filter(|parts| parts.1.contains('['));
     parts.map_or((id, None), |(file, event)| (file, Some(event)))

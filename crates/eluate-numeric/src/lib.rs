@@ -13,6 +13,8 @@
 
 mod correlation;
 mod line;
+#[cfg(feature = "linalg")]
+mod matrix;
 mod subsets;
 mod summary;
 #[cfg(feature = "linalg")]
@@ -20,9 +22,11 @@ mod svd;
 
 pub use correlation::{pearson, ranks, spearman};
 pub use line::{Line, interpolate};
+#[cfg(feature = "linalg")]
+pub use matrix::{matrix_from_fn, product};
 pub use subsets::{even_positions, grouped, thinned};
 pub use summary::{
     MAD_TO_SD, finite, mad, mean, median, median_in_place, quantile, quantile_in_place, std_dev, variance,
 };
 #[cfg(feature = "linalg")]
-pub use svd::{Svd, leading_svd, product};
+pub use svd::{Svd, leading_svd};

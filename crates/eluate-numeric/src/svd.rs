@@ -1,8 +1,8 @@
 //! The leading singular vectors of a matrix.
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatRef, Par};
 use ndarray::{Array2, ArrayView2, Axis, concatenate, s};
+
+use crate::product;
 
 /// Up to this many rows or columns the decomposition is direct; above it, iterative.
 const DIRECT_LIMIT: usize = 600;
@@ -18,27 +18,6 @@ pub struct Svd {
     pub values: Vec<f64>,
     /// V: a unit column for each value, with a row for each column of the matrix.
     pub right: Array2<f64>,
-}
-
-/// The matrix product, on one thread so that it is the same at any thread count.
-///
-/// # Panics
-/// If the shapes do not fit.
-pub fn product(left: ArrayView2<'_, f64>, right: ArrayView2<'_, f64>) -> Array2<f64> {
-    let mut out = Mat::zeros(left.nrows(), right.ncols());
-    with_faer(left, |left| {
-        with_faer(right, |right| matmul(&mut out, Accum::Replace, left, right, 1.0, Par::Seq))
-    });
-    Array2::from_shape_fn(out.shape(), |at| out[at])
-}
-
-fn with_faer<T>(matrix: ArrayView2<'_, f64>, apply: impl FnOnce(MatRef<'_, f64>) -> T) -> T {
-    let (rows, columns) = matrix.dim();
-    match (matrix.to_slice(), matrix.reversed_axes().to_slice()) {
-        (Some(cells), _) => apply(MatRef::from_row_major_slice(cells, rows, columns)),
-        (_, Some(cells)) => apply(MatRef::from_column_major_slice(cells, rows, columns)),
-        _ => apply(Mat::from_fn(rows, columns, |row, column| matrix[[row, column]]).as_ref()),
-    }
 }
 
 /// The `count` largest singular values with their right vectors; fewer if the rank is lower.
@@ -84,7 +63,9 @@ fn leading_eigen(matrix: &Array2<f64>, count: usize) -> Option<(Vec<f64>, Array2
 
 #[cfg(any(test, not(feature = "lapack")))]
 fn faer_eigen(matrix: &Array2<f64>) -> Option<(Vec<f64>, Array2<f64>)> {
-    let eigen = with_faer(matrix.view(), |matrix| matrix.self_adjoint_eigen(faer::Side::Lower)).ok()?;
+    let eigen =
+        crate::matrix::with_faer(matrix.view(), |matrix| matrix.self_adjoint_eigen(faer::Side::Lower))
+            .ok()?;
     let values = eigen.S().column_vector().iter().copied().collect();
     Some((values, Array2::from_shape_fn(matrix.dim(), |at| eigen.U()[at])))
 }

@@ -8,9 +8,8 @@ mod drift;
 mod settings;
 
 use design::Design;
-use eluate_core::ndarray::Array2;
 use eluate_core::{Dataset, Note, Result};
-use eluate_numeric::{finite, mean, median};
+use eluate_numeric::{finite, matrix_from_fn, mean, median};
 pub use settings::{AlignTo, Centre, Correction, CorrectionMethod, ZeroTrend};
 
 use crate::rows::{measured, per_feature, refuse_transformed};
@@ -58,9 +57,10 @@ pub fn correct(data: &mut Dataset, settings: &Correction) -> Result<()> {
     }
     let (rsd_after, helped) = (typical(&after), applied && rsd_tried < rsd_before);
 
-    data.set_layer("uncorrected", data.values().to_owned())?;
+    data.keep_values_as("uncorrected");
     let shape = data.values().dim();
-    data.set_layer("trend", Array2::from_shape_fn(shape, |(row, column)| features[column].trend[row]))?;
+    data.set_layer("trend", matrix_from_fn(shape, |row, column| features[column].trend[row]))?;
+    features.iter_mut().for_each(|feature| feature.trend = Vec::new());
     if applied {
         for feature in features.iter_mut().filter(|_| settings.hold_out) {
             let held_out = design.references.iter().zip(&feature.held_out);
@@ -70,8 +70,7 @@ pub fn correct(data: &mut Dataset, settings: &Correction) -> Result<()> {
                 feature.values[row] = value;
             }
         }
-        let mut values = data.values_mut();
-        values.indexed_iter_mut().for_each(|((row, column), value)| *value = features[column].values[row]);
+        data.set_values(matrix_from_fn(shape, |row, column| features[column].values[row]))?;
         let failed: Vec<bool> = features.iter().map(|feature| feature.failed).collect();
         mark_failures(data, &failed, settings.drop_failed);
     }

@@ -35,6 +35,7 @@ pub struct MatrixLayout {
 /// ```
 /// assert_eq!([2.0, 1e-5, 1.5e16, f64::NAN].map(eluate_io::dimspy::float_text), ["2.0", "1e-05", "1.5e+16", "nan"]);
 /// ```
+#[doc(hidden)]
 pub fn float_text(value: f64) -> String {
     let text = format!("{value:?}").to_lowercase();
     match text.split_once('e').and_then(|(digits, power)| Some((digits, power.parse::<i32>().ok()?))) {
@@ -65,6 +66,7 @@ fn lines(rows: &[Vec<String>], separator: Separator) -> String {
 }
 
 /// Writes rows of cells, each ended by a newline, as DIMSpy's reports are.
+#[doc(hidden)]
 pub fn write_rows(rows: &[Vec<String>], separator: Separator, path: impl AsRef<Path>) -> Result<()> {
     crate::write_file(path, lines(rows, separator) + "\n")
 }

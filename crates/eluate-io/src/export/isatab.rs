@@ -9,6 +9,7 @@ use serde_json::Value as Json;
 use super::{Parcel, best_candidates, note_censored, one_line, raw_files};
 
 /// The form in which a user gives the study's details. A line is `key = value`.
+#[doc(hidden)]
 pub const ISA_DETAILS: &str = r#"# The details of a study, for ISA-Tab. Dates are written as 2030-01-31.
 identifier = ""
 title = ""

@@ -9,6 +9,7 @@ fn header(grid: &Grid) -> Option<usize> {
 }
 
 /// The name under which the registry knows the files that [`read_peak_lists`] reads.
+#[doc(hidden)]
 pub const PEAK_LIST: &str = "a list of GC-MS peaks";
 
 pub(crate) struct PeakList;

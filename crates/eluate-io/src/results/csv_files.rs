@@ -1,17 +1,22 @@
 //! The CSV files: UTF-8, commas, decimal points, and numbers that read back exactly.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::Path;
 
 use eluate_core::ndarray::ArrayView2;
 use eluate_core::{Dataset, Error, Result, Sample, Table, Value};
+use rayon::prelude::*;
 
 use super::listings::{self, Listing};
 use crate::{files, formula};
 
 const OWN_FILES: &[&str] = &["intensities", "features", "samples", "filled"];
 
-/// One row as it is put together.
+/// The cells that one thread turns into text at a time, and how many such lots wait to be written.
+const LOT_CELLS: usize = 1 << 15;
+const WAITING_LOTS: usize = 64;
+
+/// Rows as they are put together.
 #[derive(Default)]
 struct Line(Vec<u8>);
 
@@ -44,12 +49,9 @@ impl Line {
         }
     }
 
-    fn end(&mut self, out: &mut impl Write) -> io::Result<()> {
+    fn end(&mut self) {
         self.0.pop();
         self.0.push(b'\n');
-        out.write_all(&self.0)?;
-        self.0.clear();
-        Ok(())
     }
 }
 
@@ -57,15 +59,24 @@ fn write<'h>(
     path: &Path,
     headings: impl Iterator<Item = &'h str>,
     rows: impl Iterator<Item = usize>,
-    fill: impl Fn(usize, &mut Line),
+    fill: impl Fn(usize, &mut Line) + Sync,
 ) -> Result<()> {
-    files::write_whole(path, |out| {
+    let mut header = Line::default();
+    let lot_rows = LOT_CELLS.div_ceil(headings.map(|heading| header.text(heading)).count().max(1));
+    header.end();
+    let text_of = |rows: &[usize]| {
         let mut line = Line::default();
-        headings.for_each(|heading| line.text(heading));
-        line.end(out)?;
-        for row in rows {
+        for &row in rows {
             fill(row, &mut line);
-            line.end(out)?;
+            line.end();
+        }
+        line.0
+    };
+    files::write_whole(path, |out| {
+        out.write_all(&header.0)?;
+        for rows in rows.collect::<Vec<_>>().chunks(WAITING_LOTS * lot_rows) {
+            let lots: Vec<Vec<u8>> = rows.par_chunks(lot_rows).map(text_of).collect();
+            lots.iter().try_for_each(|lot| out.write_all(lot))?;
         }
         Ok(())
     })
@@ -76,8 +87,7 @@ pub(crate) fn csv_text(rows: impl Iterator<Item = Vec<Value>>) -> Vec<u8> {
     let mut line = Line::default();
     for row in rows {
         row.iter().for_each(|value| line.value(value));
-        line.0.pop();
-        line.0.push(b'\n');
+        line.end();
     }
     line.0
 }

@@ -1,20 +1,28 @@
 //! NumPy's `.npy`, for matrices of little-endian 64-bit floats in row order.
 
+use std::io::{self, Write};
+
 use eluate_core::ndarray::{Array2, ArrayView2};
 
 const MAGIC: &[u8] = b"\x93NUMPY\x01\x00";
 
-pub(super) fn encode(values: ArrayView2<f64>) -> Vec<u8> {
+const BUFFER: usize = 1 << 18;
+
+pub(super) fn write(values: ArrayView2<f64>, out: &mut dyn Write) -> io::Result<()> {
     let (rows, columns) = values.dim();
     let header = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': ({rows}, {columns}), }}");
     // The numbers start at byte 128, a multiple of 64 as the format asks.
     let mut bytes = [MAGIC, &118u16.to_le_bytes(), format!("{header:117}\n").as_bytes()].concat();
-    bytes.reserve(values.len() * 8);
-    // NaN has many bit patterns, and the same values must give the same bytes.
-    values
-        .iter()
-        .for_each(|value| bytes.extend(if value.is_nan() { f64::NAN } else { *value }.to_le_bytes()));
-    bytes
+    for row in values.rows() {
+        // NaN has many bit patterns, and the same values must give the same bytes.
+        let plain = |value: &f64| if value.is_nan() { f64::NAN } else { *value };
+        row.iter().for_each(|value| bytes.extend_from_slice(&plain(value).to_le_bytes()));
+        if bytes.len() >= BUFFER {
+            out.write_all(&bytes)?;
+            bytes.clear();
+        }
+    }
+    out.write_all(&bytes)
 }
 
 pub(super) fn decode(bytes: &[u8]) -> Option<Array2<f64>> {

@@ -60,7 +60,8 @@ impl Study {
             for (stage, data) in [("extracted", &self.extracted), ("curated", &self.curated)] {
                 let record = DatasetRecord::of(data, |name, values| {
                     let name = format!("{stage}/{name}.npy");
-                    add(&mut zip, &name, &npy::encode(values)).map(|()| name)
+                    start(&mut zip, &name, size_of::<f64>() * values.len())?;
+                    npy::write(values, &mut zip).map(|()| name)
                 })?;
                 add(&mut zip, &format!("{stage}/dataset.json"), &serde_json::to_vec(&record)?)?;
             }
@@ -97,17 +98,21 @@ impl Study {
 }
 
 fn add(zip: &mut ZipWriter<impl Write + Seek>, name: &str, bytes: &[u8]) -> io::Result<()> {
+    start(zip, name, bytes.len())?;
+    zip.write_all(bytes)
+}
+
+fn start(zip: &mut ZipWriter<impl Write + Seek>, name: &str, size: usize) -> io::Result<()> {
     let options = SimpleFileOptions::default()
         .last_modified_time(DateTime::default())
-        .large_file(bytes.len() as u64 >= 1 << 31);
+        .large_file(size as u64 >= 1 << 31);
     // Measured values hardly compress, and trying would take longer than the rest of the writing.
     let options = if name.ends_with(".npy") {
         options.compression_method(CompressionMethod::Stored)
     } else {
         options.compression_method(CompressionMethod::Deflated).compression_level(Some(1))
     };
-    zip.start_file(name, options)?;
-    zip.write_all(bytes)
+    Ok(zip.start_file(name, options)?)
 }
 
 struct Entries<'a> {

@@ -1,7 +1,8 @@
 //! From the parts that a layout has found to a dataset.
 
-use eluate_core::ndarray::{Array2, ArrayView1, Axis};
+use eluate_core::ndarray::{Array2, ArrayView1, ArrayViewMut1, Axis};
 use eluate_core::{Dataset, Error, Feature, Note, Platform, Result, Sample, TimeUnit};
+use rayon::prelude::*;
 
 use super::headings::{self, MZ};
 use crate::grid::{Cell, Field, Grid, Notation, key};
@@ -221,9 +222,14 @@ impl<'a> Block<'a> {
         crate::limits::check_cells(self.rows.len().saturating_mul(self.columns.len()))?;
         let notation = Notation::of(self.grid, also.chain(self.cells()))?;
         let mut values = Array2::zeros((self.rows.len(), self.columns.len()));
-        for (value, cell) in values.iter_mut().zip(self.cells()) {
-            *value = notation.read(&cell)?;
-        }
+        let read_row = |(mut values, &row): (ArrayViewMut1<f64>, &usize)| -> Result<()> {
+            for (value, &column) in values.iter_mut().zip(self.columns) {
+                *value = notation.read(&self.grid.cell(row, column))?;
+            }
+            Ok(())
+        };
+        let rows: Vec<_> = values.rows_mut().into_iter().zip(self.rows).collect();
+        rows.into_par_iter().map(read_row).find_first(Result::is_err).unwrap_or(Ok(()))?;
         let zeros = values.iter().filter(|&&value| value == 0.0).count();
         let chosen = self.grid.options.zero_is_missing;
         let is_missing = chosen.unwrap_or(habits.zero_is_missing);

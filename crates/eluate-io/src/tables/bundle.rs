@@ -60,6 +60,7 @@ struct Files {
 
 /// The files that are read when `source` is read as a table: itself, or all of a set such as
 /// `intensities.csv`, `features.csv` and `samples.csv`. The file of values comes first.
+#[doc(hidden)]
 pub fn table_files(source: &Source) -> Vec<PathBuf> {
     let mut paths = match BUNDLES.iter().rev().find_map(|bundle| bundle.find(source)) {
         Some(Files { values, features, samples }) => [values, features].into_iter().chain(samples).collect(),

@@ -11,6 +11,7 @@ use crate::xml::{self, Element, Visitor};
 use crate::{dates, text};
 
 /// The name of the format.
+#[doc(hidden)]
 pub const IVDR_REPORT: &str = "Bruker IVDr report";
 
 /// What an IVDr report quantifies.

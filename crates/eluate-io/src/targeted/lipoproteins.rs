@@ -7,6 +7,7 @@ use super::ivdr::sample_name;
 use crate::grid::{self, Grid, Notation};
 
 /// The name of the format.
+#[doc(hidden)]
 pub const BI_LISA_WORKBOOK: &str = "Bruker BI-LISA workbook";
 
 pub(super) struct Workbook;

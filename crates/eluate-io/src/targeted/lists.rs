@@ -6,6 +6,7 @@ use crate::grid::{self, Field, Grid};
 use crate::sheets::columns;
 
 /// The name of the format.
+#[doc(hidden)]
 pub const CALIBRATION_REPORT: &str = "a calibration report";
 const NAMES: &[&str] = &["compound", "compoundname", "feature", "featurename", "name", "analyte"];
 const LOW: &[&str] = &["referencelow", "low", "lower", "min", "lowerreferencevalue"];

@@ -6,6 +6,7 @@ use serde_json::Value as Json;
 use crate::text;
 
 /// The name of the format.
+#[doc(hidden)]
 pub const TARGETED_METHOD: &str = "the method of a targeted assay";
 /// Each list, and the metric that it becomes.
 const LISTS: [(&str, &str); 8] = [

@@ -15,10 +15,12 @@ use crate::xml::{self, Element, Visitor};
 use crate::{dates, limits, names};
 
 /// The name of the format.
+#[doc(hidden)]
 pub const TARGETLYNX: &str = "TargetLynx";
 const LAYERS: [&str; 5] = ["expected", "area", "response", "deviation", "peak_rt"];
 
 /// Whether the source is a TargetLynx export.
+#[doc(hidden)]
 pub fn is_targetlynx(source: &Source) -> bool {
     xml::has_root(source, &["QUANDATASET"])
 }

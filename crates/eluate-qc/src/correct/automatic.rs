@@ -1,13 +1,13 @@
 //! The default method: on the log scale, a drift common to all features, each feature's own drift, and then
 //! the directions in which the references vary.
 
-use eluate_core::ndarray::{Array1, Array2, ArrayView1, ArrayViewMut1, Axis};
+use eluate_core::ndarray::{Array1, Array2, ArrayView1, ArrayViewMut1, Axis, Zip};
 use eluate_core::{Dataset, Note};
-use eluate_numeric::{finite, mean, median_in_place, std_dev};
+use eluate_numeric::{finite, matrix_from_fn, median_in_place, std_dev};
 use rayon::prelude::*;
 
 use super::directions::Evidence;
-use super::drift::{Drift, DriftModels, Position};
+use super::drift::{Drift, DriftModels, Positions};
 use super::{Corrected, Correction, Design};
 use crate::rows::{group_by, measured, names};
 
@@ -30,7 +30,6 @@ pub(super) fn correct(data: &mut Dataset, design: &Design, settings: &Correction
     let rows: Vec<_> = shifts.rows_mut().into_iter().collect();
     rows.into_par_iter().enumerate().for_each(|(column, shifts)| fit.drift(column, shifts));
     let (mut held_out, mut directions) = (fit.held_out_drift(), 0);
-    let trends = shifts.clone();
     if !design.is_from_study && settings.max_directions > 0 {
         directions = fit.add_directions(settings, &mut shifts, &mut held_out).unwrap_or(0);
     }
@@ -38,6 +37,8 @@ pub(super) fn correct(data: &mut Dataset, design: &Design, settings: &Correction
         let (values, drift) = (data.values().index_axis_move(Axis(1), column), &fit.drifts[column]);
         let shifted = |row: usize, shift: f64| values[row] * (-shift).exp();
         let level = drift.as_ref().map_or(f64::NAN, |drift| drift.mean + fit.common_mean());
+        let mut trend = Array1::zeros(values.len());
+        fit.drift(column, trend.view_mut());
         let mut out = Corrected {
             values: values.to_vec(),
             trend: vec![f64::NAN; values.len()],
@@ -47,7 +48,7 @@ pub(super) fn correct(data: &mut Dataset, design: &Design, settings: &Correction
         for batch in &design.batches {
             for &row in &batch.rows {
                 out.values[row] = shifted(row, shifts[[column, row]]);
-                out.trend[row] = (level + trends[[column, row]]).exp();
+                out.trend[row] = (level + trend[row]).exp();
             }
             let any_in = |rows: &[usize]| rows.iter().any(|&row| settings.is_usable(values[row]));
             out.failed |= any_in(&batch.rows) && !any_in(&design.references[batch.references.clone()]);
@@ -76,8 +77,8 @@ struct Fit<'a> {
     /// The drift of that overall level.
     common: Option<Drift>,
     drifts: Vec<Option<Drift>>,
-    /// Each row that is corrected or a reference, with the common drift there.
-    positions: Vec<(usize, Position, f64)>,
+    /// Of each batch, the rows that are corrected or references, their positions, and the common drift there.
+    positions: Vec<(Vec<usize>, Positions, Vec<f64>)>,
 }
 
 fn logarithm(value: f64) -> f64 {
@@ -88,6 +89,18 @@ fn logarithm(value: f64) -> f64 {
 fn overall_level(deviations: ArrayView1<f64>, kept: &[usize]) -> f64 {
     let mut deviations = measured(deviations, kept);
     if deviations.len() < LEAST_FOR_COMMON { 0.0 } else { median_in_place(&mut deviations) }
+}
+
+/// Subtracts from each column the mean of its finite cells.
+fn centre_columns(matrix: &mut Array2<f64>) {
+    let (mut sums, mut counts) = (Array1::zeros(matrix.ncols()), Array1::<f64>::zeros(matrix.ncols()));
+    for row in matrix.rows() {
+        Zip::from(&mut sums).and(&mut counts).and(row).for_each(|sum: &mut f64, count, &cell| {
+            *sum += if cell.is_finite() { cell } else { 0.0 };
+            *count += f64::from(cell.is_finite());
+        });
+    }
+    *matrix -= &(sums / counts);
 }
 
 impl<'a> Fit<'a> {
@@ -101,8 +114,7 @@ impl<'a> Fit<'a> {
         let rows: Vec<usize> = places.iter().map(|&place| design.references[place]).collect();
         let (kept, values) = (data.kept_columns(), data.values());
         let shape = (values.ncols(), rows.len());
-        let mut logs =
-            Array2::from_shape_fn(shape, |(column, index)| logarithm(values[[rows[index], column]]));
+        let mut logs = matrix_from_fn(shape, |column, index| logarithm(values[[rows[index], column]]));
         let profile = logs.map_axis(Axis(1), |logs| median_in_place(&mut finite(logs.iter().copied())));
         let levels = logs.map_axis(Axis(0), |logs| overall_level((&logs - &profile).view(), &kept));
         logs -= &levels;
@@ -116,11 +128,10 @@ impl<'a> Fit<'a> {
         for (index, batch) in design.batches.iter().enumerate() {
             let others =
                 design.references[batch.references.clone()].iter().filter(|&&r| !design.is_corrected[r]);
-            for &row in batch.rows.iter().chain(others) {
-                let position = models.position(index, design.order[row]);
-                let common = common.as_ref().map_or(0.0, |drift| drift.at(&position));
-                positions.push((row, position, common));
-            }
+            let rows: Vec<usize> = batch.rows.iter().chain(others).copied().collect();
+            let own = models.positions(index, &rows.iter().map(|&row| design.order[row]).collect::<Vec<_>>());
+            let common = common.as_ref().map_or_else(|| vec![0.0; rows.len()], |drift| drift.at(&own));
+            positions.push((rows, own, common));
         }
         Self { data, design, kept, places, rows, logs, common, drifts, positions }
     }
@@ -130,8 +141,10 @@ impl<'a> Fit<'a> {
     }
 
     fn drift(&self, column: usize, mut shifts: ArrayViewMut1<f64>) {
-        for (row, position, common) in &self.positions {
-            shifts[*row] = common + self.drifts[column].as_ref().map_or(0.0, |drift| drift.at(position));
+        for (rows, positions, common) in &self.positions {
+            rows.iter().zip(common).for_each(|(&row, &common)| shifts[row] = common);
+            let own = self.drifts[column].as_ref().map(|drift| drift.at(positions)).unwrap_or_default();
+            rows.iter().zip(own).for_each(|(&row, own)| shifts[row] += own);
         }
     }
 
@@ -139,7 +152,7 @@ impl<'a> Fit<'a> {
     fn held_out_drift(&self) -> Array2<f64> {
         let at =
             |drift: &Option<Drift>, index: usize| drift.as_ref().map_or(0.0, |drift| drift.held_out[index]);
-        Array2::from_shape_fn(self.logs.t().dim(), |(index, column)| {
+        matrix_from_fn(self.logs.t().dim(), |index, column| {
             at(&self.common, index) + at(&self.drifts[column], index)
         })
     }
@@ -147,15 +160,13 @@ impl<'a> Fit<'a> {
     /// The drift-corrected logarithms of `rows`, less each sample's level and each feature's mean.
     fn deviations(&self, rows: &[usize], shifts: &Array2<f64>) -> Array2<f64> {
         let values = self.data.values();
-        let mut deviations = Array2::from_shape_fn((rows.len(), values.ncols()), |(index, column)| {
+        let mut deviations = matrix_from_fn((rows.len(), values.ncols()), |index, column| {
             logarithm(values[[rows[index], column]]) - shifts[[column, rows[index]]]
         });
-        let centre = |deviations: &mut Array2<f64>| {
-            *deviations -= &deviations.map_axis(Axis(0), |column| mean(&finite(column.iter().copied())));
-        };
-        centre(&mut deviations);
-        deviations.rows_mut().into_iter().for_each(|mut row| row -= overall_level(row.view(), &self.kept));
-        centre(&mut deviations);
+        centre_columns(&mut deviations);
+        let each: Vec<_> = deviations.rows_mut().into_iter().collect();
+        each.into_par_iter().for_each(|mut row| row -= overall_level(row.view(), &self.kept));
+        centre_columns(&mut deviations);
         deviations
     }
 
@@ -198,7 +209,7 @@ impl<'a> Fit<'a> {
         held_out: &mut Array2<f64>,
     ) -> Option<usize> {
         let samples = self.data.samples();
-        let mut rows: Vec<usize> = self.positions.iter().map(|position| position.0).collect();
+        let mut rows: Vec<usize> = self.positions.iter().flat_map(|batch| &batch.0).copied().collect();
         rows.retain(|&row| !samples[row].is_blank() && !samples[row].is_dilution());
         rows.retain(|row| self.design.is_corrected[*row] && !self.rows.contains(row));
         let study: Vec<usize> = rows.iter().copied().filter(|&row| samples[row].is_study()).collect();
@@ -210,9 +221,10 @@ impl<'a> Fit<'a> {
         let (directions, parts) = evidence.cross_validate(settings.max_directions)?;
         *held_out += &parts;
         let add = |shifts: &mut Array2<f64>, rows: &[usize], parts: Array2<f64>| {
-            rows.iter()
-                .zip(parts.rows())
-                .for_each(|(&row, part)| shifts.column_mut(row).scaled_add(1.0, &part));
+            let each: Vec<_> = shifts.rows_mut().into_iter().collect();
+            each.into_par_iter().enumerate().for_each(|(column, mut shifts)| {
+                rows.iter().zip(parts.column(column)).for_each(|(&row, part)| shifts[row] += part);
+            });
         };
         add(shifts, &self.rows, parts);
         // Each kind of sample is another material, whose difference from the pool is not an error.

@@ -2,7 +2,7 @@
 //!
 //! All matrices hold logarithms, with a row for each sample and a column for each feature.
 
-use eluate_core::ndarray::{Array1, Array2, ArrayView2, Axis, s};
+use eluate_core::ndarray::{Array1, Array2, ArrayView2, Axis, Zip, s};
 use eluate_numeric::{finite, leading_svd, mean, product};
 use rayon::prelude::*;
 
@@ -111,7 +111,13 @@ impl Directions {
         let squares = (&self.loadings * &self.weights).mapv(|loading| loading * loading);
         let (leverage, own) = (squares.sum_axis(Axis(0)), belief.dot(&squares));
         let gain = leverage.mapv(|share| if share < MOST_LEVERAGE { (1.0 - share).recip() } else { 0.0 });
-        (product((scores * belief).view(), self.loadings.view()) - &values * &own) * gain
+        let mut part = product((scores * belief).view(), self.loadings.view());
+        Zip::from(&mut part)
+            .and(values)
+            .and_broadcast(&own)
+            .and_broadcast(&gain)
+            .for_each(|part, value, own, gain| *part = (*part - value * own) * gain);
+        part
     }
 
     /// The technical part of a group of samples whose columns are centred.
@@ -119,10 +125,15 @@ impl Directions {
     /// A class difference always lies partly along the directions. It shows in the rest of the data too, so
     /// the main patterns of that rest are found first, and whatever follows them is left alone.
     pub fn part_of_group(&self, mut values: Array2<f64>, protected: usize) -> Array2<f64> {
-        let rest =
-            (&values - product(self.scores(values.view()).view(), self.loadings.view())) * &self.weights;
+        let mut rest = product(self.scores(values.view()).view(), self.loadings.view());
+        Zip::from(&mut rest)
+            .and(&values)
+            .and_broadcast(&self.weights)
+            .for_each(|rest, value, weight| *rest = (value - *rest) * weight);
         let protected = protected.min(values.nrows().div_ceil(SAMPLES_PER_PROTECTED));
-        if let Some(patterns) = leading_svd(rest.t(), protected).map(|svd| svd.right) {
+        let patterns = leading_svd(rest.t(), protected).map(|svd| svd.right);
+        drop(rest);
+        if let Some(patterns) = patterns {
             values -= &product(patterns.view(), product(patterns.t(), values.view()).view());
         }
         self.part_of(values.view(), true)

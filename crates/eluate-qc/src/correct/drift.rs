@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use eluate_core::ndarray::{Array1, Array2, ArrayView1, aview1, s};
+use eluate_core::ndarray::{Array1, Array2, ArrayView1, aview1};
 use eluate_numeric::{finite, mean, median};
 use rayon::prelude::*;
 
@@ -29,10 +29,10 @@ struct Model {
     length: usize,
     log_prior: f64,
     /// The inverse covariance of each batch's references.
-    inverses: Vec<Array2<f64>>,
-    /// Their row sums, and the sum of those.
-    sums: Array1<f64>,
-    total: f64,
+    inverses: Vec<Vec<f64>>,
+    /// Their row sums and their diagonals.
+    sums: Vec<f64>,
+    diagonal: Vec<f64>,
     log_determinant: f64,
 }
 
@@ -79,20 +79,30 @@ pub(super) struct Drift {
     curves: Array2<f64>,
 }
 
-/// A position in a batch, ready for many predictions.
-pub(super) struct Position {
+/// Positions in one batch, ready for many predictions.
+pub(super) struct Positions {
     references: Range<usize>,
-    /// Its correlation with each of the batch's references; a row for each length.
-    closeness: Array2<f64>,
+    count: usize,
+    /// For each length and each of the batch's references, its correlation with each position.
+    closeness: Vec<f64>,
 }
 
 impl Drift {
-    pub fn at(&self, position: &Position) -> f64 {
-        let own = position.references.clone();
-        let curves = self.curves.rows().into_iter().zip(position.closeness.rows());
-        self.levels.slice(s![own.clone()]).sum()
-            + curves.map(|(curve, closeness)| curve.slice(s![own.clone()]).dot(&closeness)).sum::<f64>()
+    pub fn at(&self, positions: &Positions) -> Vec<f64> {
+        let own = || positions.references.clone();
+        let mut drift = vec![own().map(|place| self.levels[place]).sum(); positions.count];
+        let weights =
+            (0..self.curves.nrows()).flat_map(|length| own().map(move |place| self.curves[[length, place]]));
+        for (weight, closeness) in weights.zip(positions.closeness.chunks(positions.count.max(1))) {
+            add_scaled(&mut drift, weight, closeness);
+        }
+        drift
     }
+}
+
+#[inline]
+fn add_scaled(sums: &mut [f64], factor: f64, values: &[f64]) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
 }
 
 /// The grid of models for one layout of references.
@@ -136,19 +146,21 @@ impl DriftModels {
             log_determinant += invert(&mut covariance);
             inverses.push(covariance);
         }
-        let sums: Array1<f64> =
-            inverses.iter().flat_map(|inverse| inverse.rows()).map(|row| row.sum()).collect();
-        let total = sums.sum();
-        log_determinant += total.ln();
-        Model { level, curve, length, log_prior: 0.0, inverses, sums, total, log_determinant }
+        let sums = inverses.iter().flat_map(|inverse| inverse.rows()).map(|row| row.sum()).collect();
+        let diagonal = inverses.iter().flat_map(|inverse| inverse.diag()).copied().collect();
+        let inverses = inverses.into_iter().map(|inverse| inverse.into_iter().collect()).collect();
+        Model { level, curve, length, log_prior: 0.0, inverses, sums, diagonal, log_determinant }
     }
 
-    pub fn position(&self, batch: usize, order: f64) -> Position {
+    pub fn positions(&self, batch: usize, orders: &[f64]) -> Positions {
         let references = self.batches[batch].clone();
-        let closeness = Array2::from_shape_fn((self.lengths.len(), references.len()), |(length, place)| {
-            closeness(order, self.order[references.start + place], self.lengths[length])
-        });
-        Position { references, closeness }
+        let mut all = Vec::new();
+        for &length in &self.lengths {
+            for &reference in &self.order[references.clone()] {
+                all.extend(orders.iter().map(|&order| closeness(order, reference, length)));
+            }
+        }
+        Positions { references, count: orders.len(), closeness: all }
     }
 
     /// Learns how common each model is among `features`, by expectation-maximisation.
@@ -187,37 +199,50 @@ impl DriftModels {
     }
 
     fn solve(&self, model: &Model, centred: &[f64], centre: f64, missing: &[usize]) -> Solution {
-        let mut leverage = &model.sums / model.total;
-        let mut mean = leverage.dot(&aview1(centred));
-        let (mut pull, mut precision) = (&model.sums * -mean, -&model.sums * &leverage);
+        let (mut pull, mut sums, mut diagonal) =
+            (vec![0.0; centred.len()], model.sums.clone(), model.diagonal.clone());
+        let (mut log_determinant, mut removed, mut rest) = (model.log_determinant, Vec::new(), missing);
         for (batch, inverse) in self.batches.iter().zip(&model.inverses) {
-            let own = aview1(&centred[batch.clone()]);
-            for (within, place) in batch.clone().enumerate() {
-                pull[place] += inverse.row(within).dot(&own);
-                precision[place] += inverse[[within, within]];
+            let (size, gaps) = (batch.len(), rest.partition_point(|&place| place < batch.end));
+            let [pull, sums, diagonal] =
+                [&mut pull, &mut sums, &mut diagonal].map(|all| &mut all[batch.clone()]);
+            for (&value, row) in centred[batch.clone()].iter().zip(inverse.chunks(size.max(1))) {
+                add_scaled(pull, value, row);
             }
+            // Each missing reference is taken out by an update of rank one, so no matrix is inverted again.
+            removed.clear();
+            for place in rest[..gaps].iter().map(|place| place - batch.start) {
+                let before = removed.len();
+                removed.extend_from_slice(&inverse[place * size..][..size]);
+                let (earlier, column) = removed.split_at_mut(before);
+                earlier.chunks(size).for_each(|earlier| add_scaled(column, -earlier[place], earlier));
+                log_determinant += column[place].ln();
+                let scale = column[place].sqrt().recip();
+                column.iter_mut().for_each(|cell| *cell *= scale);
+                add_scaled(pull, -pull[place] * scale, column);
+                add_scaled(sums, -sums[place] * scale, column);
+                diagonal.iter_mut().zip(&*column).for_each(|(diagonal, cell)| *diagonal -= cell * cell);
+            }
+            rest = &rest[gaps..];
         }
-        // Each missing reference is taken out by an update of rank one, so no matrix is inverted again.
-        let (mut removed, mut log_determinant) = (Vec::<(Array1<f64>, f64)>::new(), model.log_determinant);
-        for &place in missing {
-            let index = self.batches.partition_point(|batch| batch.end <= place);
-            let batch = self.batches[index].clone();
-            let mut column = &model.sums * (-model.sums[place] / model.total);
-            column
-                .slice_mut(s![batch.clone()])
-                .scaled_add(1.0, &model.inverses[index].row(place - batch.start));
-            removed.iter().for_each(|(earlier, pivot)| column.scaled_add(-earlier[place] / pivot, earlier));
-            let pivot = column[place];
-            let (surprise, weight) = (pull[place] / pivot, leverage[place]);
-            mean -= weight * surprise;
-            pull.scaled_add(-surprise, &column);
-            leverage.scaled_add(-weight / pivot, &column);
-            precision.zip_mut_with(&column, |precision, cell| *precision -= cell * cell / pivot);
-            log_determinant += pivot.ln();
-            removed.push((column, pivot));
+        // What ties the batches together is the mean, which is integrated out last.
+        let total = aview1(&sums).sum();
+        let mean = aview1(&pull).sum() / total;
+        add_scaled(&mut pull, -mean, &sums);
+        let share = total.recip();
+        for (diagonal, sum) in diagonal.iter_mut().zip(&mut sums) {
+            *diagonal -= *sum * *sum * share;
+            *sum *= share;
         }
-        let (misfit, count) = (pull.dot(&aview1(centred)), centred.len() - missing.len());
-        Solution { pull, precision, mean: centre + mean, leverage, misfit, log_determinant, count }
+        Solution {
+            misfit: aview1(&pull).dot(&aview1(centred)),
+            pull: pull.into(),
+            precision: diagonal.into(),
+            mean: centre + mean,
+            leverage: sums.into(),
+            log_determinant: log_determinant + total.ln(),
+            count: centred.len() - missing.len(),
+        }
     }
 
     /// The drift of a feature from its logarithms in the references; `None` if too few are not NaN.
@@ -246,7 +271,7 @@ impl DriftModels {
         }
         let held_out = |(batch, place): (usize, usize)| {
             if values[place].is_nan() {
-                return drift.at(&self.position(batch, self.order[place]));
+                return drift.at(&self.positions(batch, &[self.order[place]]))[0];
             }
             let weights = shares(
                 plausible.iter().map(|(model, fit)| model.log_prior + fit.log_likelihood_without(place)),
@@ -313,7 +338,36 @@ fn invert(matrix: &mut Array2<f64>) -> f64 {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
     use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 32, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+        #[test]
+        fn taking_references_out_equals_models_that_never_had_them(
+            values in prop::array::uniform12(0.0..3.0f64),
+            missing in prop::sample::subsequence(vec![1, 2, 4, 7, 8, 10], 0..6),
+        ) {
+            let kept: Vec<usize> = (0..12).filter(|place| !missing.contains(place)).collect();
+            let first = kept.partition_point(|&place| place < 6);
+            let whole = DriftModels::new(vec![0..6, 6..12], (0..12).map(f64::from).collect());
+            let mut fewer = DriftModels::new(vec![0..first, first..kept.len()], kept.iter().map(|&at| at as f64).collect());
+            fewer.lengths.clone_from(&whole.lengths);
+            let gapped: Vec<f64> = (0..12).map(|at| if missing.contains(&at) { 0.0 } else { values[at] }).collect();
+            let known: Vec<f64> = kept.iter().map(|&at| values[at]).collect();
+            for model in &whole.models {
+                let ours = whole.solve(model, &gapped, 0.0, &missing);
+                let plain = fewer.solve(&fewer.model(model.level, model.curve, model.length), &known, 0.0, &[]);
+                prop_assert!((ours.log_likelihood() - plain.log_likelihood()).abs() < 1e-6);
+                prop_assert!((ours.mean - plain.mean).abs() < 1e-6);
+                for (place, &at) in kept.iter().enumerate() {
+                    prop_assert!((ours.log_likelihood_without(at) - plain.log_likelihood_without(place)).abs() < 1e-6);
+                }
+            }
+        }
+    }
 
     #[test]
     fn the_held_out_drift_equals_a_refit_without_that_reference() {
@@ -325,7 +379,7 @@ mod tests {
             let mut without = values;
             without[place] = f64::NAN;
             let refit = models.fit(aview1(&without)).unwrap();
-            let predicted = refit.at(&models.position(place / 4, order[place]));
+            let predicted = refit.at(&models.positions(place / 4, &[order[place]]))[0];
             assert!((whole.held_out[place] - predicted).abs() < 1e-5, "{place}");
         }
     }

@@ -15,7 +15,7 @@ const LEAST: usize = 3;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
-pub enum Correlation {
+pub enum Coefficient {
     /// How close to a straight line.
     Pearson,
     /// How steadily rising.
@@ -52,7 +52,7 @@ pub struct DilutionFilter {
     /// The features that the filter is applied to.
     pub features: Selection,
     /// The coefficient: `pearson` or `spearman`.
-    pub method: Correlation,
+    pub method: Coefficient,
     /// The column of the sheet that tells several series apart, if it has one. Their coefficients are averaged.
     pub series: String,
     /// The lowest correlation that passes.
@@ -66,7 +66,7 @@ impl Default for DilutionFilter {
         Self {
             samples: Selection::dilution(),
             features: Selection::all(),
-            method: Correlation::Pearson,
+            method: Coefficient::Pearson,
             series: "Dilution Series".into(),
             min: Some(0.7),
             max: None,
@@ -102,7 +102,7 @@ impl DilutionFilter {
 pub fn filter_dilution(data: &mut Dataset, filter: &DilutionFilter) -> Result<()> {
     filter.check(data)?;
     let ((rows, dilutions), each) = (series(data, &filter.samples)?, filter.each_series(data)?);
-    let coefficient = if filter.method == Correlation::Pearson { pearson } else { spearman };
+    let coefficient = if filter.method == Coefficient::Pearson { pearson } else { spearman };
     let by_series: Vec<Vec<f64>> = per_feature(data, |column| {
         let correlate = |(_, rows): &(String, Vec<usize>)| {
             let (x, y) = points(column, rows, &dilutions);

@@ -1,0 +1,75 @@
+//! Large matrices on all threads. The work is cut in the same places at any thread count, so the bits are the same.
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, MatMut, MatRef, Par};
+use ndarray::{Array2, ArrayView2};
+use rayon::prelude::*;
+
+/// The rows of a product that make one task.
+const PRODUCT_ROWS: usize = 1024;
+/// The side of the squares in which a matrix is filled, so that reading across rows stays in the cache.
+const TILE: usize = 64;
+
+/// A matrix from a function of row and column, which may as well read its source by columns as by rows.
+///
+/// ```
+/// assert_eq!(eluate_numeric::matrix_from_fn((2, 70), |row, column| (row * column) as f64)[[1, 69]], 69.0);
+/// ```
+pub fn matrix_from_fn(shape: (usize, usize), cell: impl Fn(usize, usize) -> f64 + Sync) -> Array2<f64> {
+    let columns = shape.1;
+    in_blocks(shape, TILE, |first, cells| {
+        for start in (0..columns).step_by(TILE) {
+            for (row, cells) in (first..).zip(cells.chunks_exact_mut(columns)) {
+                (start..columns.min(start + TILE)).for_each(|column| cells[column] = cell(row, column));
+            }
+        }
+    })
+}
+
+/// The matrix product.
+///
+/// # Panics
+/// If the shapes do not fit.
+pub fn product(left: ArrayView2<'_, f64>, right: ArrayView2<'_, f64>) -> Array2<f64> {
+    let shape = (left.nrows(), right.ncols());
+    with_faer(left, |left| {
+        with_faer(right, |right| {
+            in_blocks(shape, PRODUCT_ROWS, |first, cells| {
+                let rows = cells.len() / shape.1;
+                let out = MatMut::from_row_major_slice_mut(cells, rows, shape.1);
+                matmul(out, Accum::Replace, left.subrows(first, rows), right, 1.0, Par::Seq);
+            })
+        })
+    })
+}
+
+/// `fill` gets the number of a block's first row, and its cells.
+fn in_blocks(shape: (usize, usize), rows: usize, fill: impl Fn(usize, &mut [f64]) + Sync) -> Array2<f64> {
+    let mut matrix = Array2::zeros(shape);
+    if let Some(cells) = matrix.as_slice_mut().filter(|cells| !cells.is_empty()) {
+        cells.par_chunks_mut(rows * shape.1).enumerate().for_each(|(block, cells)| fill(block * rows, cells));
+    }
+    matrix
+}
+
+pub(crate) fn with_faer<T>(matrix: ArrayView2<'_, f64>, apply: impl FnOnce(MatRef<'_, f64>) -> T) -> T {
+    let (rows, columns) = matrix.dim();
+    match (matrix.to_slice(), matrix.reversed_axes().to_slice()) {
+        (Some(cells), _) => apply(MatRef::from_row_major_slice(cells, rows, columns)),
+        (_, Some(cells)) => apply(MatRef::from_column_major_slice(cells, rows, columns)),
+        _ => apply(Mat::from_fn(rows, columns, |row, column| matrix[[row, column]]).as_ref()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_product_of_several_blocks_is_the_plain_one() {
+        let left = matrix_from_fn((7, 2 * PRODUCT_ROWS + 5), |row, column| ((row * column) % 11) as f64);
+        let right = matrix_from_fn((7, 3), |row, column| row as f64 - column as f64);
+        assert_eq!(product(left.t(), right.view()), left.t().dot(&right));
+        assert_eq!(product(left.t(), Array2::zeros((7, 0)).view()).dim(), (left.ncols(), 0));
+    }
+}
