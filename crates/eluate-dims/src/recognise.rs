@@ -25,7 +25,11 @@ pub fn has_sim_windows(run: &Run) -> bool {
 
 /// The (m/z, intensity) of the highest local maxima of a spectrum.
 fn strongest(spectrum: &Spectrum) -> Vec<(f64, f64)> {
-    let mut points: Vec<(f64, f64)> = spectrum.points().filter(|point| point.1 > 0.0).collect();
+    strongest_above(spectrum, 0.0)
+}
+
+fn strongest_above(spectrum: &Spectrum, floor: f64) -> Vec<(f64, f64)> {
+    let mut points: Vec<(f64, f64)> = spectrum.points().filter(|point| point.1 > floor).collect();
     if points.len() > 20 * IONS {
         points.select_nth_unstable_by(20 * IONS, |a, b| b.1.total_cmp(&a.1));
         points.truncate(20 * IONS);
@@ -64,7 +68,13 @@ pub fn is_steady(run: &Run) -> bool {
     let Some(event) = events(run.ms1()).into_iter().max_by_key(|event| event.spectra.len()) else {
         return false;
     };
-    let ions = distinct(event.spectra.iter().flat_map(|scan| strongest(scan)).collect());
+    let ions = event.spectra.iter().fold(Vec::new(), |known: Vec<(f64, f64)>, scan| {
+        let floor = known.get(IONS - 1).map_or(0.0, |weakest| weakest.1);
+        let higher = strongest_above(scan, floor);
+        let is_news =
+            |point: &(f64, f64)| known.iter().all(|ion| (ion.0 - point.0).abs() > 0.5 || ion.1 < point.1);
+        if higher.iter().any(is_news) { distinct([known, higher].concat()) } else { known }
+    });
     let is_lasting = |&&(mz, greatest): &&(f64, f64)| {
         let height = |scan: &&Spectrum| highest_near(scan, mz, 0.2).map_or(0.0, |point| point.1);
         median(&event.spectra.iter().map(height).collect::<Vec<_>>()) >= 0.3 * greatest

@@ -1,6 +1,8 @@
 //! The whole way from runs to a dataset.
 
-use eluate_core::{Component, Dataset, Error, Note, Progress, Result, RunSource, Sample, each_sample};
+use eluate_core::{
+    Component, Dataset, Error, Note, Progress, Result, RunSource, Sample, each_sample, pilots,
+};
 use eluate_numeric::{finite, median};
 
 use crate::matching::{Matching, match_runs};
@@ -101,8 +103,10 @@ fn match_study(samples: &[Sample], peaks: &[Vec<Component>], settings: &Extracti
 /// One width for all runs, so that all are smoothed alike.
 fn peak_width(samples: &[Sample], runs: &impl RunSource, settings: &Extraction) -> Result<Option<f64>> {
     let mut rows: Vec<usize> = (0..samples.len()).collect();
-    let every = (rows.len() / SURVEYED_RUNS).max(1);
-    rows.sort_by_key(|&row| (samples[row].is_blank(), row % every));
+    let others: Vec<usize> = rows.iter().copied().filter(|&row| !samples[row].is_blank()).collect();
+    let chosen: Vec<usize> = pilots(others.len(), SURVEYED_RUNS).map(|at| others[at]).collect();
+    // The rest serve only if all that were chosen are skipped.
+    rows.sort_by_key(|row| (samples[*row].is_blank(), !chosen.contains(row)));
     for rows in rows.chunks(SURVEYED_RUNS) {
         let widths =
             |row| runs.with_pilot_run(row, &("gcms widths", settings), |run| passes::widths(run, settings));

@@ -98,7 +98,8 @@ pub fn is_gcms(run: &Run) -> bool {
         pairs += 1;
         close += usize::from(pair[1] - pair[0] < 0.3);
         // Quadrupoles report m/z in twentieths or coarser.
-        coarse += usize::from(((20.0 * pair[0]).round() - 20.0 * pair[0]).abs() < 0.005);
+        let twentieths = 20.0 * pair[0];
+        coarse += usize::from((f64::from((twentieths + 0.5) as i32) - twentieths).abs() < 0.005);
     }
     is_chromatogram
         && scans.iter().all(|scan| scan.polarity != Polarity::Negative)
