@@ -86,3 +86,22 @@ fn a_run_that_is_killed_leaves_the_earlier_result_and_resumes() {
     run(&desk, &["-o", "out"]);
     desk.assert_same_tables("fresh", "out");
 }
+
+#[test]
+fn adding_a_file_redoes_the_peaks_of_that_file_alone() {
+    let desk = Desk::with_runs();
+    std::fs::remove_file(desk.path("runs/samples.csv")).unwrap();
+    let add = |number: usize| {
+        desk.write(&format!("runs/z{number}.mzML"), desk.text("runs/QC_01.mzML") + &"\n".repeat(number))
+    };
+    (6..=8).for_each(add);
+    run(&desk, &["-o", "eight"]);
+    add(9);
+    let said = run(&desk, &["-o", "nine"]);
+    let summary: serde_json::Value = serde_json::from_str(&desk.text("nine/summary.json")).unwrap();
+    // The estimates and eight lists of peaks are known; the ninth list and all the areas are not.
+    assert_eq!(summary["cache"], serde_json::json!({ "reused": 9, "computed": 10 }));
+    assert!(said.contains("The cache held 9 of the 19 results"), "{said}");
+    run(&desk, &["--no-cache", "-o", "fresh"]);
+    desk.assert_same_tables("nine", "fresh");
+}

@@ -8,7 +8,7 @@ use eluate_simulate::{LcmsDesign, LcmsStudy};
 
 fn detect(criterion: &mut Criterion) {
     let runs = [Survey::from_run(LcmsStudy::new(&LcmsDesign::default()).unwrap().run(1).unwrap()).unwrap()];
-    let (scans, mut settings) = (&runs[0].scans()[0], Extraction::default());
+    let (scans, mut settings) = (&*runs[0].scans().unwrap().remove(0), Extraction::default());
     criterion.bench_function("estimate", |bencher| bencher.iter(|| Detector::estimate(&runs, &settings)));
     let detector = Detector::estimate(&runs, &settings).unwrap();
     criterion.bench_function("trace", |bencher| bencher.iter(|| detector.regions(scans)));

@@ -1,16 +1,24 @@
 //! Finds the peaks of single runs.
 
-use eluate_core::{Error, MzTolerance, Note, Peak, Result, Sample, each_sample};
+use std::borrow::Cow;
+use std::ops::Range;
+
+use eluate_core::{Error, MzTolerance, Note, Peak, Polarity, Result, Sample, each_sample, pilots};
 use rayon::prelude::*;
 
-use crate::estimate::{self, spread};
+use crate::estimate;
 use crate::pick::Picker;
 use crate::region::{Tracing, trace};
 use crate::scatter::Scatter;
+use crate::survey::{Series, Stash};
 use crate::{Extraction, PeakMethod, Region, Scans, Survey, SurveySource};
 
 /// Runs from which the settings are estimated.
 const TYPICAL_RUNS: usize = 4;
+/// Bands of a large run that stand for it in that.
+const TYPICAL_BANDS: usize = 3;
+/// A band is traced with this many tolerances on each side, so that the ions at its edges are whole.
+const MARGIN: f64 = 4.0;
 /// A region starts from points this many times the noise level.
 const SEED_IN_NOISE: f64 = 2.0;
 
@@ -26,9 +34,20 @@ pub struct Detector {
 impl Detector {
     /// Takes from `settings` what they give, and estimates the rest from `runs`.
     pub fn estimate(runs: &[Survey], settings: &Extraction) -> Result<Self> {
+        Self::estimate_from(runs.iter(), settings)
+    }
+
+    fn estimate_from<'a>(runs: impl Iterator<Item = &'a Survey>, settings: &Extraction) -> Result<Self> {
         settings.check()?;
-        let wanted = |scans: &&Scans| settings.polarity.is_none_or(|polarity| polarity == scans.polarity);
-        let scans: Vec<&Scans> = runs.iter().flat_map(Survey::scans).filter(wanted).collect();
+        let series = runs.flat_map(|run| &run.series).filter(|series| settings.takes(series.polarity));
+        let typical_bands = |series: &'a Series| {
+            eluate_numeric::thinned(&series.bands(), TYPICAL_BANDS)
+                .into_iter()
+                .map(move |band| (series, band))
+        };
+        let bands: Vec<_> = series.flat_map(typical_bands).collect();
+        let scans: Vec<Cow<Scans>> =
+            bands.into_par_iter().map(|(series, band)| series.band(band)).collect::<Result<_>>()?;
         if let Some(polarity) = settings.polarity.filter(|_| scans.is_empty()) {
             return Err(Error::input(format!("the runs have no scans of {} polarity", polarity.name()))
                 .fix("leave extract.polarity unset; `eluate inspect` shows what a file holds"));
@@ -57,7 +76,7 @@ impl Detector {
     /// Estimates from a few runs spread over the study: pools and study samples before others, blanks last.
     pub(crate) fn for_study(
         samples: &[Sample],
-        runs: &impl SurveySource,
+        runs: &Stash<impl SurveySource>,
         settings: &Extraction,
     ) -> Result<Self> {
         let rank = |sample: &Sample| {
@@ -66,24 +85,20 @@ impl Detector {
         let mut rows: Vec<usize> = (0..samples.len()).collect();
         rows.sort_by_key(|&row| rank(&samples[row]));
         for alike in rows.chunk_by(|&a, &b| rank(&samples[a]) == rank(&samples[b])) {
-            let chosen: Vec<usize> = spread(0..alike.len(), TYPICAL_RUNS).map(|at| alike[at]).collect();
+            let chosen: Vec<usize> = pilots(alike.len(), TYPICAL_RUNS).map(|at| alike[at]).collect();
             // The rest serve only if all that were chosen are skipped.
             for rows in [&chosen[..]].into_iter().chain(alike.chunks(TYPICAL_RUNS)) {
                 let estimate = || {
-                    let typical: Vec<Survey> =
-                        each_sample(samples, rows.iter().copied(), |row| runs.load(row))?
-                            .into_iter()
-                            .flatten()
-                            .collect();
-                    let serves =
-                        |scans: &Scans| settings.polarity.is_none_or(|polarity| polarity == scans.polarity);
-                    let is_enough = typical.iter().flat_map(Survey::scans).any(serves);
+                    let typical = each_sample(samples, rows.iter().copied(), |row| runs.borrow(row))?;
+                    let typical = || typical.iter().flatten().map(|run| &**run);
+                    let is_enough =
+                        typical().flat_map(|run| &run.series).any(|series| settings.takes(series.polarity));
                     is_enough
-                        .then(|| Self::estimate(&typical, settings).map(|detector| detector.numbers()))
+                        .then(|| Self::estimate_from(typical(), settings).map(|detector| detector.numbers()))
                         .transpose()
                 };
                 if let Some([ppm, da, peak_width, noise_level]) =
-                    runs.estimate(rows, &("lcms settings", settings), estimate)?
+                    runs.source.estimate(rows, &("lcms settings", settings), estimate)?
                 {
                     return Ok(Self {
                         tolerance: MzTolerance::new(ppm, da)?,
@@ -144,7 +159,7 @@ impl Detector {
             longest_gap: ((width / 2.0).round() as usize).max(3),
             padding: (2.0 * width).ceil() as usize + 2,
         };
-        trace(scans, &tracing)
+        trace(scans, tracing).collect()
     }
 
     /// The region of a known ion over the whole run.
@@ -157,11 +172,48 @@ impl Detector {
         let picker = Picker::new(self, scans, Scatter::of(regions));
         let own = regions.par_iter().filter(|region| region.scans().end <= scans.len());
         let mut peaks: Vec<Peak> = own.flat_map_iter(|region| picker.peaks(region)).collect();
-        peaks.sort_by(|a, b| a.mz.total_cmp(&b.mz).then(a.rt.total_cmp(&b.rt)));
+        peaks.sort_by(by_place);
         peaks
+    }
+
+    /// The peaks of one run that are clear enough to count towards a feature, each with its polarity.
+    pub fn clear_peaks(&self, run: &Survey, settings: &Extraction) -> Result<Vec<(Polarity, Peak)>> {
+        let mut all = Vec::new();
+        for series in run.series.iter().filter(|series| settings.takes(series.polarity)) {
+            let peaks = self.peaks_of(series, |peak| settings.accepts(peak))?;
+            all.extend(peaks.into_iter().map(|peak| (series.polarity, peak)));
+        }
+        Ok(all)
+    }
+
+    /// The peaks of a series that are `wanted`, in order of m/z and time.
+    pub(crate) fn peaks_of(
+        &self,
+        series: &Series,
+        wanted: impl Fn(&Peak) -> bool + Sync,
+    ) -> Result<Vec<Peak>> {
+        let in_band = |band: Range<f64>| {
+            let margin = |edge: f64| if edge.is_finite() { MARGIN * self.tolerance.at(edge) } else { 0.0 };
+            let scans = series.band(band.start - margin(band.start)..band.end + margin(band.end))?;
+            let mut regions = self.regions(&scans);
+            if band.start.is_finite() || band.end.is_finite() {
+                regions.retain(|region| band.contains(&region.mz()));
+            }
+            let mut peaks = self.peaks(&scans, &regions);
+            peaks.retain(&wanted);
+            peaks.shrink_to_fit();
+            Ok(peaks)
+        };
+        let mut peaks = series.bands().into_par_iter().map(in_band).collect::<Result<Vec<_>>>()?.concat();
+        peaks.sort_by(by_place);
+        Ok(peaks)
     }
 
     pub(crate) fn scans_wide(&self, scans: &Scans) -> f64 {
         (self.peak_width / scans.interval()).min(scans.len() as f64)
     }
+}
+
+fn by_place(a: &Peak, b: &Peak) -> std::cmp::Ordering {
+    a.mz.total_cmp(&b.mz).then(a.rt.total_cmp(&b.rt))
 }

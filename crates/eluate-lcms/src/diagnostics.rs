@@ -3,8 +3,9 @@
 use eluate_core::{Result, RunFigures, Table};
 use eluate_numeric::interpolate;
 
+use crate::Survey;
 use crate::measure::{Reading, Window};
-use crate::{Scans, Survey};
+use crate::survey::Series;
 
 /// Runs whose total ion current and shifts are kept.
 pub(crate) const DRAWN_RUNS: usize = 100;
@@ -15,9 +16,8 @@ const CURVE_POINTS: usize = 300;
 const TRACE_POINTS: usize = 32;
 
 /// The total ion current along one run, as (time, current).
-pub(crate) fn run_curve(scans: &Scans) -> Vec<(f64, f64)> {
-    let currents: Vec<(f64, f64)> =
-        scans.times.iter().enumerate().map(|(index, &time)| (time, current(scans, index))).collect();
+pub(crate) fn run_curve(series: &Series) -> Vec<(f64, f64)> {
+    let currents: Vec<(f64, f64)> = series.outlines.iter().map(|scan| (scan.time, scan.current)).collect();
     let bins = currents.chunks(currents.len().div_ceil(CURVE_POINTS).max(1));
     let highest = bins.filter_map(|bin| bin.iter().max_by(|a, b| a.1.total_cmp(&b.1)));
     highest.copied().collect()
@@ -60,21 +60,8 @@ pub(crate) fn feature_traces(traces: &[(&str, &str, &FeatureTrace)]) -> Result<T
 }
 
 pub(crate) fn run_figures(survey: &Survey) -> RunFigures {
-    let scans = survey.scans().iter().flat_map(|scans| {
-        scans.times.iter().enumerate().map(move |(index, &time)| {
-            let mz = scans.scan(index).mz;
-            let ends = mz.first().zip(mz.last()).map(|(&low, &high)| (low.into(), high.into()));
-            (scans.polarity(), time, ends, current(scans, index))
-        })
+    let scans = survey.series.iter().flat_map(|series| {
+        series.outlines.iter().map(|scan| (series.polarity, scan.time, scan.ends, scan.current))
     });
     RunFigures::of_scans(scans, survey.ms2_spectra)
-}
-
-/// A scan's total ion current, summed in eight lanes so that it is vectorised.
-fn current(scans: &Scans, index: usize) -> f64 {
-    let (blocks, rest) = scans.scan(index).intensity.as_chunks::<8>();
-    let lanes = blocks.iter().fold([0.0; 8], |sums: [f64; 8], block| {
-        std::array::from_fn(|lane| sums[lane] + f64::from(block[lane]))
-    });
-    lanes.into_iter().chain(rest.iter().copied().map(f64::from)).sum()
 }

@@ -35,15 +35,16 @@ pub(crate) fn mz_scatter(scans: &Scans) -> Vec<(f64, f64)> {
     for index in spread(CHAIN_REACH..scans.len().saturating_sub(CHAIN_REACH), SAMPLED_SCANS) {
         let scan = scans.scan(index);
         let strong: Vec<usize> = (0..scan.mz.len()).filter(|&point| scan.intensity[point] >= clear).collect();
+        let mut cursors = [0; 2 * CHAIN_REACH + 1];
         for point in spread(0..strong.len(), SAMPLED_POINTS).map(|at| strong[at]) {
             let (mz, intensity) = (scan.mz[point], scan.intensity[point]);
-            let link = |other: usize| {
+            let link = |(other, cursor): (usize, &mut usize)| {
                 let other = scans.scan(other);
-                let near = other.clearly_nearest(mz)?;
+                let near = other.clearly_nearest(mz, cursor)?;
                 let is_alike = (0.1..=10.0).contains(&(other.intensity[near] / intensity));
                 (is_alike && (other.mz[near] - mz).abs() <= WIDEST_SCATTER).then(|| f64::from(other.mz[near]))
             };
-            let chain: Option<Vec<f64>> = (index - CHAIN_REACH..=index + CHAIN_REACH).map(link).collect();
+            let chain: Option<Vec<f64>> = (index - CHAIN_REACH..).zip(&mut cursors).map(link).collect();
             chains.extend(chain.map(|chain| (f64::from(mz), std_dev(&chain, 1))));
         }
     }
@@ -88,8 +89,8 @@ pub(crate) fn noise_level(scans: &Scans, tolerance: MzTolerance) -> f64 {
 pub(crate) fn peak_widths(scans: &Scans, tolerance: MzTolerance, noise_level: f64) -> Vec<f64> {
     let seed_intensity =
         (5.0 * noise_level).min(intensity_quantile(scans, 0.95)).max(intensity_quantile(scans, 0.9));
-    let regions = trace(scans, &Tracing { tolerance, seed_intensity, longest_gap: 3, padding: 3 });
-    let width_of = |region: &crate::Region| {
+    let regions = trace(scans, Tracing { tolerance, seed_intensity, longest_gap: 3, padding: 3 });
+    let width_of = |region: crate::Region| {
         let raw = region.bridged(noise_level);
         // Noise ends a finely sampled peak early, so it is smoothed again by its first measure.
         let (mut sigma, mut seconds) = (0.6, 0.0);
@@ -108,7 +109,7 @@ pub(crate) fn peak_widths(scans: &Scans, tolerance: MzTolerance, noise_level: f6
         }
         (seconds > 0.0).then_some(seconds)
     };
-    regions.iter().filter_map(width_of).take(CLEAR_PEAKS).collect()
+    regions.filter_map(width_of).take(CLEAR_PEAKS).collect()
 }
 
 /// The median, rounded; `None` if there are no values.

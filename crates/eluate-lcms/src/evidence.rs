@@ -8,6 +8,8 @@ use crate::Scans;
 use crate::measure::{Reading, Window};
 
 const HEAVIEST: u8 = 3;
+/// How far above its ion an envelope can reach, in Da.
+pub(crate) const ENVELOPE_REACH: f64 = HEAVIEST as f64 + 1.0;
 /// The most ions that are kept of a fragment spectrum.
 const MOST_FRAGMENTS: usize = 100;
 /// Instruments record the m/z that they isolated less exactly than the one that they measured.
@@ -26,6 +28,10 @@ pub(crate) struct Fragments {
 }
 
 impl Fragments {
+    pub fn len(&self) -> usize {
+        self.points.len()
+    }
+
     pub fn of(spectrum: &Spectrum) -> Option<Self> {
         let precursor =
             spectrum.precursor.filter(|precursor| spectrum.ms_level == 2 && precursor.mz.is_finite())?.mz;

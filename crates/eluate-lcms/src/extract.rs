@@ -5,11 +5,13 @@ mod lane;
 mod order;
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use eluate_core::{Dataset, Error, Note, Peak, Polarity, Progress, Result, RunHeader, Sample, each_sample};
 use serde::{Deserialize, Serialize};
 
 use crate::diagnostics::run_figures;
+use crate::survey::{Series, Stash};
 use crate::{Detector, Extraction, Survey, SurveySource};
 use lane::Lane;
 
@@ -37,10 +39,11 @@ pub fn extract(
 ) -> Result<(Dataset, Extraction)> {
     settings.check()?;
     progress.begin("Finding peaks", samples.len());
-    let detector = Detector::for_study(&samples, runs, settings)?;
+    let stash = Stash::new(runs, samples.len());
+    let detector = Detector::for_study(&samples, &stash, settings)?;
     let key = ("lcms peaks", detector.numbers(), settings.peak_method, settings.polarity, settings.min_snr);
     let mut detections = each_run(&samples, progress, |row| {
-        runs.with_survey(row, &key, |survey| detect(survey, &detector, settings))
+        runs.share(row, &key, || stash.borrow(row)?.map(|run| detect(&run, &detector, settings)).transpose())
     })?;
     let mut lanes = Vec::new();
     for polarity in polarities(&detections) {
@@ -53,9 +56,11 @@ pub fn extract(
     progress.begin("Measuring features", samples.len());
     let measured = each_run(&samples, progress, |row| {
         let orders: Vec<_> = lanes.iter().map(|lane| lane.order(row, &detector, settings)).collect();
-        let fill =
-            |survey: &Survey| orders.iter().map(|order| order.as_ref()?.fill(survey)).collect::<Vec<_>>();
-        runs.with_survey(row, &("lcms areas", &orders), fill)
+        let fill = |run: Arc<Survey>| {
+            let each = orders.iter().map(|order| order.as_ref().map_or(Ok(None), |order| order.fill(&run)));
+            each.collect::<Result<Vec<_>>>()
+        };
+        runs.share(row, &("lcms areas", &orders), || stash.take(row)?.map(fill).transpose())
     })?;
     let data = assemble::dataset(samples, &detections, &lanes, &measured, detector.note(settings))?;
     let used = Extraction {
@@ -77,21 +82,17 @@ pub(crate) fn each_run<T: Send>(
     each_sample(samples, 0..samples.len(), |row| work(row).inspect(|_| progress.advance(&samples[row].name)))
 }
 
-fn detect(survey: &Survey, detector: &Detector, settings: &Extraction) -> Detection {
-    let wanted =
-        survey.scans().iter().filter(|scans| settings.polarity.is_none_or(|only| only == scans.polarity));
-    let peaks = wanted.map(|scans| {
-        let mut peaks = detector.peaks(scans, &detector.regions(scans));
-        peaks.retain(|peak| peak.snr >= FAINT * settings.min_snr);
-        peaks.shrink_to_fit();
-        (scans.polarity, peaks)
-    });
-    Detection {
+fn detect(survey: &Survey, detector: &Detector, settings: &Extraction) -> Result<Detection> {
+    let peaks = |series: &Series| {
+        Ok((series.polarity, detector.peaks_of(series, |peak| peak.snr >= FAINT * settings.min_snr)?))
+    };
+    let wanted = survey.series.iter().filter(|series| settings.takes(series.polarity));
+    Ok(Detection {
         header: survey.header().clone(),
         notes: survey.notes().to_vec(),
-        peaks: peaks.collect(),
+        peaks: wanted.map(peaks).collect::<Result<_>>()?,
         figures: run_figures(survey),
-    }
+    })
 }
 
 /// The polarities to process. Files that state none join the others, if those agree.

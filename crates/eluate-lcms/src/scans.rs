@@ -1,10 +1,11 @@
 //! The survey scans of one polarity, packed tightly.
 
-mod index;
+mod columns;
 
+use columns::LazyColumns;
+pub(crate) use columns::{Columns, Point};
 use eluate_core::{Polarity, Spectrum};
 use eluate_numeric::median_in_place;
-use index::{Index, LazyIndex};
 
 /// Centroided survey scans of one polarity, in order of time, at 8 bytes a point.
 ///
@@ -18,14 +19,12 @@ pub struct Scans {
     pub(crate) ends: Vec<usize>,
     pub(crate) mz: Vec<f32>,
     pub(crate) intensity: Vec<f32>,
-    pub(crate) index: LazyIndex,
+    columns: LazyColumns,
 }
 
 /// The points of one scan.
 #[derive(Clone, Copy)]
 pub(crate) struct Scan<'a> {
-    /// The position of its first point among those of all scans.
-    pub offset: usize,
     pub mz: &'a [f32],
     pub intensity: &'a [f32],
 }
@@ -35,13 +34,22 @@ impl Scans {
     pub(crate) fn push(&mut self, spectrum: &Spectrum) {
         self.polarity = spectrum.polarity;
         self.push_spectrum(spectrum);
-        self.times.push(spectrum.rt);
+        self.close_scan(spectrum.rt);
+    }
+
+    pub(crate) fn empty(polarity: Polarity) -> Self {
+        Self { polarity, ..Self::default() }
+    }
+
+    /// Makes a scan of the points that were added since the last.
+    pub(crate) fn close_scan(&mut self, time: f64) {
+        self.times.push(time);
         self.ends.push(self.mz.len());
     }
 
     /// Each of `cycles` becomes one scan: mostly one of these, or the scan windows that follow each other.
-    pub(crate) fn regrouped(&self, cycles: &[&[usize]]) -> Self {
-        let mut scans = Self { polarity: self.polarity, ..Self::default() };
+    pub(crate) fn regrouped(&self, cycles: &[Vec<usize>]) -> Self {
+        let mut scans = Self::empty(self.polarity);
         for cycle in cycles {
             let points = cycle
                 .iter()
@@ -51,8 +59,7 @@ impl Scans {
                 points.map(|(&mz, &intensity)| (mz.into(), intensity.into())).collect();
             points.sort_by(|a, b| a.0.total_cmp(&b.0));
             scans.push_points(points.into_iter());
-            scans.times.push(cycle.iter().map(|&index| self.times[index]).sum::<f64>() / cycle.len() as f64);
-            scans.ends.push(scans.mz.len());
+            scans.close_scan(cycle.iter().map(|&index| self.times[index]).sum::<f64>() / cycle.len() as f64);
         }
         scans
     }
@@ -103,21 +110,28 @@ impl Scans {
         self.times.len()
     }
 
-    pub(crate) fn scan(&self, index: usize) -> Scan<'_> {
-        let points = index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index];
-        Scan { offset: points.start, mz: &self.mz[points.clone()], intensity: &self.intensity[points] }
+    /// The positions of a scan's points.
+    pub(crate) fn points_of(&self, index: usize) -> std::ops::Range<usize> {
+        index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]
     }
 
-    /// The first point of a scan that is at `mz` or above.
-    #[inline]
-    pub(crate) fn first_from(&self, scan: usize, mz: f32) -> usize {
-        let near = self.index.0.get_or_init(|| Index::of(self)).near(scan, mz);
-        near.start + self.scan(scan).mz[near].iter().filter(|&&other| other < mz).count()
+    pub(crate) fn scan(&self, index: usize) -> Scan<'_> {
+        Scan { mz: &self.mz[self.points_of(index)], intensity: &self.intensity[self.points_of(index)] }
+    }
+
+    /// The same points by m/z, which are made on first use.
+    pub(crate) fn columns(&self) -> &Columns {
+        self.columns.0.get_or_init(|| Columns::of(self))
+    }
+
+    pub(crate) fn columns_if_made(&self) -> Option<&Columns> {
+        self.columns.0.get()
     }
 
     /// The m/z and intensity of the most intense point of a scan within `window` of `mz`.
     pub(crate) fn highest(&self, scan: usize, mz: f32, window: f32) -> Option<(f32, f32)> {
-        let (first, scan) = (self.first_from(scan, mz - window), self.scan(scan));
+        let scan = self.scan(scan);
+        let first = scan.mz.partition_point(|&other| other < mz - window);
         let points = scan.mz[first..].iter().copied().zip(scan.intensity[first..].iter().copied());
         points
             .take_while(|point| point.0 <= mz + window)
@@ -140,8 +154,11 @@ impl Scans {
 
 impl Scan<'_> {
     /// The point nearest to `mz`, if no other is nearly as near.
-    pub fn clearly_nearest(&self, mz: f32) -> Option<usize> {
-        let above = self.mz.partition_point(|&other| other < mz);
+    ///
+    /// The search goes on from `cursor`, which serves for ascending m/z.
+    pub fn clearly_nearest(&self, mz: f32, cursor: &mut usize) -> Option<usize> {
+        *cursor += self.mz[*cursor..].iter().take_while(|&&other| other < mz).count();
+        let above = *cursor;
         let around = above.saturating_sub(2)..self.mz.len().min(above + 2);
         let apart = |point: usize| (self.mz[point] - mz).abs();
         let nearest = around.clone().min_by(|&a, &b| apart(a).total_cmp(&apart(b)))?;

@@ -94,6 +94,10 @@ impl Extraction {
         ];
         check_ranges(&ranges)
     }
+
+    pub(crate) fn takes(&self, polarity: Polarity) -> bool {
+        self.polarity.is_none_or(|only| only == polarity)
+    }
 }
 
 /// Each entry is a setting's name, its value if it has one, and its least and greatest value.

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::extract::each_run;
 use crate::settings::check_ranges;
+use crate::survey::Stash;
 use crate::{Detector, Extraction, Region, Survey, SurveySource};
 
 /// What a check run must meet, and where targets are looked for.
@@ -115,10 +116,11 @@ pub fn check_suitability(
         .fix("give the reference runs the assay_role precision_reference in the sample sheet"));
     }
     progress.begin("Looking for targets", samples.len());
-    let detector = Detector::for_study(samples, runs, &Extraction::default())?;
-    let find_all =
-        |survey: Survey| targets.iter().map(|target| find(&survey, target, &detector, limits)).collect();
-    let found: Vec<Option<Found>> = each_run(samples, progress, |row| Ok(runs.load(row)?.map(find_all)))?;
+    let stash = Stash::new(runs, samples.len());
+    let detector = Detector::for_study(samples, &stash, &Extraction::default())?;
+    let found: Vec<Option<Found>> = each_run(samples, progress, |row| {
+        stash.take(row)?.map(|run| find_all(&run, targets, &detector, limits)).transpose()
+    })?;
     let runs: Vec<(&Sample, Found)> =
         samples.iter().zip(found).filter_map(|(sample, found)| Some((sample, found?))).collect();
 
@@ -157,16 +159,35 @@ pub fn check_suitability(
     })
 }
 
-/// The largest clear peak near the target.
-fn find(survey: &Survey, target: &Target, detector: &Detector, limits: &SuitabilityLimits) -> Option<Peak> {
-    let mz_window = limits.mz_window.unwrap_or(detector.tolerance().at(target.mz).max(0.01));
+/// The largest clear peak near each target.
+fn find_all(
+    survey: &Survey,
+    targets: &[Target],
+    detector: &Detector,
+    limits: &SuitabilityLimits,
+) -> Result<Found> {
+    let mz_window =
+        |target: &Target| limits.mz_window.unwrap_or(detector.tolerance().at(target.mz).max(0.01));
     let rt_window = limits.rt_window.unwrap_or((2.0 * detector.peak_width()).max(10.0));
-    let settings = Extraction::default();
-    let peaks = survey.scans().iter().flat_map(|scans| {
-        detector.peaks(scans, &[Region::around(scans, 0..scans.len(), target.mz, mz_window)])
-    });
-    let near = |peak: &Peak| target.rt.is_none_or(|rt| (peak.rt - rt).abs() <= rt_window);
-    peaks.filter(|peak| settings.accepts(peak) && near(peak)).max_by(|a, b| a.area.total_cmp(&b.area))
+    let margin = targets.iter().map(|target| mz_window(target) + 2.0 * detector.tolerance().at(target.mz));
+    let (margin, settings) = (margin.fold(0.0, f64::max), Extraction::default());
+    let mut found: Found = vec![None; targets.len()];
+    for (series, band) in
+        survey.series.iter().flat_map(|series| std::iter::repeat(series).zip(series.bands()))
+    {
+        if !targets.iter().any(|target| band.contains(&target.mz)) {
+            continue;
+        }
+        let scans = series.band(band.start - margin..band.end + margin)?;
+        for (target, best) in targets.iter().zip(&mut found).filter(|(target, _)| band.contains(&target.mz)) {
+            let region = Region::around(&scans, 0..scans.len(), target.mz, mz_window(target));
+            let is_near = |peak: &Peak| target.rt.is_none_or(|rt| (peak.rt - rt).abs() <= rt_window);
+            let peaks = detector.peaks(&scans, &[region]).into_iter();
+            let clear = peaks.filter(|peak| settings.accepts(peak) && is_near(peak));
+            *best = best.take().into_iter().chain(clear).max_by(|a, b| a.area.total_cmp(&b.area));
+        }
+    }
+    Ok(found)
 }
 
 /// One target's peaks in the reference runs, with their run order.

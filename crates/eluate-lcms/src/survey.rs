@@ -1,26 +1,30 @@
 //! What extraction needs of a run.
 
 mod gather;
+mod series;
+mod shelf;
+mod stash;
 
-use std::io::{self, BufRead, Write};
+use std::borrow::Cow;
 
-use eluate_core::{Error, Note, Polarity, Result, Run, RunHeader, Spectrum};
+use eluate_core::{Error, Note, Result, Run, RunHeader, Spectrum};
 use gather::Gatherer;
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
+pub(crate) use series::Series;
+pub(crate) use stash::Stash;
 
 use crate::Scans;
 use crate::evidence::Fragments;
 
-/// Numbers that are converted to or from bytes at a time.
-const BLOCK: usize = 1 << 14;
-
 /// The survey scans of one run, centroided and split by polarity.
-#[derive(Clone, Debug, Default, PartialEq)]
+///
+/// The points of a run of more than 8 million lie in a temporary file.
+#[derive(Clone, Debug)]
 pub struct Survey {
     header: RunHeader,
     notes: Vec<Note>,
-    scans: Vec<Scans>,
+    pub(crate) series: Vec<Series>,
     pub(crate) ms2_spectra: usize,
     /// In order of precursor.
     pub(crate) fragments: Vec<Fragments>,
@@ -28,17 +32,19 @@ pub struct Survey {
 
 /// Gives the runs of a study on request, so that only as many are in memory as there are threads.
 pub trait SurveySource: Sync {
-    /// The run of the sample at that position; `None` if it is skipped. Each is asked for up to three times.
+    /// The run of the sample at that position; `None` if it is skipped.
+    ///
+    /// Each is asked for once, unless there is no room to keep it in a temporary file.
     fn load(&self, sample: usize) -> Result<Option<Survey>>;
 
-    /// Does `work` on a sample's run, under the terms of [`RunSource::with_run`](eluate_core::RunSource::with_run).
-    fn with_survey<T: Serialize + DeserializeOwned>(
+    /// Does `work` for one sample, under the terms of [`RunSource::with_run`](eluate_core::RunSource::with_run).
+    fn share<T: Serialize + DeserializeOwned>(
         &self,
-        sample: usize,
+        _sample: usize,
         _key: &impl Serialize,
-        work: impl FnOnce(&Survey) -> T,
+        work: impl FnOnce() -> Result<Option<T>>,
     ) -> Result<Option<T>> {
-        Ok(self.load(sample)?.map(|survey| work(&survey)))
+        work()
     }
 
     /// Does `work`, which depends only on `key` and the runs of `samples`, unless its result is known.
@@ -58,16 +64,6 @@ impl SurveySource for Vec<Survey> {
     }
 }
 
-/// The first line of what [`Survey::write`] writes.
-#[derive(Serialize, Deserialize)]
-struct Outline {
-    header: RunHeader,
-    notes: Vec<Note>,
-    scans: Vec<(Polarity, Vec<f64>, Vec<usize>)>,
-    ms2_spectra: usize,
-    fragments: Vec<Fragments>,
-}
-
 impl Survey {
     /// Fails if the run has no survey scans.
     pub fn from_run(run: Run) -> Result<Self> {
@@ -79,7 +75,13 @@ impl Survey {
     pub fn from_spectra(
         read: impl FnOnce(&mut dyn FnMut(Spectrum) -> Result<()>) -> Result<Run>,
     ) -> Result<Self> {
-        let mut gatherer = Gatherer::default();
+        Self::gathered(Gatherer::default(), read)
+    }
+
+    fn gathered(
+        mut gatherer: Gatherer,
+        read: impl FnOnce(&mut dyn FnMut(Spectrum) -> Result<()>) -> Result<Run>,
+    ) -> Result<Self> {
         let run = read(&mut |spectrum| gatherer.add(spectrum))?;
         let holds = format!(
             "{} other spectra and {} chromatograms",
@@ -88,13 +90,13 @@ impl Survey {
         );
         let (ms2_spectra, mut fragments) = (gatherer.ms2_spectra, std::mem::take(&mut gatherer.fragments));
         fragments.sort_by(|a, b| a.precursor.total_cmp(&b.precursor));
-        let (scans, notes) = gatherer.finish()?;
-        if scans.is_empty() {
+        let (series, notes) = gatherer.finish()?;
+        if series.is_empty() {
             return Err(Error::input(format!("holds no MS1 spectra, only {holds}")).fix(
                 "untargeted extraction needs full scans; convert the file again without an MS level filter",
             ));
         }
-        Ok(Self { header: run.header, notes: [run.notes, notes].concat(), scans, ms2_spectra, fragments })
+        Ok(Self { header: run.header, notes: [run.notes, notes].concat(), series, ms2_spectra, fragments })
     }
 
     /// What the file says about the acquisition.
@@ -107,75 +109,84 @@ impl Survey {
         &self.notes
     }
 
-    /// The scans of each polarity that the run has.
-    pub fn scans(&self) -> &[Scans] {
-        &self.scans
+    /// The scans of each polarity that the run has, whole and in memory.
+    pub fn scans(&self) -> Result<Vec<Cow<'_, Scans>>> {
+        self.series.iter().map(|series| series.band(series::EVERY_MZ)).collect()
     }
 
-    /// How many points it holds, at 8 bytes each.
-    pub fn points(&self) -> usize {
-        self.scans.iter().map(|scans| scans.mz.len()).sum()
+    fn points(&self) -> usize {
+        let fragments = self.fragments.iter().map(Fragments::len);
+        self.series.iter().map(Series::points).chain(fragments).sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use eluate_core::Silent;
+    use eluate_simulate::{LcmsDesign, LcmsStudy};
+
+    use super::*;
+    use crate::{Extraction, extract};
+
+    fn study() -> LcmsStudy {
+        let mut design = LcmsDesign::default();
+        (design.compounds, design.samples, design.pools, design.blanks) = (60, 1, 2, 0);
+        LcmsStudy::new(&design).unwrap()
     }
 
-    /// Writes a form to keep for a while on disk. Only the same version of this crate reads it.
-    pub fn write(&self, mut out: impl Write) -> io::Result<()> {
-        let scans = self
-            .scans
-            .iter()
-            .map(|scans| (scans.polarity, scans.times.clone(), scans.ends.clone()))
-            .collect();
-        let mut bytes = serde_json::to_vec(&Outline {
-            header: self.header.clone(),
-            notes: self.notes.clone(),
-            scans,
-            ms2_spectra: self.ms2_spectra,
-            fragments: self.fragments.clone(),
-        })?;
-        bytes.push(b'\n');
-        for block in self
-            .scans
-            .iter()
-            .flat_map(|scans| [&scans.mz, &scans.intensity])
-            .flat_map(|values| values.chunks(BLOCK))
-        {
-            bytes.extend(block.iter().flat_map(|value| value.to_le_bytes()));
-            out.write_all(&bytes)?;
-            bytes.clear();
-        }
-        out.write_all(&bytes)
+    /// As if the run were large.
+    fn in_bands(run: Run) -> Survey {
+        let points: usize = run.spectra().iter().map(|spectrum| spectrum.mz().len()).sum();
+        Survey::gathered(Gatherer::holding(points / 3), |each| run.stream(each)).unwrap()
     }
 
-    /// Reads what [`write`](Self::write) wrote.
-    pub fn read(mut input: impl BufRead) -> io::Result<Self> {
-        let mut line = Vec::new();
-        input.read_until(b'\n', &mut line)?;
-        let outline: Outline = serde_json::from_slice(&line)?;
-        let mut block = vec![0; 4 * BLOCK];
-        let mut take = |count: usize| -> io::Result<Vec<f32>> {
-            let mut values = Vec::new();
-            values.try_reserve_exact(count)?;
-            while values.len() < count {
-                let bytes = &mut block[..4 * BLOCK.min(count - values.len())];
-                input.read_exact(bytes)?;
-                values.extend(bytes.as_chunks().0.iter().map(|word| f32::from_le_bytes(*word)));
-            }
-            Ok(values)
+    #[test]
+    fn bands_hold_each_point_once_even_where_scans_are_out_of_order() {
+        let mut spectra = study().run(0).unwrap().spectra().to_vec();
+        spectra.reverse();
+        let stream = |each: &mut dyn FnMut(Spectrum) -> Result<()>| {
+            spectra.iter().cloned().try_for_each(each).map(|()| Run::default())
         };
-        let mut survey = Self {
-            header: outline.header,
-            notes: outline.notes,
-            scans: Vec::new(),
-            ms2_spectra: outline.ms2_spectra,
-            fragments: outline.fragments,
-        };
-        for (polarity, times, ends) in outline.scans {
-            let count = *ends
-                .last()
-                .filter(|_| ends.is_sorted() && ends.len() == times.len())
-                .ok_or(io::ErrorKind::InvalidData)?;
-            let (mz, intensity) = (take(count)?, take(count)?);
-            survey.scans.push(Scans { polarity, times, ends, mz, intensity, ..Scans::default() });
+        let whole = Survey::from_spectra(stream).unwrap();
+        let banded = Survey::gathered(Gatherer::holding(whole.points() / 3), stream).unwrap();
+        let (series, whole) = (&banded.series[0], whole.scans().unwrap().remove(0));
+        let bands: Vec<_> = series.bands().into_iter().map(|band| series.band(band).unwrap()).collect();
+        assert!(bands.len() > 10 && whole.times.is_sorted());
+        for index in 0..whole.len() {
+            let joined: Vec<_> = bands
+                .iter()
+                .map(|band| band.scan(index))
+                .flat_map(|scan| scan.mz.iter().zip(scan.intensity))
+                .collect();
+            assert_eq!(
+                joined,
+                whole.scan(index).mz.iter().zip(whole.scan(index).intensity).collect::<Vec<_>>()
+            );
         }
-        Ok(survey)
+        assert_eq!(banded.scans().unwrap()[0], whole);
+    }
+
+    #[test]
+    fn a_study_in_bands_gives_the_features_of_the_whole_runs() {
+        let study = study();
+        let extracted = |survey: fn(Run) -> Survey, settings: &Extraction| {
+            let runs: Vec<_> = (0..3).map(|row| survey(study.run(row).unwrap())).collect();
+            extract(study.samples().to_vec(), &runs, settings, &Silent).unwrap()
+        };
+        let (whole, settings) = extracted(|run| Survey::from_run(run).unwrap(), &Extraction::default());
+        let (banded, _) = extracted(in_bands, &settings);
+        assert!(whole.features().len() > 60);
+        assert_eq!(banded.features().len(), whole.features().len());
+        for (ours, theirs) in banded.features().iter().zip(whole.features()) {
+            assert_eq!(
+                (&ours.id, ours.facts.get("isotope_pattern")),
+                (&theirs.id, theirs.facts.get("isotope_pattern"))
+            );
+        }
+        // The scatter of points is judged in each band, which moves a peak's bounds a little.
+        assert!(banded.values().iter().zip(whole.values()).all(|(a, b)| (a / b - 1.0).abs() < 0.02));
+        let (_, estimated) = extracted(in_bands, &Extraction::default());
+        assert!((estimated.peak_width.unwrap() / settings.peak_width.unwrap() - 1.0).abs() < 0.15);
+        assert!((estimated.noise_level.unwrap() / settings.noise_level.unwrap() - 1.0).abs() < 0.15);
     }
 }

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
+use std::sync::atomic::AtomicUsize;
 
 use eluate_core::{Error, Result};
 use serde::Serialize;
@@ -79,11 +80,14 @@ impl std::fmt::Display for Shard {
 pub(crate) struct Cache {
     folder: PathBuf,
     program: OnceLock<String>,
+    /// How many results for files were found in it, and how many had to be computed.
+    pub reused: AtomicUsize,
+    pub computed: AtomicUsize,
 }
 
 impl Cache {
     pub fn at(folder: &Path) -> Self {
-        Self { folder: folder.into(), program: OnceLock::new() }
+        Self { folder: folder.into(), program: OnceLock::new(), reused: 0.into(), computed: 0.into() }
     }
 
     /// The entry for work that depends on `key`. Another build of the program never finds it.

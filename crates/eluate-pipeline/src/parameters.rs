@@ -33,6 +33,7 @@ pub(crate) trait Parameters: Default + Serialize + DeserializeOwned + Send + Syn
 impl<T: Default + Serialize + DeserializeOwned + Send + Sync + 'static> Parameters for T {}
 
 /// `base` with the changes of `settings`, each `KEY=VALUE` as a user types it.
+#[doc(hidden)]
 pub fn configured<T: Default + Serialize + DeserializeOwned + Send + Sync + 'static>(
     base: T,
     settings: &[String],

@@ -116,5 +116,3 @@ pub(crate) fn named(name: &str) -> Result<&'static PlatformKind> {
         Error::setting(format!("there is no platform called {name:?}")).fix(suggest(name, &names))
     })
 }
-
-pub(crate) use lcms::Surveys;

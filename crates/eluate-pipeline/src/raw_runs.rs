@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering::Relaxed;
 
 use eluate_core::{Error, Note, Reader, Result, Run, RunSource, Sample};
 use rayon::prelude::*;
@@ -114,8 +115,10 @@ impl<'a> RawRuns<'a> {
         }
         // A file that was skipped is tried again, so that its error is told.
         if let Some(Some(known)) = entry.read() {
+            cache.reused.fetch_add(1, Relaxed);
             return Ok(Some(known));
         }
+        cache.computed.fetch_add(1, Relaxed);
         let result = work()?;
         match entry.write(&result) {
             Err(error) if self.job.shard.is_some() => return Err(error),

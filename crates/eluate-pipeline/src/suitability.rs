@@ -9,7 +9,6 @@ use crate::Request;
 use crate::choice::Choice;
 use crate::engine::{sheets, without_values};
 use crate::job::Job;
-use crate::platforms::Surveys;
 use crate::raw_runs::RawRuns;
 
 /// Looks for the compounds of the list `targets` in the request's runs, and judges the check runs.
@@ -33,7 +32,7 @@ pub fn suitability(
     let runs = RawRuns::of(&job)?;
     let mut roster = without_values(&job, runs.samples_with_headers()?)?;
     let samples = &roster.samples()[..runs.samples().len()];
-    let outcome = check_suitability(samples, &Surveys::new(&runs), &targets, limits, progress);
+    let outcome = check_suitability(samples, &runs, &targets, limits, progress);
     let outcome = outcome.map_err(|error| listing.as_given(error))?;
     let late = without_values(&job, samples.to_vec())?;
     late.notes().iter().for_each(|note| roster.note(note.clone()));

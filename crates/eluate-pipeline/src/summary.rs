@@ -1,5 +1,6 @@
 //! `summary.json`: what went in, what each step left, and how long it took.
 
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use eluate_core::{Dataset, Error, Result, Severity};
@@ -46,6 +47,9 @@ pub(crate) fn of(job: &Job, sop: &Sop, data: &Dataset, mut timings: Timings) -> 
             .collect::<Vec<_>>()
     };
     timings.laps.insert("total".into(), seconds(timings.began));
+    let counts =
+        job.cache.as_ref().map(|cache| [&cache.reused, &cache.computed].map(|count| count.load(Relaxed)));
+    let [reused, computed] = counts.unwrap_or_default();
     let mut summary = json!({
         "version": env!("CARGO_PKG_VERSION"),
         "sop": sop.name,
@@ -57,6 +61,7 @@ pub(crate) fn of(job: &Job, sop: &Sop, data: &Dataset, mut timings: Timings) -> 
         "warnings": notes(Severity::Warning),
         "notes": notes(Severity::Info),
         "timings": timings.laps,
+        "cache": { "reused": reused, "computed": computed },
     });
     for (name, result) in data.results() {
         if summary.get(name).is_some() {

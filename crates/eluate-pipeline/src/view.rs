@@ -52,9 +52,5 @@ pub fn view(path: &Path, ions: &[f64], window: Option<f64>, registry: &Registry)
 fn lcms_peaks(run: &Run, mz: f64) -> Result<(Vec<(Polarity, Peak)>, f64)> {
     let (surveys, settings) = ([Survey::from_run(run.clone())?], Extraction::default());
     let detector = Detector::estimate(&surveys, &settings)?;
-    let found = surveys[0].scans().iter().flat_map(|scans| {
-        detector.peaks(scans, &detector.regions(scans)).into_iter().map(|peak| (scans.polarity(), peak))
-    });
-    let clear = found.filter(|(_, peak)| peak.snr >= settings.min_snr && peak.shape >= settings.min_shape);
-    Ok((clear.collect(), (detector.tolerance().at(mz) * 1e3).ceil() / 1e3))
+    Ok((detector.clear_peaks(&surveys[0], &settings)?, (detector.tolerance().at(mz) * 1e3).ceil() / 1e3))
 }

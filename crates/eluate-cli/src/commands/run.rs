@@ -175,6 +175,11 @@ fn print_summary(study: &Study) {
         counted(files, "file"),
         study.summary["sop"].as_str().unwrap_or("as given")
     ));
+    let [reused, computed] =
+        ["reused", "computed"].map(|key| study.summary["cache"][key].as_u64().unwrap_or(0));
+    if reused > 0 {
+        print(format!("The cache held {reused} of the {} results for single files.", reused + computed));
+    }
     let width = data.history().iter().map(|step| step.name.len()).max().unwrap_or(0);
     let mut before = None;
     for step in data.history() {

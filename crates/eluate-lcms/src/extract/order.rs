@@ -1,13 +1,16 @@
 //! The second pass over one run, as a value that can be kept and filled on another machine.
 
-use eluate_core::Polarity;
+use std::ops::Range;
+
+use eluate_core::{Polarity, Result};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::Survey;
 use crate::diagnostics::{self, FeatureTrace};
 use crate::evidence::{self, Points};
 use crate::measure::Window;
+use crate::survey::Series;
+use crate::{Scans, Survey};
 
 /// All that measuring the features of one polarity in one run depends on.
 #[derive(Serialize)]
@@ -40,31 +43,64 @@ pub(super) struct Measured {
     pub fragments: Vec<(usize, Points)>,
 }
 
+/// A feature's area, envelope and trace.
+type Findings = (f64, Points, Option<Box<FeatureTrace>>);
+
 impl Order {
-    pub fn fill(&self, survey: &Survey) -> Option<Measured> {
-        let scans = survey.scans().iter().find(|scans| self.polarities.contains(&scans.polarity))?;
-        let read = |place: &Place| place.window.read(scans, self.noise_level);
-        let measure = |place: &Place| {
-            let reading = place.is_measured.then(|| read(place));
-            let envelope = reading
-                .as_ref()
-                .filter(|_| self.has_envelopes)
-                .map(|reading| evidence::envelope(scans, &place.window, reading));
-            (reading.map_or(f64::NAN, |reading| reading.area), envelope.unwrap_or_default())
+    /// `None` if the run has no scans of its polarity.
+    pub fn fill(&self, survey: &Survey) -> Result<Option<Measured>> {
+        let Some(series) = survey.series.iter().find(|series| self.polarities.contains(&series.polarity))
+        else {
+            return Ok(None);
         };
-        let (areas, envelopes): (Vec<f64>, Vec<Points>) = self.places.par_iter().map(measure).unzip();
-        let fragments = |(index, place): (usize, &Place)| {
-            Some((index, evidence::fragments_in(&survey.fragments, &place.window, scans.polarity)?))
+        let in_band = |band| self.measure_band(series, band);
+        let bands: Vec<_> = series.bands().into_par_iter().map(in_band).collect::<Result<_>>()?;
+        let mut measured = Measured {
+            areas: vec![f64::NAN; self.places.len()],
+            envelopes: vec![Points::new(); if self.has_envelopes { self.places.len() } else { 0 }],
+            traces: Vec::new(),
+            fragments: Vec::new(),
+            curve: if self.is_drawn { diagnostics::run_curve(series) } else { Vec::new() },
         };
-        let traced = self.places.iter().enumerate().filter(|(_, place)| place.is_traced);
-        Some(Measured {
-            areas,
-            envelopes: if self.has_envelopes { envelopes } else { Vec::new() },
-            fragments: self.places.iter().enumerate().filter_map(fragments).collect(),
-            curve: if self.is_drawn { diagnostics::run_curve(scans) } else { Vec::new() },
-            traces: traced
-                .map(|(index, place)| (index, diagnostics::feature_trace(&read(place), &place.window)))
-                .collect(),
-        })
+        for (index, (area, envelope, trace)) in bands.into_iter().flatten() {
+            measured.areas[index] = area;
+            measured.traces.extend(trace.map(|trace| (index, *trace)));
+            if self.has_envelopes {
+                measured.envelopes[index] = envelope;
+            }
+        }
+        measured.traces.sort_by_key(|trace| trace.0);
+        measured.fragments.extend(self.places.iter().enumerate().filter_map(|(index, place)| {
+            Some((index, evidence::fragments_in(&survey.fragments, &place.window, series.polarity)?))
+        }));
+        Ok(Some(measured))
+    }
+
+    fn measure_band(&self, series: &Series, band: Range<f64>) -> Result<Vec<(usize, Findings)>> {
+        let mut own: Vec<_> =
+            self.places.iter().enumerate().filter(|(_, place)| band.contains(&place.window.mz)).collect();
+        if own.is_empty() {
+            return Ok(Vec::new());
+        }
+        // Twice the window, as the scans' own precision is single.
+        let margin = own.iter().map(|(_, place)| 2.0 * place.window.mz_tolerance + 1e-3).fold(0.0, f64::max);
+        let above = if self.has_envelopes { evidence::ENVELOPE_REACH } else { 0.0 };
+        let scans = series.band(band.start - margin..band.end + margin + above)?;
+        // In order of time, the scans that are searched stay in the cache.
+        own.sort_by(|a, b| a.1.window.start.total_cmp(&b.1.window.start));
+        Ok(own.into_par_iter().map(|(index, place)| (index, self.measure(&scans, place))).collect())
+    }
+
+    fn measure(&self, scans: &Scans, place: &Place) -> Findings {
+        if !(place.is_measured || place.is_traced) {
+            return (f64::NAN, Points::new(), None);
+        }
+        let reading = place.window.read(scans, self.noise_level);
+        let envelope = || evidence::envelope(scans, &place.window, &reading);
+        (
+            if place.is_measured { reading.area } else { f64::NAN },
+            if place.is_measured && self.has_envelopes { envelope() } else { Points::new() },
+            place.is_traced.then(|| Box::new(diagnostics::feature_trace(&reading, &place.window))),
+        )
     }
 }

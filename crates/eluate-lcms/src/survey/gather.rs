@@ -1,9 +1,12 @@
 //! Packs survey scans as they are read, so that a run is never in memory at full size.
 
 use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
 
 use eluate_core::{Note, Polarity, Result, Spectrum, SpectrumMode};
 
+use super::series::{Chunk, Outline, Series};
+use super::shelf::Shelf;
 use crate::Scans;
 use crate::evidence::Fragments;
 
@@ -11,6 +14,8 @@ use crate::evidence::Fragments;
 const MOST_WINDOWS: usize = 8;
 /// Spectra that may be profiles are judged and centroided in lots of this many points.
 const LOT_POINTS: usize = 4_000_000;
+/// More points of one polarity than this go to disk, and are worked on in bands of a quarter as many.
+const HELD_POINTS: usize = 8_000_000;
 
 #[derive(Default)]
 pub(super) struct Gatherer {
@@ -19,8 +24,28 @@ pub(super) struct Gatherer {
     pub fragments: Vec<Fragments>,
     waiting: Vec<Spectrum>,
     waiting_points: usize,
-    lanes: BTreeMap<Polarity, (Scans, Vec<Event>)>,
+    lanes: BTreeMap<Polarity, Lane>,
     notes: Vec<Note>,
+    held_points: Option<usize>,
+    shelf: OnceLock<Option<Arc<Shelf>>>,
+}
+
+/// The spectra of one polarity so far.
+#[derive(Default)]
+struct Lane {
+    earlier: Vec<Chunk>,
+    latest: Scans,
+    outlines: Vec<Outline>,
+    events: Vec<Event>,
+}
+
+impl Lane {
+    /// Moves the latest scans to disk, if there is room.
+    fn set_aside(&mut self, shelf: &OnceLock<Option<Arc<Shelf>>>) {
+        let chunk = Chunk::held(std::mem::take(&mut self.latest));
+        let shelved = shelf.get_or_init(Shelf::new).as_ref().and_then(|shelf| chunk.shelved(shelf));
+        self.earlier.push(shelved.unwrap_or(chunk));
+    }
 }
 
 /// How a spectrum was acquired.
@@ -32,6 +57,11 @@ struct Event {
 }
 
 impl Gatherer {
+    #[cfg(test)]
+    pub fn holding(points: usize) -> Self {
+        Self { held_points: Some(points), ..Self::default() }
+    }
+
     pub fn add(&mut self, spectrum: Spectrum) -> Result<()> {
         if spectrum.ms_level != 1 {
             self.fragment_spectra += 1;
@@ -54,27 +84,44 @@ impl Gatherer {
             }
         }
         for spectrum in self.waiting.drain(..) {
-            let (scans, events) = self.lanes.entry(spectrum.polarity).or_default();
-            scans.push(&spectrum);
+            let lane = self.lanes.entry(spectrum.polarity).or_default();
+            if lane.latest.mz.len() > self.held_points.unwrap_or(HELD_POINTS) {
+                lane.set_aside(&self.shelf);
+            }
+            lane.latest.push(&spectrum);
+            lane.outlines.push(Outline::of(&lane.latest, lane.latest.len() - 1));
             let function =
                 spectrum.id.split(' ').find_map(|part| part.strip_prefix("function=")?.parse().ok());
-            events.push(Event { function, window: spectrum.scan_window });
+            lane.events.push(Event { function, window: spectrum.scan_window });
         }
         self.waiting_points = 0;
         Ok(())
     }
 
     /// The scans of each polarity in order of time, and what the user should know.
-    pub fn finish(mut self) -> Result<(Vec<Scans>, Vec<Note>)> {
+    pub fn finish(mut self) -> Result<(Vec<Series>, Vec<Note>)> {
         self.pack()?;
         let mut all = Vec::new();
-        for (scans, events) in self.lanes.into_values() {
+        for (polarity, mut lane) in self.lanes {
+            if lane.earlier.is_empty() {
+                lane.earlier.push(Chunk::held(std::mem::take(&mut lane.latest)));
+            } else {
+                lane.set_aside(&self.shelf);
+            }
+            let Lane { earlier: chunks, outlines, events, .. } = lane;
             let mut order: Vec<usize> = (0..events.len()).collect();
-            order.sort_by(|&a, &b| scans.times[a].total_cmp(&scans.times[b]));
+            order.sort_by(|&a, &b| outlines[a].time.total_cmp(&outlines[b].time));
             self.notes.extend(keep_first_function(&mut order, &events));
             let cycles = cycles(&order, &events);
             let is_as_read = cycles.len() == events.len() && order.is_sorted();
-            all.push(if is_as_read { scans } else { scans.regrouped(&cycles) });
+            let cycles = (!is_as_read).then(|| cycles.into_iter().map(<[_]>::to_vec).collect());
+            all.push(Series::new(
+                polarity,
+                chunks,
+                outlines,
+                cycles,
+                self.held_points.unwrap_or(HELD_POINTS) / 4,
+            ));
         }
         Ok((all, self.notes))
     }

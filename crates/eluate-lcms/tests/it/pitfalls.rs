@@ -135,12 +135,3 @@ fn filled_cells_are_marked_and_on_the_scale_of_detected_ones() {
     }
     assert!(ratios.len() > 5 && (median(&ratios) - 1.0).abs() < 0.1, "{ratios:?}");
 }
-
-#[test]
-fn stored_scans_read_back_equal_and_damaged_ones_are_refused() {
-    let survey = Survey::from_run(small_study(1, 10).run(1).unwrap()).unwrap();
-    let mut bytes = Vec::new();
-    survey.write(&mut bytes).unwrap();
-    assert_eq!(Survey::read(&bytes[..]).unwrap(), survey);
-    assert!(Survey::read(&bytes[..bytes.len() - 4]).is_err());
-}

@@ -1,23 +1,14 @@
 //! Untargeted LC-MS.
 
-use std::fs;
-use std::io::BufReader;
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-
 use eluate_core::{Dataset, Result, Sample};
 use eluate_lcms::{Extraction, PeakMethod, Survey, SurveySource};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use tempfile::TempDir;
 
 use super::Platform;
 use crate::job::Job;
 use crate::listing::Listing;
 use crate::raw_runs::RawRuns;
-
-/// The most that is set aside on disk; runs beyond it are decoded again.
-const SPILL_BYTES: usize = 2 << 30;
 
 impl Platform for Extraction {
     const NAME: &str = "lcms";
@@ -37,8 +28,7 @@ impl Platform for Extraction {
 
     fn extract(&mut self, job: &Job) -> Result<Dataset> {
         let runs = RawRuns::of(job)?;
-        let (data, used) =
-            eluate_lcms::extract(runs.samples().to_vec(), &Surveys::new(&runs), self, job.progress)?;
+        let (data, used) = eluate_lcms::extract(runs.samples().to_vec(), &runs, self, job.progress)?;
         *self = used;
         Ok(data)
     }
@@ -61,56 +51,18 @@ impl Platform for Extraction {
     }
 }
 
-/// Decodes each run once, and keeps its scans on disk for the later passes.
-pub(crate) struct Surveys<'a> {
-    runs: &'a RawRuns<'a>,
-    spill: Option<TempDir>,
-    spilled_bytes: AtomicUsize,
-    is_spilled: Vec<OnceLock<()>>,
-}
-
-impl<'a> Surveys<'a> {
-    pub fn new(runs: &'a RawRuns<'a>) -> Self {
-        let spill = tempfile::Builder::new().prefix("eluate-").tempdir().ok();
-        Self {
-            runs,
-            spill,
-            spilled_bytes: AtomicUsize::new(0),
-            is_spilled: vec![OnceLock::new(); runs.samples().len()],
-        }
-    }
-}
-
-impl SurveySource for Surveys<'_> {
+impl SurveySource for RawRuns<'_> {
     fn load(&self, sample: usize) -> Result<Option<Survey>> {
-        let path = self.spill.as_ref().map(|folder| folder.path().join(sample.to_string()));
-        let kept = path.as_ref().filter(|_| self.is_spilled[sample].get().is_some());
-        let reread = |path| Survey::read(BufReader::new(fs::File::open(path).ok()?)).ok();
-        if let Some(survey) = kept.and_then(reread) {
-            return Ok(Some(survey));
-        }
-        let survey = self.runs.with_file(sample, |listing, path| {
-            Survey::from_spectra(|each| listing.read_spectra(path, each))
-        })?;
-        let has_room =
-            |survey: &&Survey| self.spilled_bytes.fetch_add(8 * survey.points(), Relaxed) < SPILL_BYTES;
-        if let Some((survey, path)) = survey.as_ref().filter(has_room).zip(path) {
-            // A full disk only costs time, so its error is not passed on.
-            match fs::File::create(&path).and_then(|file| survey.write(file)) {
-                Ok(()) => _ = self.is_spilled[sample].set(()),
-                Err(_) => _ = fs::remove_file(path),
-            }
-        }
-        Ok(survey)
+        self.with_file(sample, |listing, path| Survey::from_spectra(|each| listing.read_spectra(path, each)))
     }
 
-    fn with_survey<T: Serialize + DeserializeOwned>(
+    fn share<T: Serialize + DeserializeOwned>(
         &self,
         sample: usize,
         key: &impl Serialize,
-        work: impl FnOnce(&Survey) -> T,
+        work: impl FnOnce() -> Result<Option<T>>,
     ) -> Result<Option<T>> {
-        self.runs.shared(sample, key, || Ok(self.load(sample)?.map(|survey| work(&survey))))
+        self.shared(sample, key, work)
     }
 
     fn estimate<T: Serialize + DeserializeOwned>(
@@ -119,6 +71,6 @@ impl SurveySource for Surveys<'_> {
         key: &impl Serialize,
         work: impl FnOnce() -> Result<Option<T>>,
     ) -> Result<Option<T>> {
-        self.runs.cached(samples, key, work)
+        self.cached(samples, key, work)
     }
 }

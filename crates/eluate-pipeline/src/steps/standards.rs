@@ -8,7 +8,6 @@ use serde::{Deserialize, Serialize};
 
 use super::Step;
 use crate::job::Job;
-use crate::platforms::Surveys;
 use crate::raw_runs::RawRuns;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -36,13 +35,8 @@ impl Step for Standards {
             data.samples().iter().find(|known| known.name == sample.name).unwrap_or(sample).clone()
         };
         let samples: Vec<_> = runs.samples().iter().map(described).collect();
-        let outcome = check_suitability(
-            &samples,
-            &Surveys::new(&runs),
-            &targets,
-            &SuitabilityLimits::default(),
-            job.progress,
-        )?;
+        let outcome =
+            check_suitability(&samples, &runs, &targets, &SuitabilityLimits::default(), job.progress)?;
         // Study samples differ from the pools by design, so they are not judged.
         data.set_table("targets", outcome.targets().clone());
         data.set_table("standards", outcome.tracking().clone());
