@@ -90,18 +90,17 @@ fn a_far_cell_of_an_old_workbook_is_refused_before_its_rectangle_is_filled() {
 
 #[test]
 fn runs_past_a_limit_are_refused() {
-    assert_refused("inspect", mzml(1, 130), "limit of 128 MB");
+    assert_refused("inspect", mzml(20, 120), "bytes, the limit for its size");
+    let padded = mzml(1, 130).replace("<binary>e", &format!("<binary>e{}", " ".repeat(1_000_000)));
+    assert_refused("inspect", padded, "limit of 128 MB");
     assert_refused("inspect", gzip(b"<mzML><run>", "A", 3000), "limit of 200 MB");
     assert_refused("inspect", gzip(b"<mzML>", "<a>", 3000), "deeper than the limit");
     assert_refused("inspect", gzip(b"CDF\x01", "\0", 4001), "more than 4000 MB");
     let empty = r#"<scan msLevel="1" retentionTime="PT1S"/>"#;
     assert_refused("inspect", gzip(b"<mzXML><msRun>", empty, 100), "spectra, the limit for its size");
     let scan = format!(r#"<scan msLevel="1"><peaks compressionType="zlib">{}</peaks></scan>"#, zeros(120));
-    assert_refused(
-        "inspect",
-        format!("<mzXML><msRun>{scan}</msRun></mzXML>"),
-        "points, the limit for its size",
-    );
+    let scans = format!("<mzXML><msRun>{}</msRun></mzXML>", scan.repeat(20));
+    assert_refused("inspect", scans, "bytes, the limit for its size");
     let page = "##PAGE=T=1\n##XYDATA=(X++(Y..Y))\n50AS000000\n";
     assert_refused(
         "inspect",

@@ -4,6 +4,9 @@ use eluate_core::{Error, Result};
 
 /// Bytes of one unpacked array of a spectrum or chromatogram.
 pub(crate) const ARRAY_BYTES: usize = 128_000_000;
+/// How many times the text of its spectrum an array may unpack to, beyond [`ARRAY_ALLOWANCE_BYTES`].
+pub(crate) const ARRAY_RATIO: usize = 100;
+pub(crate) const ARRAY_ALLOWANCE_BYTES: usize = 100_000;
 /// Points of all the spectra of one run.
 pub(crate) const RUN_POINTS: usize = 1_000_000_000;
 /// Points that any run may have, and how many more for each byte of its file.

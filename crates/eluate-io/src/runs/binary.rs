@@ -14,20 +14,24 @@ pub(super) struct Unpacker {
     inflater: Decompressor,
 }
 
+/// What is known of an array's size before it is unpacked.
+#[derive(Clone, Copy)]
+pub(super) struct Room {
+    /// The bytes that the file declares, which are only a first guess.
+    pub expected: usize,
+    /// The text of all arrays of its spectrum. Intensities may be all 0, but m/z values never pack tightly.
+    pub spectrum_text: usize,
+}
+
 impl Unpacker {
     /// Forgets the text of the array before.
     pub fn clear(&mut self) {
         self.text.clear();
     }
 
-    /// Takes out the text, to be unpacked later by [`unpack_text`](Self::unpack_text).
+    /// Takes out the text, to be unpacked later by [`unpack`](Self::unpack).
     pub fn take_text(&mut self) -> Vec<u8> {
         std::mem::take(&mut self.text)
-    }
-
-    pub fn unpack_text(&mut self, text: Vec<u8>, zlib: bool, expected_bytes: usize) -> Result<&[u8]> {
-        self.text = text;
-        self.unpack(zlib, expected_bytes)
     }
 
     /// Adds base64 text.
@@ -39,8 +43,9 @@ impl Unpacker {
         Ok(())
     }
 
-    /// The bytes of the text. `expected_bytes` is only a first guess at their number.
-    pub fn unpack(&mut self, zlib: bool, expected_bytes: usize) -> Result<&[u8]> {
+    /// The bytes of `text`.
+    pub fn unpack(&mut self, text: Vec<u8>, zlib: bool, room: Room) -> Result<&[u8]> {
+        self.text = text;
         self.packed.clear();
         if base64_simd::STANDARD.decode_append(&self.text, &mut self.packed).is_err() {
             // Some writers wrap the lines.
@@ -50,15 +55,22 @@ impl Unpacker {
         if !zlib || self.packed.is_empty() {
             return Ok(&self.packed);
         }
+        let fair = room.spectrum_text.saturating_mul(limits::ARRAY_RATIO) + limits::ARRAY_ALLOWANCE_BYTES;
+        let most = fair.min(limits::ARRAY_BYTES);
         // Slack lets the inflater stay in its fast loop to the end.
-        let mut room = expected_bytes.min(self.packed.len().saturating_mul(32)) + 1024;
+        let mut size = room.expected.min(self.packed.len().saturating_mul(32)) + 1024;
         loop {
-            room = room.max(self.plain.len()).min(limits::ARRAY_BYTES);
-            self.plain.resize(room, 0);
+            size = size.max(self.plain.len()).min(most);
+            self.plain.resize(size, 0);
             match self.inflater.zlib_decompress(&self.packed, &mut self.plain) {
                 Ok(length) => return Ok(&self.plain[..length]),
-                Err(DecompressionError::InsufficientSpace) if room < limits::ARRAY_BYTES => room *= 2,
-                Err(DecompressionError::InsufficientSpace) => return Err(too_large()),
+                Err(DecompressionError::InsufficientSpace) if size < most => size *= 2,
+                Err(DecompressionError::InsufficientSpace) if most < fair => return Err(too_large()),
+                Err(DecompressionError::InsufficientSpace) => {
+                    return Err(Error::input(format!(
+                        "an array unpacks to more than {most} bytes, the limit for its size"
+                    )));
+                }
                 Err(DecompressionError::BadData) => {
                     return Err(Error::input("a compressed array is damaged"));
                 }

@@ -7,7 +7,7 @@ use eluate_core::{
 };
 
 use super::Scans;
-use super::binary::{Unpacker, numbers};
+use super::binary::{Room, Unpacker, numbers};
 use crate::xml::{self, Element, Visitor, number};
 
 pub(super) struct Mzxml;
@@ -39,6 +39,8 @@ struct Scan {
     has_time: bool,
     is_calibration: bool,
     declared_points: usize,
+    /// The length of its longest array's text so far.
+    text_bytes: usize,
     collision_energy: Option<f64>,
     mz: Vec<f64>,
     intensity: Vec<f64>,
@@ -131,6 +133,7 @@ impl Document {
             has_time: !time.is_empty(),
             is_calibration: kind.eq_ignore_ascii_case("calibration"),
             declared_points: points.parse().unwrap_or(0),
+            text_bytes: 0,
             collision_energy: energy.parse().ok(),
             mz: Vec::new(),
             intensity: Vec::new(),
@@ -172,7 +175,12 @@ impl Document {
                 if scan.declared_points == 0 && text.trim_ascii() == b"AAAAAAAAAAA=" {
                     return Ok(());
                 }
-                let bytes = self.unpacker.unpack_text(text, zlib, scan.declared_points.saturating_mul(16))?;
+                let room = Room {
+                    expected: scan.declared_points.saturating_mul(16),
+                    spectrum_text: text.len().max(scan.text_bytes),
+                };
+                scan.text_bytes = room.spectrum_text;
+                let bytes = self.unpacker.unpack(text, zlib, room)?;
                 self.scans.check_room(bytes.len() / if is_double { 16 } else { 8 })?;
                 let values = if is_double {
                     numbers(bytes, f64::from_be_bytes)?

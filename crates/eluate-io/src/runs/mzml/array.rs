@@ -4,7 +4,7 @@ use eluate_core::{Error, Result};
 use mzdata::spectrum::bindata::{BinaryCompressionType as Compression, BinaryDataArrayType as Kind};
 
 use super::numpress;
-use crate::runs::binary::{Unpacker, numbers};
+use crate::runs::binary::{Room, Unpacker, numbers};
 
 /// How an array is packed. Older files name zlib and Numpress in two terms, newer ones in one.
 #[derive(Default)]
@@ -41,14 +41,13 @@ pub(super) struct Packed {
 }
 
 impl Packed {
-    pub fn decode(self, unpacker: &mut Unpacker, declared: usize) -> Result<Vec<f64>> {
+    pub fn decode(self, unpacker: &mut Unpacker, room: Room) -> Result<Vec<f64>> {
         let Self { packing, kind, text } = self;
         if let Some(name) = &packing.unsupported {
             let cause = format!("its arrays use {name}, which is not read");
             return Err(Error::unsupported(cause).fix("convert the run again with zlib compression"));
         }
-        match (unpacker.unpack_text(text, packing.zlib, declared.saturating_mul(8))?, packing.numpress, kind)
-        {
+        match (unpacker.unpack(text, packing.zlib, room)?, packing.numpress, kind) {
             ([], ..) => Ok(Vec::new()),
             (bytes, Some(method), _) => {
                 expand(bytes, method).ok_or_else(|| Error::input("a Numpress array is damaged"))

@@ -11,7 +11,7 @@ use super::Scope;
 use super::array::{Packed, Packing};
 use super::term::{self, Term};
 
-use crate::runs::binary::Unpacker;
+use crate::runs::binary::{Room, Unpacker};
 use crate::xml::Element;
 
 #[derive(Default)]
@@ -150,9 +150,10 @@ impl Entry {
     }
 
     fn take_arrays(&mut self, unpacker: &mut Unpacker) -> Result<(Vec<f64>, Vec<f64>)> {
-        let declared = self.declared_points;
+        let room =
+            Room { expected: self.declared_points.saturating_mul(8), spectrum_text: self.packed_bytes() };
         let mut decode =
-            |array: Option<Packed>| array.map_or(Ok(Vec::new()), |array| array.decode(unpacker, declared));
+            |array: Option<Packed>| array.map_or(Ok(Vec::new()), |array| array.decode(unpacker, room));
         let (axis, intensity) = (decode(self.axis.take())?, decode(self.intensity.take())?);
         if axis.is_empty() && self.declared_points > 0 {
             return Err(Error::input(format!("it declares {} points and holds none", self.declared_points)));
