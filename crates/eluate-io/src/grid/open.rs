@@ -145,5 +145,7 @@ pub(crate) fn read_worksheets(source: &Source) -> Result<Vec<Grid>> {
         return Ok(Vec::new());
     }
     let mut workbook = Workbook::open(source)?;
-    workbook.names().iter().map(|name| Ok(with_options(workbook.grid(name, None)?, source))).collect()
+    let grids: Result<_> =
+        workbook.names().iter().map(|name| Ok(with_options(workbook.grid(name, None)?, source))).collect();
+    grids.map_err(|error| error.in_file(source.path()))
 }

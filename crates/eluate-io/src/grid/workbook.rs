@@ -6,7 +6,7 @@ use std::fs::File;
 use std::io::{self, BufReader};
 use std::ops::Range;
 
-use calamine::{Data, Reader, SheetType, SheetVisible, Xls, Xlsx};
+use calamine::{Data, DataRef, Reader, SheetType, SheetVisible, Xls, Xlsx};
 use csv::StringRecord;
 use eluate_core::{Error, Result, Source};
 
@@ -44,6 +44,16 @@ fn guarded<T, E: std::fmt::Display>(call: impl FnOnce() -> Result<T, E>) -> Resu
 
 fn damaged(detail: impl std::fmt::Display) -> Error {
     Error::input(format!("the workbook is damaged ({detail})")).fix("save it again, as xlsx or CSV")
+}
+
+fn uncalculated(worksheet: &str, (row, column): (u32, u32)) -> Error {
+    let places = std::iter::successors(Some(column), |rest| (rest / 26).checked_sub(1));
+    let letters =
+        places.fold(String::new(), |right, rest| format!("{}{right}", char::from(b'A' + (rest % 26) as u8)));
+    Error::input("holds a formula whose value was never calculated")
+        .at(format!("cell {letters}{}", u64::from(row) + 1))
+        .at(format!("worksheet {worksheet:?}"))
+        .fix("open the workbook in Excel or LibreOffice and save it, or write values in place of formulas")
 }
 
 fn text(value: &Data) -> String {
@@ -127,15 +137,26 @@ impl Workbook {
             true
         };
         match &mut self.parts {
-            Parts::Zipped(workbook) => guarded(|| {
-                let mut cells = workbook.worksheet_cells_reader(name)?;
-                while cells
-                    .next_cell()?
-                    .is_some_and(|cell| add(cell.get_position(), &cell.get_value().clone().into()))
-                {
+            Parts::Zipped(workbook) => {
+                let without_value = guarded(|| {
+                    let mut cells = workbook.worksheet_cells_reader(name)?;
+                    while let Some(cell) = cells.next_cell_with_formula_metadata()? {
+                        let value = match (cell.value, cell.formula) {
+                            (DataRef::Empty, Some(_)) if rows.is_none() => return Ok(Some(cell.pos)),
+                            // A preview must still tell the layout, so that reading can name the cell.
+                            (DataRef::Empty, Some(_)) => Data::Int(0),
+                            (value, _) => value.into(),
+                        };
+                        if !add(cell.pos, &value) {
+                            break;
+                        }
+                    }
+                    Ok::<_, calamine::XlsxError>(None)
+                })?;
+                if let Some(cell) = without_value {
+                    return Err(uncalculated(name, cell));
                 }
-                Ok::<_, calamine::XlsxError>(())
-            })?,
+            }
             Parts::Old(workbook) => {
                 let range = guarded(|| workbook.worksheet_range(name))?;
                 let (top, left) = range.start().unwrap_or_default();

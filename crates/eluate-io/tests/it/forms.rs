@@ -140,3 +140,19 @@ fn damage_never_panics() {
         damage(&bytes, |bytes, _| drop((sheet(bytes), table(bytes), targets(bytes))));
     }
 }
+
+#[test]
+fn a_formula_is_read_by_its_stored_value_and_refused_without_one() {
+    let with = |cell: &str| workbook(&[("Data", &format!("sample,F1,F2\na,1,2\nb,3,{cell}"))]);
+    let read = |cell: &str| table(with(cell)).map(|data| outline(&data));
+    assert_eq!(read(r#"<c r="D4"><f>D3*2</f><v>4</v></c>"#).unwrap(), "a b | F1 F2 | 1 2 3 4");
+    assert_eq!(read(r#"<c r="D4" t="str"><f>""</f><v></v></c>"#).unwrap(), "a b | F1 F2 | 1 2 3 NaN");
+    for (cell, name) in [
+        (r#"<c r="D4"><f>D3*2</f><v /></c>"#, "cell D4"),
+        (r#"<c r="AB4"><f t="shared" si="0"/></c>"#, "cell AB4"),
+    ] {
+        let words = ["input", "\"Data\"", name, "formula", "save it"];
+        assert_refused(read(cell), &words);
+        assert_refused(sheet(with(cell)), &words);
+    }
+}

@@ -119,7 +119,7 @@ pub fn zip(entries: &[(&str, impl AsRef<[u8]>)]) -> Vec<u8> {
     zip.finish().unwrap().into_inner()
 }
 
-/// A workbook of (name, CSV) worksheets, each starting at cell B2.
+/// A workbook of (name, CSV) worksheets, each starting at cell B2. A cell that starts with `<c ` is given as XML.
 pub fn workbook(worksheets: &[(&str, &str)]) -> Vec<u8> {
     let (mut listed, mut related, mut parts) = (String::new(), String::new(), Vec::new());
     let schema = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
@@ -134,6 +134,7 @@ pub fn workbook(worksheets: &[(&str, &str)]) -> Vec<u8> {
             for (column, cell) in ('B'..).zip(line.split(',')) {
                 xml += &match cell.parse::<f64>() {
                     Ok(_) => format!(r#"<c r="{column}{row}"><v>{cell}</v></c>"#),
+                    Err(_) if cell.starts_with("<c ") => cell.to_owned(),
                     Err(_) => format!(r#"<c r="{column}{row}" t="inlineStr"><is><t>{cell}</t></is></c>"#),
                 };
             }
