@@ -1,5 +1,6 @@
 //! Bruker's one-dimensional NMR experiments.
 
+mod delay;
 mod numbers;
 mod parameters;
 mod write;
@@ -117,9 +118,7 @@ impl BrukerExperiment {
         let mut fid = Fid::default();
         fid.points = values.as_chunks().0.iter().map(|&[real, imaginary]| (real, imaginary)).collect();
         (fid.sweep_hz, fid.carrier_mhz) = (acqus.number("SW_h")?, acqus.number("SFO1")?);
-        let is_analogue = acqus.optional("DIGMOD")? == Some(0.0);
-        fid.group_delay =
-            acqus.optional("GRPDLY")?.filter(|&delay| delay >= 0.0).or(is_analogue.then_some(0.0));
+        fid.group_delay = self.group_delay()?;
         fid.reference_mhz = acqus.number("BF1")?;
         if !self.spectrum_path(pdata).with_file_name("procs").exists() {
             return Ok(fid);
@@ -136,6 +135,19 @@ impl BrukerExperiment {
         // A spectrum that was never phased has zeros here.
         fid.phase = procs.optional("PHC0")?.zip(procs.optional("PHC1")?).filter(|&phase| phase != (0.0, 0.0));
         Ok(fid)
+    }
+
+    fn group_delay(&self) -> Result<Option<f64>> {
+        let acqus = &self.acqus;
+        if let Some(recorded) = acqus.optional("GRPDLY")?.filter(|&delay| delay >= 0.0) {
+            return Ok(Some(recorded));
+        }
+        let is_analogue = acqus.optional("DIGMOD")? == Some(0.0);
+        Ok(match (acqus.optional("DSPFVS")?, acqus.optional("DECIM")?) {
+            _ if is_analogue => Some(0.0),
+            (Some(firmware), Some(decimation)) => delay::of_firmware(firmware, decimation),
+            _ => None,
+        })
     }
 
     /// What `QuantFactorSample.xml` says about the ERETIC line, if the experiment has that file.

@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used, clippy::expect_used)]
 
 mod andi;
+mod bruker;
 mod damage;
 mod exchange;
 mod exports;
