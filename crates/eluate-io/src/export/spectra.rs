@@ -18,6 +18,7 @@ fn listed(points: &[(f64, f64)]) -> String {
 }
 
 fn block(number: usize, feature: &Feature, charge: f64, level: u8, points: &[(f64, f64)]) -> String {
+    // SIRIUS takes only `1-`, though OpenMS reads only `-1`.
     let sign = if feature.polarity() == Polarity::Negative { '-' } else { '+' };
     let (mz, rt) = (feature.mz.unwrap_or_default(), feature.rt.unwrap_or_default());
     format!(
@@ -165,4 +166,16 @@ pub(super) fn msp(data: &Dataset, parcel: &mut Parcel) {
         count => Note::info(format!("{count} of {} features have a spectrum", data.features().len())),
     });
     parcel.add("spectra.msp", entries.concat());
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_sign_of_a_negative_charge_comes_last() {
+        let mut feature = Feature::new("F").with_mz(203.08);
+        feature.facts.set("polarity", "negative");
+        assert!(block(1, &feature, 1.0, 2, &[]).contains("\nCHARGE=1-\n"));
+    }
 }

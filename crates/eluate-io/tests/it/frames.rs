@@ -5,7 +5,7 @@ use eluate_io::polars::prelude::{DataFrame, DataType, ParquetWriter, TimeUnit, d
 use eluate_io::{Frames, table_from_frame};
 
 use crate::results::study;
-use crate::support::{Folder, assert_refused, outline, sheet, table};
+use crate::support::{Folder, assert_refused, damage, outline, sheet, table};
 
 fn parquet(mut frame: DataFrame) -> Vec<u8> {
     let folder = Folder::new();
@@ -65,4 +65,12 @@ fn what_does_not_fit_is_refused() {
     let mut frames = Frames::of(&study().curated).unwrap();
     frames.samples = frames.samples.head(Some(1));
     assert_refused(frames.to_dataset(), &["samples", "no row for \"rack/10\""]);
+}
+
+#[test]
+fn damaged_parquet_never_panics_and_a_short_file_is_refused() {
+    let frame = df!("sample" => ["a", "b"], "F1" => [Some(1.5f32), None], "F2" => [3i64, 4]).unwrap();
+    let whole = parquet(frame);
+    assert_eq!(outline(&table(&whole).unwrap()), "a b | F1 F2 | 1.5 3 NaN 4");
+    damage(&whole, |bytes, is_cut| assert!(table(bytes).is_err() || !is_cut));
 }
