@@ -64,6 +64,19 @@ impl SurveySource for Vec<Survey> {
     }
 }
 
+fn no_survey_scans(has_fragments: bool, has_chromatograms: bool) -> Error {
+    if has_fragments {
+        Error::input("holds fragment spectra but no MS1 spectra")
+            .fix("untargeted extraction needs full scans; convert the file again without an MS level filter")
+    } else if has_chromatograms {
+        Error::input("holds chromatograms but no MS1 spectra, as an SRM or MRM run does").fix(
+            "untargeted extraction needs full scans; integrate the transitions in the vendor's software or in Skyline, and give the table of areas",
+        )
+    } else {
+        Error::input("holds no MS1 spectra").fix("check that the acquisition ran, and convert the file again")
+    }
+}
+
 impl Survey {
     /// Fails if the run has no survey scans.
     pub fn from_run(run: Run) -> Result<Self> {
@@ -83,18 +96,12 @@ impl Survey {
         read: impl FnOnce(&mut dyn FnMut(Spectrum) -> Result<()>) -> Result<Run>,
     ) -> Result<Self> {
         let run = read(&mut |spectrum| gatherer.add(spectrum))?;
-        let holds = format!(
-            "{} other spectra and {} chromatograms",
-            gatherer.fragment_spectra,
-            run.chromatograms.len()
-        );
+        let has_fragments = gatherer.fragment_spectra > 0;
         let (ms2_spectra, mut fragments) = (gatherer.ms2_spectra, std::mem::take(&mut gatherer.fragments));
         fragments.sort_by(|a, b| a.precursor.total_cmp(&b.precursor));
         let (series, notes) = gatherer.finish()?;
         if series.is_empty() {
-            return Err(Error::input(format!("holds no MS1 spectra, only {holds}")).fix(
-                "untargeted extraction needs full scans; convert the file again without an MS level filter",
-            ));
+            return Err(no_survey_scans(has_fragments, !run.chromatograms.is_empty()));
         }
         Ok(Self { header: run.header, notes: [run.notes, notes].concat(), series, ms2_spectra, fragments })
     }

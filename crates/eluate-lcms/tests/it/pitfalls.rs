@@ -1,4 +1,4 @@
-use eluate_core::{Dataset, Polarity, Run, Sample, Silent, Spectrum, SpectrumMode};
+use eluate_core::{Chromatogram, Dataset, Polarity, Run, Sample, Silent, Spectrum, SpectrumMode};
 use eluate_lcms::{Extraction, Survey, extract};
 use eluate_numeric::median;
 use eluate_simulate::{LcmsDesign, LcmsStudy};
@@ -134,4 +134,20 @@ fn filled_cells_are_marked_and_on_the_scale_of_detected_ones() {
         ratios.extend(rows.map(|(row, at)| data.values()[[row, at]] / study.areas()[[row, ion]]));
     }
     assert!(ratios.len() > 5 && (median(&ratios) - 1.0).abs() < 0.1, "{ratios:?}");
+}
+
+#[test]
+fn a_run_without_survey_scans_is_refused_for_what_it_holds() {
+    let said = |run: Run| Survey::from_run(run).map(drop).unwrap_err().to_string();
+    let mut transitions = Run::new(Vec::new());
+    transitions.chromatograms.push(Chromatogram::new("SRM 205 > 188", [(1.0, 5.0)]));
+    let message = said(transitions);
+    assert!(
+        message.contains("SRM") && message.contains("table of areas") && !message.contains('0'),
+        "{message}"
+    );
+    let mut fragments = Spectrum::new(1.0, vec![100.0], vec![5.0]).unwrap();
+    fragments.ms_level = 2;
+    assert!(said(Run::new(vec![fragments])).contains("MS level filter"));
+    assert!(said(Run::new(Vec::new())).contains("acquisition"));
 }
