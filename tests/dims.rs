@@ -147,3 +147,45 @@ fn profiles_are_centroided_or_kept_whole_and_polarities_stay_apart() {
     let apex = features.numbers("mz").iter().position(|&mz| mz > 100.9995).unwrap();
     assert!(values.numbers(&features.rows[apex][0]).iter().all(|height| (height / 1e4 - 1.0).abs() < 0.02));
 }
+
+#[test]
+fn the_rsd_filters_can_judge_signal_to_noise() {
+    use eluate::dims::{ScanProcessing, align, flag_rsd, process_scans};
+
+    // The spray doubles from scan to scan. The ion at 150 follows the noise, and that at 160 stays as it is.
+    let scan = |at: u8| {
+        let (gain, wobble) = (f64::from(1u8 << at), f64::from(at));
+        let intensity = vec![gain, gain, gain, gain * (100.0 + wobble), 100.0 + wobble];
+        let mut scan = Spectrum::new(wobble, vec![110.0, 120.0, 130.0, 150.0, 160.0], intensity).unwrap();
+        (scan.mode, scan.scan_window) = (SpectrumMode::Centroid, Some((100.0, 200.0)));
+        scan
+    };
+    let list = |scans: Vec<Spectrum>, settings: &ScanProcessing| {
+        process_scans("a", Run::new(scans), settings).map(|mut processed| processed.lists.remove(0))
+    };
+    let singles: Vec<_> = (0..3)
+        .map(|at| {
+            let mut single = list(vec![scan(at)], &ScanProcessing::default()).unwrap();
+            single.id = at.to_string();
+            single
+        })
+        .collect();
+    let mut settings = ScanProcessing::default();
+    settings.max_scan_rsd = Some(5.0);
+    for (attribute, kept) in [("intensity", 1), ("snr", 0)] {
+        settings.scan_rsd_on = attribute.into();
+        let averaged = list((0..3).map(scan).collect(), &settings).unwrap();
+        assert_eq!((averaged.mz(), averaged.kept_rows()), (&[150.0, 160.0][..], vec![kept]));
+        let mut matrix = align(&singles, 2.0).unwrap();
+        flag_rsd(&mut matrix, attribute, None, 5.0).unwrap();
+        assert_eq!(matrix.kept_peaks(), [kept]);
+    }
+    settings.scan_rsd_on = "height".into();
+    assert!(settings.check().unwrap_err().to_string().contains("intensity or snr"));
+
+    let desk = Desk::new();
+    infusions(&desk, |_| ());
+    let set = ["--set", "extract.scan_rsd_on=snr", "--set", "extract.max_scan_rsd=30"];
+    desk.run(&[&["run", "runs", "--until", "extract", "--no-report", "-o", "out"], &set[..]].concat());
+    assert!(!desk.csv("out/features.csv").rows.is_empty());
+}

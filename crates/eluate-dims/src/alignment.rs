@@ -6,7 +6,7 @@ use std::ops::Range;
 use eluate_align::cluster_mz;
 use eluate_core::{Attribute, AttributeKind, Error, PeakList, PeakMatrix, Result};
 
-use crate::matrix::statistics;
+use crate::matrix::{rsd, statistics};
 use crate::settings::check_ppm;
 
 /// The most numbers in all the tables of a matrix: 16 GB.
@@ -82,6 +82,14 @@ impl<'a> Clusters<'a> {
             |cluster| self.cells(cluster).map(|cell| (cell_mean(&intensities, cell), cell.len() as f64));
         attributes.extend(statistics((0..self.len()).map(cells), self.lists.len()));
         PeakList::new(id, attributes)
+    }
+
+    /// The RSD of the attribute `name` over the lists of each cluster, as `rsd_<name>`.
+    pub fn rsd(&self, name: &str) -> Result<Attribute> {
+        let columns = self.columns(name)?;
+        let of =
+            |cluster| rsd(&self.cells(cluster).map(|cell| cell_mean(&columns, cell)).collect::<Vec<_>>());
+        Ok(Attribute::real(format!("rsd_{name}"), (0..self.len()).map(of)))
     }
 
     /// A table for each of the attributes `names`, and one of counts.

@@ -6,7 +6,7 @@ use eluate_core::{
 };
 use eluate_qc::{MissingFilter, PrevalenceFilter, filter_missing, filter_prevalence};
 
-use crate::matrix::{rows_of, statistics_of};
+use crate::matrix::{rows_of, rsd};
 use crate::settings::check_range;
 use crate::{BlankFraction, filter_blank_fraction};
 
@@ -64,10 +64,16 @@ pub fn flag_fraction(matrix: &mut PeakMatrix, min: f64, within: bool) -> Result<
 }
 
 /// Adds `rsd_flag`: whether a peak's RSD over the samples of `class`, or over all, is at most `max` percent.
-pub fn flag_rsd(matrix: &mut PeakMatrix, class: Option<&str>, max: f64) -> Result<()> {
+///
+/// The RSD is that of the table `attribute`, such as `intensity` or `snr`.
+pub fn flag_rsd(matrix: &mut PeakMatrix, attribute: &str, class: Option<&str>, max: f64) -> Result<()> {
     check_range("the RSD limit", max, 0.0, 1e12)?;
-    let [_, _, rsd, ..] = statistics_of(matrix, &rows_of(matrix, class)?)?;
-    matrix.add_flag("rsd_flag", &rsd.values.iter().map(|&rsd| rsd <= max).collect::<Vec<_>>())
+    let (table, rows, width) = (matrix.table(attribute)?, rows_of(matrix, class)?, matrix.peaks());
+    let passes = |peak: usize| {
+        let present = rows.iter().filter(|&&row| matrix.is_present(row, peak));
+        rsd(&present.map(|row| table[row * width + peak]).collect::<Vec<_>>()) <= max
+    };
+    matrix.add_flag("rsd_flag", &(0..width).map(passes).collect::<Vec<_>>())
 }
 
 /// Removes the samples that lack the share `limit` of the kept peaks, or more.

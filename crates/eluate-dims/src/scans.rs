@@ -147,11 +147,17 @@ fn clean(spectrum: &Spectrum, bounds: (f64, f64), settings: &ScanProcessing) -> 
 }
 
 fn average(id: &str, scans: &[PeakList], settings: &ScanProcessing) -> Result<PeakList> {
-    let mut list = Clusters::of(scans, settings.cut()).summarise(id)?;
+    let clusters = Clusters::of(scans, settings.cut());
+    let (mut list, mut judged) = (clusters.summarise(id)?, "rsd".to_owned());
+    if settings.scan_rsd_on != "intensity" {
+        let rsd = clusters.rsd(&settings.scan_rsd_on)?;
+        judged.clone_from(&rsd.name);
+        list = PeakList::new(id, [list.attributes(), &[rsd]].concat())?;
+    }
     list.flag_where("snr_flag", "snr", |_| true)?;
     list.flag_where("fraction_flag", "fraction", |fraction| fraction >= settings.min_fraction)?;
     if let Some(limit) = settings.max_scan_rsd {
-        list.flag_where("rsd_flag", "rsd", |rsd| rsd < limit)?;
+        list.flag_where(&format!("{judged}_flag"), &judged, |rsd| rsd < limit)?;
     }
     for (name, &limit) in &settings.peak_min {
         list.flag_where(&format!("min_{name}_flag"), name, |value| value >= limit)?;

@@ -54,6 +54,8 @@ pub struct ScanProcessing {
     pub min_fraction: f64,
     /// A peak's RSD over the spectra must be below this, in percent.
     pub max_scan_rsd: Option<f64>,
+    /// What that RSD is taken of: `intensity` or `snr`.
+    pub scan_rsd_on: String,
     /// A peak must exceed this share of the highest at its nominal mass.
     pub ringing: Option<f64>,
     /// Whether the events are trimmed where they overlap and joined. If not, each is a list of its own.
@@ -81,6 +83,7 @@ impl Default for ScanProcessing {
             min_scans: 1,
             min_fraction: 0.5,
             max_scan_rsd: None,
+            scan_rsd_on: "intensity".into(),
             ringing: None,
             stitch: true,
             include_events: Vec::new(),
@@ -101,6 +104,11 @@ impl ScanProcessing {
         check_range("the least fraction of scans", self.min_fraction, 0.0, 1.0)?;
         check_range("the RSD limit", self.max_scan_rsd.unwrap_or(0.0), 0.0, 1e12)?;
         check_range("the ringing threshold", self.ringing.unwrap_or(0.0), 0.0, 1.0)?;
+        if !matches!(&*self.scan_rsd_on, "intensity" | "snr") {
+            return Err(
+                Error::setting(format!("scan_rsd_on is {:?}", self.scan_rsd_on)).fix("use intensity or snr")
+            );
+        }
         if !self.include_events.is_empty() && !self.exclude_events.is_empty() {
             return Err(
                 Error::setting("scan events are both included and excluded").fix("use one of the two")

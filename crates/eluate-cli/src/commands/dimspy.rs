@@ -47,7 +47,7 @@ pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
             let mut matrix = inputs::matrix(&arguments.files.input, arguments.labels.as_deref())?;
             dims::flag_fraction(&mut matrix, arguments.min_fraction, arguments.within)?;
             if let Some(limit) = arguments.rsd_threshold {
-                dims::flag_rsd(&mut matrix, arguments.qc_label.as_deref(), limit)?;
+                dims::flag_rsd(&mut matrix, "intensity", arguments.qc_label.as_deref(), limit)?;
             }
             save(&Contents::Matrix(matrix), &arguments.files.output)
         }
