@@ -108,3 +108,17 @@ fn real_runs_become_mzml_unchanged() {
         assert!(desk.run(&["run", "run.mzML", "--dry-run"]).stdout.contains("gcms-quad"));
     }
 }
+
+#[test]
+fn classes_are_aligned_with_a_gap_penalty_of_their_own() {
+    let desk = desk(3.0);
+    let run = ["run", "runs", "--until", "extract", "--no-report", "-o", "out"];
+    let compounds = |gap: &str| {
+        let set = ["extract.class_rt_tolerance=10", "extract.merge_duplicates=false", gap];
+        desk.run(&[&run[..], &set.map(|setting| ["--set", setting]).concat()].concat());
+        desk.csv("out/features.csv").rows.len()
+    };
+    // When a gap costs nothing, no class is matched to another.
+    assert!(2 * compounds("extract.class_gap=0") > 3 * compounds("extract.class_gap=0.3"));
+    desk.refuse(&[&run[..], &["--set", "extract.class_gap=0.2"]].concat(), &["class_rt_tolerance"]);
+}

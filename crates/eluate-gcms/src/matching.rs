@@ -53,9 +53,9 @@ pub(crate) fn match_runs(
     let rt_tolerance = settings.rt_tolerance.unwrap_or(peak_width.max(4.0 * drift.residual));
 
     let mut stages = Vec::new();
-    let aligner = |tolerance| Progressive::new(&prints, SpectralSimilarity::new(tolerance), settings.gap);
+    let aligner = |tolerance, gap| Progressive::new(&prints, SpectralSimilarity::new(tolerance), gap);
     let mut align_runs = |name: &str, runs: &[usize]| {
-        let aligner = aligner(rt_tolerance);
+        let aligner = aligner(rt_tolerance, settings.gap);
         let (positions, tree) = aligner.align(runs.iter().map(|&run| aligner.single(run)).collect());
         stages.push(Stage {
             name: name.into(),
@@ -71,7 +71,8 @@ pub(crate) fn match_runs(
             positions.retain(|position| position.members.len() >= settings.peaks_needed(runs.len()));
             positions
         });
-        let (positions, tree) = aligner(tolerance).align(within.collect());
+        let (positions, tree) =
+            aligner(tolerance, settings.class_gap.unwrap_or(settings.gap)).align(within.collect());
         stages.push(Stage {
             name: "classes".into(),
             leaves: classes.iter().map(|class| class.0.clone()).collect(),

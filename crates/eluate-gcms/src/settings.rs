@@ -98,6 +98,8 @@ pub struct Extraction {
     pub spectrum_power: f64,
     /// The cost of leaving a peak unmatched. Peaks match only if their similarity is over `1 - 2 * gap`.
     pub gap: f64,
+    /// That cost between classes, with `class_rt_tolerance`; the same if `None`.
+    pub class_gap: Option<f64>,
     /// A compound needs peaks in this many runs of one class, or in all of a smaller class.
     pub min_peaks: usize,
     /// And in this share of them.
@@ -144,6 +146,7 @@ impl Default for Extraction {
             class_rt_tolerance: None,
             spectrum_power: 0.5,
             gap: 0.3,
+            class_gap: None,
             min_peaks: 2,
             min_fraction: 0.25,
             merge_duplicates: true,
@@ -207,12 +210,17 @@ impl Extraction {
             ("class_rt_tolerance", self.class_rt_tolerance, 0.001, 3600.0),
             ("spectrum_power", Some(self.spectrum_power), 0.0, 4.0),
             ("gap", Some(self.gap), 0.0, 1.0),
+            ("class_gap", self.class_gap, 0.0, 1.0),
             ("min_fraction", Some(self.min_fraction), 0.0, 1.0),
         ];
         for (name, value, low, high) in ranges {
             if let Some(value) = value.filter(|value| !(low..=high).contains(value)) {
                 return Err(Error::setting(format!("{name} is {value}")).fix(format!("use {low} to {high}")));
             }
+        }
+        if self.class_gap.is_some() && self.class_rt_tolerance.is_none() {
+            return Err(Error::setting("class_gap is set, but the classes are not aligned apart")
+                .fix("set class_rt_tolerance too"));
         }
         if self.fill_gaps && self.quantity == Quantity::Total {
             return Err(Error::setting("a gap has no peak whose total area could be taken")
