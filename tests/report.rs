@@ -222,3 +222,12 @@ fn spiked_standards_are_followed_in_the_report() {
     assert_eq!(desk.csv("out/standards.csv").cell("spike", "found"), "3");
     assert!(desk.text("out/report.html").contains("spike: area"));
 }
+
+#[test]
+fn summed_scores_and_violins_are_drawn() {
+    let desk = marked_up_study();
+    desk.run(&["report", "out", "--figures", "figures"]);
+    assert!(desk.text("figures/outliers-summed.svg").contains(">percentile<"));
+    let violins = desk.text("figures/total-spread-as-extracted.svg");
+    assert!(["Study, batch 1", "Study, batch 2", "Pooled QC"].iter().all(|name| violins.contains(name)));
+}

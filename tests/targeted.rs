@@ -65,6 +65,7 @@ fn batches_merge_at_their_strictest_limits() {
         ["Accuracy and precision", "A along the run", "Values lost to the merged limits"]
             .iter()
             .all(|title| report.contains(title))
+            && report.contains("Quantified values only")
     );
 }
 

@@ -198,6 +198,7 @@ pub fn pca(data: &mut Dataset, settings: &Pca) -> Result<()> {
         names.iter().zip(values).filter(|(_, value)| **value > limit).map(|(name, _)| *name).collect()
     };
     let sizes = placed.scores.mapv(f64::abs).sum_axis(Axis(1)).to_vec();
+    let strong_limit = quantile(&sizes[..fitted], settings.strong_percentile / 100.0);
     let result = serde_json::json!({
         "components": count,
         "samples": fitted,
@@ -208,10 +209,11 @@ pub fn pca(data: &mut Dataset, settings: &Pca) -> Result<()> {
         "confidence": settings.confidence,
         "t2_critical": t2_limit,
         "dmodx_critical": dmodx_limit,
+        "strong_critical": strong_limit,
         "ellipse": axes(model.t2_limit(2, settings.confidence)),
         "t2_outliers": above(&placed.t2, t2_limit),
         "dmodx_outliers": above(&placed.dmodx, dmodx_limit),
-        "strong_outliers": above(&sizes, quantile(&sizes[..fitted], settings.strong_percentile / 100.0)),
+        "strong_outliers": above(&sizes, strong_limit),
     });
     let name = &settings.output;
     data.set_result(name, result);

@@ -26,6 +26,7 @@ mod sections;
 mod spectrum;
 mod verdict;
 mod view;
+mod violins;
 mod words;
 
 pub use figure::Figure;

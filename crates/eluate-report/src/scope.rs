@@ -9,12 +9,15 @@ use crate::ReportOptions;
 use crate::draw::{MOST_POINTS, grouped, thinned, thinning};
 use crate::figure::palette::{self, EXCLUDED, GREY, INK, KINDS, kind_of};
 use crate::figure::{Axis, Figure, Layer, Mark};
+use crate::violins::violins;
 use crate::words::spoken;
 
 /// The most groups that get a colour each.
 const MOST_GROUPS: usize = 18;
 /// The most columns of the sheet that a figure can be coloured by.
 const MOST_COLUMNS: usize = 14;
+/// The most batches that get a violin each.
+const MOST_BATCHES: usize = 6;
 
 pub(crate) struct Scope<'a> {
     /// After the last step.
@@ -163,6 +166,34 @@ impl<'a> Scope<'a> {
     pub fn along_run(&self, id: &str, title: &str, y: Axis, value: impl Fn(usize) -> f64) -> Figure {
         let layers = self.by_kind(&self.rows, |row| (self.position(row), value(row)));
         self.with_batch_starts(Figure::new(id, title, self.run_axis(), y).with(layers))
+    }
+
+    /// A number of each of `rows` by kind of sample. The study samples of a few batches stand apart.
+    pub fn spread_by_kind(
+        &self,
+        id: &str,
+        title: &str,
+        y: Axis,
+        rows: &[usize],
+        value: impl Fn(usize) -> f64,
+    ) -> Figure {
+        let mut series = Vec::new();
+        for (name, style, rows) in self.kinds(rows) {
+            let batches = self.levels(&rows, "batch");
+            let is_split = name == KINDS[0].0
+                && (2..=MOST_BATCHES).contains(&batches.len())
+                && rows.iter().all(|&row| self.sample(row).batch.is_some());
+            let parts = match is_split {
+                true => {
+                    batches.into_iter().map(|(batch, rows)| (format!("Study, batch {batch}"), rows)).collect()
+                }
+                false => vec![(name.to_owned(), rows)],
+            };
+            series.extend(
+                parts.into_iter().map(|(name, rows)| (name, style, rows.into_iter().map(&value).collect())),
+            );
+        }
+        violins(id, title, "Type of sample", y, series)
     }
 
     /// Marks where each batch but the first begins, if the batches follow one another.

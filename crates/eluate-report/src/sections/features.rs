@@ -92,12 +92,22 @@ fn totals(scope: &Scope, section: &mut Section) {
         (spoken(column).to_owned(), scope.with_batch_starts(figure).read_as(reading))
     });
     section.choice("Colour by", figures);
-    let curated = scope.along_run("total-curated", "Total intensity after curation", y(), |row| {
+    let total = |row: usize| {
         if scope.sample(row).is_included() { scope.of_sample(row, "total_intensity") } else { f64::NAN }
-    });
+    };
+    let curated = scope.along_run("total-curated", "Total intensity after curation", y(), total);
     section.figure(curated.read_as(
         "The same for the kept features, corrected and normalised. The pooled QCs should now lie level.",
     ));
+    let stages: [(_, &dyn Fn(usize) -> f64); 2] =
+        [("as extracted", &|row| totals[row]), ("after curation", &total)];
+    let spreads = stages.map(|(stage, value)| {
+        let (id, title) =
+            (format!("total-spread-{}", slug(stage)), format!("Spread of total intensity {stage}"));
+        let figure = scope.spread_by_kind(&id, &title, y(), &scope.rows, value);
+        (stage.to_owned(), figure.read_as("The pooled QCs should spread least."))
+    });
+    section.choice("Stage", spreads);
 }
 
 fn precision(scope: &Scope, section: &mut Section) {

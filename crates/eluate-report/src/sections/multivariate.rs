@@ -232,6 +232,14 @@ fn outliers(scope: &Scope, model: &Model, section: &mut Section) {
                 .remark("A few exceed it by chance."),
         );
     }
+    let columns: Vec<_> = (1..=model.components()).map(|component| format!("pc{component}")).collect();
+    let y = Axis::from_zero("Sum of absolute scores (no unit)");
+    let summed = scope.along_run("outliers-summed", "Summed scores", y, |row| {
+        columns.iter().map(|column| model.value(row, column).abs()).sum()
+    });
+    section.figure(summed.level(model.result["strong_critical"].as_f64(), "percentile").read_as(
+        "How far each sample lies from the centre, over all components. The line is a percentile, so some always lie above it: look for those far above.",
+    ));
     let lines = [("t2_outliers", "T²"), ("dmodx_outliers", "DModX")].into_iter().filter_map(|(key, name)| {
         let mut names = model.names(key);
         names.retain(|name| scope.row(name).is_some());

@@ -33,6 +33,7 @@ pub(super) fn section(scope: &Scope) -> Section {
     overview(scope, &kept, &mut section);
     section.figure(censored_along_run(scope, &kept));
     section.choice("Feature", each(against_limits));
+    section.choice("Feature", each(spread));
     if let Some(table) = scope.data.table("accuracy_precision").filter(|table| table.rows() > 0) {
         section.heading("Accuracy and precision");
         accuracy(table, &mut section);
@@ -104,11 +105,13 @@ fn censored_along_run(scope: &Scope, kept: &[usize]) -> Option<Figure> {
     )
 }
 
-/// The values as they were measured, before any dilution was undone, since the limits apply to those.
-fn against_limits(scope: &Scope, column: usize) -> Option<Figure> {
+/// Where each sample's value is drawn, and the rows that are quantified, below a limit and above one.
+///
+/// The values are as they were measured, before any dilution was undone, since the limits apply to those.
+fn as_measured(scope: &Scope, column: usize) -> Option<(Vec<f64>, [Vec<usize>; 3])> {
     let (data, id) = (scope.extracted, &scope.feature(column).id);
     let own = data.features().iter().position(|feature| feature.id == *id)?;
-    let [lod, lloq, uloq] = ["lod", "lloq", "uloq"].map(|limit| known(scope, column, limit));
+    let uloq = known(scope, column, "uloq");
     let (mut places, mut sides) =
         (vec![f64::NAN; scope.data.samples().len()], [Vec::new(), Vec::new(), Vec::new()]);
     for (at, sample) in data.samples().iter().enumerate() {
@@ -126,6 +129,34 @@ fn against_limits(scope: &Scope, column: usize) -> Option<Figure> {
         places[row] = place;
         sides[side].push(row);
     }
+    Some((places, sides))
+}
+
+fn with_limits(scope: &Scope, column: usize, figure: Figure) -> Figure {
+    ["lod", "lloq", "uloq"]
+        .iter()
+        .fold(figure, |figure, limit| figure.level(known(scope, column, limit), limit.to_uppercase()))
+}
+
+fn spread(scope: &Scope, column: usize) -> Option<Figure> {
+    let (id, (places, [quantified, below, above])) = (&scope.feature(column).id, as_measured(scope, column)?);
+    let figure = scope.spread_by_kind(
+        &format!("spread-{column}-{}", slug(id)),
+        &format!("{id} by type of sample"),
+        Axis::from_zero(amount(scope, column)),
+        &quantified,
+        |row| places[row],
+    );
+    let reading = format!(
+        "Quantified values only: {} below a limit and {} above one are not drawn.",
+        below.len(),
+        above.len()
+    );
+    Some(with_limits(scope, column, figure).wide().read_as(reading))
+}
+
+fn against_limits(scope: &Scope, column: usize) -> Option<Figure> {
+    let (id, (places, sides)) = (&scope.feature(column).id, as_measured(scope, column)?);
     let point = |row: usize| (scope.position(row), places[row]);
     let censored = [(&sides[1], SKY, "Below the limit"), (&sides[2], RED, "Above the limit")].map(
         |(rows, style, name)| {
@@ -140,12 +171,7 @@ fn against_limits(scope: &Scope, column: usize) -> Option<Figure> {
         scope.run_axis(),
         Axis::from_zero(amount(scope, column)),
     );
-    let figure = figure
-        .with(scope.by_kind(&sides[0], point))
-        .with(censored)
-        .level(lod, "LOD")
-        .level(lloq, "LLOQ")
-        .level(uloq, "ULOQ");
+    let figure = with_limits(scope, column, figure.with(scope.by_kind(&sides[0], point)).with(censored));
     let reading = "Values between the dashed limits are quantified. Censored ones are drawn where the instrument put them, or at 0 if it gave no number.";
     Some(scope.with_batch_starts(figure).wide().read_as(reading))
 }
