@@ -33,7 +33,7 @@ pub(crate) fn trace(scans: &Scans, tracing: Tracing) -> impl Iterator<Item = Reg
     };
     seeds(columns, &tracing)
         .into_iter()
-        .filter_map(move |seed| (!tracer.taken[seed]).then(|| tracer.grow(seed)))
+        .filter_map(move |seed| if tracer.taken[seed] { None } else { Some(tracer.grow(seed)) })
 }
 
 /// The strong points that are at least as high as a strong neighbour in the scans before and after.
