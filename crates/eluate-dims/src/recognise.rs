@@ -79,7 +79,8 @@ pub fn is_steady(run: &Run) -> bool {
         let height = |scan: &&Spectrum| highest_near(scan, mz, 0.2).map_or(0.0, |point| point.1);
         median(&event.spectra.iter().map(height).collect::<Vec<_>>()) >= 0.3 * greatest
     };
-    ions.len() >= 20 && (is_brief || 10 * ions.iter().filter(is_lasting).count() >= 9 * ions.len())
+    let mut fleeting = ions.iter().filter(|ion| !is_lasting(ion));
+    ions.len() >= 20 && (is_brief || fleeting.nth(ions.len() / 10).is_none())
 }
 
 /// A clustering cut from how far strong ions move between successive centroided scans; at least the usual one.

@@ -4,6 +4,9 @@ use eluate_core::{Polarity, Run, Spectrum};
 use eluate_numeric::{mean, median, std_dev};
 use serde::Serialize;
 
+/// Enough points to tell a quadrupole by.
+const SAMPLED_POINTS: usize = 30_000;
+
 /// The pace and the fullness of a run's survey scans. What too few scans leave open is NaN.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -94,7 +97,9 @@ pub fn is_gcms(run: &Run) -> bool {
     }
     let lowest = scans.iter().filter_map(|scan| scan.mz().first().copied()).fold(f64::MAX, f64::min);
     let (mut pairs, mut close, mut coarse) = (0, 0, 0);
-    for pair in scans.iter().step_by(scans.len() / 200 + 1).flat_map(|scan| scan.mz().windows(2)) {
+    let points: usize = scans.iter().map(|scan| scan.mz().len()).sum();
+    let step = (points / SAMPLED_POINTS).min(scans.len() / 20).max(scans.len() / 200) + 1;
+    for pair in scans.iter().step_by(step).flat_map(|scan| scan.mz().windows(2)) {
         pairs += 1;
         close += usize::from(pair[1] - pair[0] < 0.3);
         // Quadrupoles report m/z in twentieths or coarser.

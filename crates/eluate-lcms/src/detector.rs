@@ -52,22 +52,21 @@ impl Detector {
             return Err(Error::input(format!("the runs have no scans of {} polarity", polarity.name()))
                 .fix("leave extract.polarity unset; `eluate inspect` shows what a file holds"));
         }
+        // A task for each run, so that no thread is left with two while another has none.
+        let each = || scans.par_iter().with_max_len(1);
         let unknown = |what: &str, key: &str| {
             Error::input(format!("the runs show too few chromatographic peaks to estimate the {what}"))
                 .fix(format!("check that they are LC-MS runs, or set extract.{key}"))
         };
         let tolerance = match (settings.mz_ppm, settings.mz_da) {
-            (None, None) => {
-                estimate::tolerance(scans.par_iter().flat_map_iter(|s| estimate::mz_scatter(s)).collect())
-                    .ok_or_else(|| unknown("m/z tolerance", "mz_ppm"))??
-            }
+            (None, None) => estimate::tolerance(each().flat_map_iter(|s| estimate::mz_scatter(s)).collect())
+                .ok_or_else(|| unknown("m/z tolerance", "mz_ppm"))??,
             (ppm, da) => MzTolerance::new(ppm.unwrap_or(0.0), da.unwrap_or(0.0))?,
         };
-        let levels = || scans.par_iter().map(|scans| estimate::noise_level(scans, tolerance)).collect();
+        let levels = || each().map(|scans| estimate::noise_level(scans, tolerance)).collect();
         let noise_level = settings.noise_level.or_else(|| estimate::typical(levels()));
         let noise_level = noise_level.ok_or_else(|| unknown("noise level", "noise_level"))?;
-        let widths =
-            || scans.par_iter().flat_map_iter(|s| estimate::peak_widths(s, tolerance, noise_level)).collect();
+        let widths = || each().flat_map_iter(|s| estimate::peak_widths(s, tolerance, noise_level)).collect();
         let peak_width = settings.peak_width.or_else(|| estimate::typical(widths()));
         let peak_width = peak_width.ok_or_else(|| unknown("peak width", "peak_width"))?;
         Ok(Self { tolerance, peak_width, noise_level, method: settings.peak_method })

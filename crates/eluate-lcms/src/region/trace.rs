@@ -3,10 +3,13 @@
 use std::ops::Range;
 
 use eluate_core::MzTolerance;
+use rayon::prelude::*;
 
 use super::Region;
 use crate::Scans;
 use crate::scans::{Columns, Point};
+
+const COLUMNS_TO_A_TASK: usize = 64;
 
 /// How [`trace`] follows ions.
 #[derive(Clone, Copy, Debug)]
@@ -41,8 +44,7 @@ fn seeds(columns: &Columns, tracing: &Tracing) -> Vec<usize> {
     let (points, floor) = (&columns.points[..], tracing.seed_intensity as f32);
     let (relative, absolute) = ((tracing.tolerance.ppm() / 1e6) as f32, tracing.tolerance.da() as f32);
     let window = |point: &Point| (relative * point.mz).max(absolute);
-    let (mut seeds, mut strong) = (Vec::new(), Vec::new());
-    for column in 0..columns.len() {
+    let add_column = |(mut seeds, mut strong): (Vec<u64>, Vec<usize>), column: usize| {
         // Whether a point is strong cannot be predicted, so this gathers them without a branch.
         strong.resize(columns.column(column).len(), 0);
         let mut count = 0;
@@ -50,7 +52,7 @@ fn seeds(columns: &Columns, tracing: &Tracing) -> Vec<usize> {
             strong[count] = at;
             count += usize::from(points[at].intensity >= floor);
         }
-        let strong = &strong[..count];
+        strong.truncate(count);
         for (rank, &at) in strong.iter().enumerate() {
             let point = &points[at];
             let (low, high) = (point.mz - window(point), point.mz + window(point));
@@ -75,7 +77,11 @@ fn seeds(columns: &Columns, tracing: &Tracing) -> Vec<usize> {
                 seeds.push(u64::from(!point.intensity.to_bits()) << 32 | at as u64);
             }
         }
-    }
+        (seeds, strong)
+    };
+    let parts =
+        (0..columns.len()).into_par_iter().with_min_len(COLUMNS_TO_A_TASK).fold(Default::default, add_column);
+    let mut seeds = parts.map(|part| part.0).collect::<Vec<_>>().concat();
     seeds.sort_unstable();
     let position = |seed: &u64| *seed as u32 as usize;
     for equals in seeds.chunk_by_mut(|a, b| a >> 32 == b >> 32) {
