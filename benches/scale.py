@@ -20,8 +20,8 @@ LARGE_RUN = "samples=1 pools=0 blanks=0 batches=1 run_seconds=1800 compounds=500
 SAMPLES, FEATURES, BATCH, POOL_EVERY = 5000, 20000, 100, 10
 PATTERNS = 5
 
-Study = tuple[str, Callable[[Path], object], str]
-"""Its name, what makes it in a folder, and the options to run it with."""
+Study = tuple[str, Callable[[Path], object]]
+"""Its name, and what makes it in a folder."""
 
 
 def link_runs(source: Path, pattern: str, count: int, folder: Path) -> None:
@@ -71,15 +71,15 @@ def link_spectra(source: Path, count: int, folder: Path) -> None:
 
 def studies(data: Path, eluate: Path) -> Iterator[Study]:
     for count in (200, 2000):
-        yield f"LC-MS, {count} runs", partial(link_runs, data / "lcms/nist/qc", "*.mzML*", count), ""
+        yield f"LC-MS, {count} runs", partial(link_runs, data / "lcms/nist/qc", "*.mzML*", count)
     for count in (50, 500):
-        yield f"GC-MS, {count} runs", partial(link_runs, data / "gcms/eley_geco", "*.JDX", count), ""
+        yield f"GC-MS, {count} runs", partial(link_runs, data / "gcms/eley_geco", "*.JDX", count)
     for count in (100, 1000):
-        yield f"infusion, {count} runs", partial(link_runs, data / "dims/qc17", "*.mzML*", count), ""
+        yield f"infusion, {count} runs", partial(link_runs, data / "dims/qc17", "*.mzML*", count)
     for count in (50, 500):
-        yield f"NMR, {count} spectra", partial(link_spectra, data / "nmr/urine", count), ""
-    yield "one large mzML file", partial(simulate_large_run, eluate), ""
-    yield f"table, {SAMPLES} by {FEATURES}", write_large_table, ""
+        yield f"NMR, {count} spectra", partial(link_spectra, data / "nmr/urine", count)
+    yield "one large mzML file", partial(simulate_large_run, eluate)
+    yield f"table, {SAMPLES} by {FEATURES}", write_large_table
 
 
 def main() -> None:
@@ -90,7 +90,7 @@ def main() -> None:
     parser.add_argument("--eluate", type=Path, default=ROOT / "target/release/eluate", help="the binary")
     arguments = parser.parse_args()
     print("| study | its GB | seconds | peak MB |\n" + "| --- " * 4 + "|")
-    for name, make, options in studies(arguments.reference / "data", arguments.eluate):
+    for name, make in studies(arguments.reference / "data", arguments.eluate):
         if arguments.only is None or any(word in name for word in arguments.only):
             folder = arguments.folder / name.replace(",", "").replace(" ", "-")
             if not folder.exists():
@@ -98,7 +98,7 @@ def main() -> None:
                 make(folder)
             size = sum(file.stat().st_size for file in folder.rglob("*")) / 1e9
             result = arguments.folder / "result"
-            cost, _ = measure([arguments.eluate, "run", folder, *options.split(), "--no-cache", "-o", result])
+            cost, _ = measure([arguments.eluate, "run", folder, "--no-cache", "-o", result])
             print(f"| {name} | {size:.2f} | {cost.seconds:.1f} | {cost.megabytes:.0f} |", flush=True)
 
 

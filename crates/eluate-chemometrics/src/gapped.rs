@@ -1,7 +1,7 @@
 //! A scaled matrix with gaps, held once however often the gaps are filled.
 
 use eluate_core::ndarray::{Array1, Array2, ArrayView2, ArrayViewMut1, Axis};
-use eluate_numeric::product;
+use eluate_numeric::{par_rows, product};
 use rayon::prelude::*;
 
 /// How often a row's gaps are filled again from its scores.
@@ -13,10 +13,6 @@ pub(crate) struct Gapped {
     gaps: Vec<Vec<u32>>,
 }
 
-fn rows_of(matrix: &mut Array2<f64>) -> impl IndexedParallelIterator<Item = (usize, ArrayViewMut1<'_, f64>)> {
-    matrix.rows_mut().into_iter().collect::<Vec<_>>().into_par_iter().enumerate()
-}
-
 impl Gapped {
     /// NaN is a gap. It starts as 0, which is its column's mean.
     pub fn new(mut scaled: Array2<f64>) -> Self {
@@ -26,7 +22,7 @@ impl Gapped {
             gaps.iter().for_each(|&column| row[column as usize] = 0.0);
             gaps
         };
-        Self { gaps: rows_of(&mut scaled).map(take_gaps).collect(), filled: scaled }
+        Self { gaps: par_rows(&mut scaled).map(take_gaps).collect(), filled: scaled }
     }
 
     pub fn filled(&self) -> ArrayView2<'_, f64> {
@@ -38,7 +34,7 @@ impl Gapped {
     }
 
     fn fill(&mut self, value: impl Fn(usize, usize) -> f64 + Sync) {
-        rows_of(&mut self.filled).zip(&self.gaps).for_each(|((number, mut row), gaps)| {
+        par_rows(&mut self.filled).zip(&self.gaps).for_each(|((number, mut row), gaps)| {
             gaps.iter().for_each(|&column| row[column as usize] = value(number, column as usize));
         });
     }
@@ -56,7 +52,7 @@ impl Gapped {
     /// The scores of each row from its known cells. The gaps must be empty.
     pub fn scores(&self, loadings: &Array2<f64>) -> Array2<f64> {
         let mut scores = product(self.filled(), loadings.view());
-        rows_of(&mut scores).zip(&self.gaps).filter(|(_, gaps)| !gaps.is_empty()).for_each(
+        par_rows(&mut scores).zip(&self.gaps).filter(|(_, gaps)| !gaps.is_empty()).for_each(
             |((_, mut scores), gaps)| {
                 // The steps tend to the least-squares scores on the known cells; stopping early keeps them tame.
                 let absent =
@@ -74,7 +70,7 @@ impl Gapped {
         let components: Vec<Array1<f64>> =
             loadings.columns().into_iter().map(|own| own.to_vec().into()).collect();
         let mut squares = Array2::zeros((self.gaps.len(), components.len() + 1));
-        rows_of(&mut squares).zip(&self.gaps).for_each(|((row, mut squares), gaps)| {
+        par_rows(&mut squares).zip(&self.gaps).for_each(|((row, mut squares), gaps)| {
             let mut residuals = self.filled.row(row).to_owned();
             for (removed, sum) in squares.iter_mut().enumerate() {
                 if let Some(last) = removed.checked_sub(1) {

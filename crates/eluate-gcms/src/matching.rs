@@ -27,15 +27,10 @@ pub(crate) struct Matching {
 
 /// The runs of each class, in order of appearance. Runs without a class are grouped by their type.
 fn classes(samples: &[Sample]) -> Vec<(String, Vec<usize>)> {
-    let mut classes: Vec<(String, Vec<usize>)> = Vec::new();
-    for (run, sample) in samples.iter().enumerate() {
-        let name = sample.class.as_deref().or(sample.sample_type.map(|kind| kind.name())).unwrap_or("study");
-        match classes.iter_mut().find(|class| class.0 == name) {
-            Some(class) => class.1.push(run),
-            None => classes.push((name.into(), vec![run])),
-        }
-    }
-    classes
+    eluate_numeric::grouped(0..samples.len(), |&run| {
+        let sample = &samples[run];
+        sample.class.as_deref().or(sample.sample_type.map(|kind| kind.name())).unwrap_or("study").to_owned()
+    })
 }
 
 pub(crate) fn match_runs(

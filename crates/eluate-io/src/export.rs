@@ -11,7 +11,7 @@ mod xlsx;
 
 use std::path::{Path, PathBuf};
 
-use eluate_core::{Dataset, Error, Facts, Feature, Note, Result, Source, Value};
+use eluate_core::{Dataset, Error, Facts, Feature, Note, Polarity, Result, Source, Value};
 pub use isatab::ISA_DETAILS;
 
 use crate::{OutputFolder, Study, files};
@@ -199,6 +199,10 @@ fn uri(file: &str) -> String {
         }
     };
     format!("file:///{}", file.bytes().map(escaped).collect::<String>())
+}
+
+fn has_polarity(data: &Dataset, polarity: Polarity) -> bool {
+    data.features().iter().any(|feature| feature.polarity() == polarity)
 }
 
 /// The number of charges on a feature's ion, of either sign; 1 if it is not known.

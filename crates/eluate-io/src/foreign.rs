@@ -52,7 +52,7 @@ const FORMATS: &[Foreign] = &[
     Foreign {
         name: "a library of spectra (MSP, MSL or MGF)",
         test: |source| {
-            let head = text::decode(source.head().into()).text.to_lowercase();
+            let head = text::head(source).to_lowercase();
             head.lines().any(|line| line.trim() == "begin ions" || line.starts_with("num peaks:"))
         },
         advice: "to name features from it, use --set identify.libraries=FILE; a run must be converted to mzML",

@@ -1,6 +1,6 @@
 //! The limits on input. `docs/formats.md` states each of them.
 
-use eluate_core::{Error, Result};
+use eluate_core::{Error, Result, Source};
 
 /// Bytes of one unpacked array of a spectrum or chromatogram.
 pub(crate) const ARRAY_BYTES: usize = 128_000_000;
@@ -41,6 +41,11 @@ const ZIP_ALLOWANCE_BYTES: u64 = 200_000_000;
 /// The most bytes to which an archive of `packed` bytes may unpack.
 pub(crate) fn unpacked_bytes(packed: u64) -> u64 {
     packed.saturating_mul(ZIP_RATIO).saturating_add(ZIP_ALLOWANCE_BYTES)
+}
+
+/// The same for a file, by its size on disk.
+pub(crate) fn room_for(source: &Source) -> u64 {
+    unpacked_bytes(source.path().metadata().map_or(0, |file| file.len()))
 }
 
 /// Fails if a table of this many cells is past the limit.

@@ -86,3 +86,8 @@ fn code_page(bytes: &[u8]) -> &'static Encoding {
     }
     detector.guess(None, false)
 }
+
+/// The start of a file as text, by which its format is told.
+pub(crate) fn head(source: &Source) -> String {
+    decode(source.head().into()).text
+}

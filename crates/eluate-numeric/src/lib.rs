@@ -23,7 +23,7 @@ mod svd;
 pub use correlation::{pearson, ranks, spearman};
 pub use line::{Line, interpolate};
 #[cfg(feature = "linalg")]
-pub use matrix::{matrix_from_fn, product};
+pub use matrix::{matrix_from_fn, par_rows, product};
 pub use subsets::{even_positions, grouped, thinned};
 pub use summary::{
     MAD_TO_SD, finite, mad, mean, median, median_in_place, quantile, quantile_in_place, std_dev, variance,

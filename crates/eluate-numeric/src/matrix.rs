@@ -2,7 +2,7 @@
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
-use ndarray::{Array2, ArrayView2};
+use ndarray::{Array2, ArrayView2, ArrayViewMut1};
 use rayon::prelude::*;
 
 /// The rows of a product that make one task.
@@ -41,6 +41,14 @@ pub fn product(left: ArrayView2<'_, f64>, right: ArrayView2<'_, f64>) -> Array2<
             })
         })
     })
+}
+
+/// Each row with its number, to be changed on all threads.
+#[doc(hidden)]
+pub fn par_rows(
+    matrix: &mut Array2<f64>,
+) -> impl IndexedParallelIterator<Item = (usize, ArrayViewMut1<'_, f64>)> {
+    matrix.rows_mut().into_iter().collect::<Vec<_>>().into_par_iter().enumerate()
 }
 
 /// `fill` gets the number of a block's first row, and its cells.

@@ -23,7 +23,7 @@ fn datasets(source: &Source) -> Result<Vec<Dataset>> {
 
 /// Tables may be packed, or never written, so a small file can declare any size.
 fn check_size(source: &Source, datasets: &[Dataset]) -> Result<()> {
-    let room = limits::unpacked_bytes(source.path().metadata().map_or(0, |file| file.len()));
+    let room = limits::room_for(source);
     let cells = |dataset: &Dataset| dataset.num_elements().map_or(u64::MAX, |count| count.saturating_mul(8));
     let bytes =
         |dataset: &Dataset| cells(dataset).max(dataset.raw_byte_len().map_or(u64::MAX, |bytes| bytes as u64));

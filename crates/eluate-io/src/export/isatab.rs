@@ -6,7 +6,7 @@ use std::path::Path;
 use eluate_core::{Dataset, Error, Facts, Note, Platform, Polarity, Result, Sample, Value, suggest};
 use serde_json::Value as Json;
 
-use super::{Parcel, best_candidates, note_censored, one_line, raw_files};
+use super::{Parcel, best_candidates, has_polarity, note_censored, one_line, raw_files};
 
 /// The form in which a user gives the study's details. A line is `key = value`.
 #[doc(hidden)]
@@ -138,8 +138,7 @@ pub(super) fn write(
     let is_nmr = data.platform() == Platform::Nmr;
     let acquisition = if is_nmr { "NMR spectroscopy" } else { "Mass spectrometry" };
     let has_column = !is_nmr && data.features().iter().any(|feature| feature.rt.is_some());
-    let signs = [Polarity::Positive, Polarity::Negative]
-        .map(|sign| data.features().iter().any(|feature| feature.polarity() == sign));
+    let signs = [Polarity::Positive, Polarity::Negative].map(|sign| has_polarity(data, sign));
     let polarity =
         ["", "negative", "positive", "alternating"][2 * usize::from(signs[0]) + usize::from(signs[1])];
     let mut parameters = vec![fixed("Instrument", detail("instrument"))];

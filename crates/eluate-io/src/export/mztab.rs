@@ -9,7 +9,7 @@ use eluate_numeric::{finite, mean, std_dev};
 use serde_json::Value as Json;
 
 use super::metaboanalyst::label;
-use super::{Parcel, best_candidates, charge, note_censored, one_line, raw_files, uri};
+use super::{Parcel, best_candidates, charge, has_polarity, note_censored, one_line, raw_files, uri};
 
 const SCORE: &str = "[,, eluate candidate score, ]";
 const MOLECULE_COLUMNS: &str = "SML_ID SMF_ID_REFS database_identifier chemical_formula smiles inchi chemical_name uri theoretical_neutral_mass adduct_ions reliability best_id_confidence_measure best_id_confidence_value";
@@ -160,8 +160,7 @@ fn metadata(
             "[,, signal of each feature, ]"
         },
     );
-    let has = |sign: Polarity| data.features().iter().any(|feature| feature.polarity() == sign);
-    let (positive, negative) = (has(Polarity::Positive), has(Polarity::Negative));
+    let [positive, negative] = [Polarity::Positive, Polarity::Negative].map(|sign| has_polarity(data, sign));
     let scans = [
         (positive || !negative, "[MS, MS:1000130, positive scan, ]"),
         (negative, "[MS, MS:1000129, negative scan, ]"),

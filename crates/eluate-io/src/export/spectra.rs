@@ -6,7 +6,7 @@ use eluate_core::{
 use serde_json::Value as Json;
 
 use super::metaboanalyst::label;
-use super::{Parcel, charge, note_censored, one_line, raw_files};
+use super::{Parcel, charge, has_polarity, note_censored, one_line, raw_files};
 use crate::results::csv_text;
 
 fn points(feature: &Feature, column: &str) -> Vec<(f64, f64)> {
@@ -80,11 +80,10 @@ fn tables(data: &Dataset, summary: &Json, parcel: &mut Parcel) -> Result<()> {
         ),
     );
     note_censored(data, "0", parcel);
-    if data.features().iter().any(|feature| feature.polarity() == Polarity::Unknown) {
+    if has_polarity(data, Polarity::Unknown) {
         parcel.notes.push(Note::info("features of unknown polarity are written as positive ions"));
     }
-    let has = |polarity: Polarity| data.features().iter().any(|feature| feature.polarity() == polarity);
-    if has(Polarity::Positive) && has(Polarity::Negative) {
+    if has_polarity(data, Polarity::Positive) && has_polarity(data, Polarity::Negative) {
         let note = Note::warning("positive and negative ions are mixed, but are normally analysed apart");
         parcel.notes.push(
             note.advise(

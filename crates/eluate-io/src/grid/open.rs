@@ -54,7 +54,7 @@ fn first_rows(source: &Source) -> Option<Vec<Grid>> {
     if is_parquet(source) {
         return Some(vec![parquet(source, Some(PREVIEW_ROWS)).ok()?]);
     }
-    let head = text::decode(source.head().into()).text;
+    let head = text::head(source);
     if head.is_empty()
         || head.contains('\0')
         || ["<?xml", "<!", "{", "%PDF"].iter().any(|start| head.trim_start().starts_with(start))

@@ -101,7 +101,7 @@ impl Parts {
 
 impl Workbook {
     pub fn open(source: &Source) -> Result<Self> {
-        let room = limits::unpacked_bytes(source.path().metadata().map_or(0, |file| file.len()));
+        let room = limits::room_for(source);
         Ok(Self { parts: Parts::open(source)?, room: room.min(limits::TEXT_BYTES) })
     }
 

@@ -39,7 +39,7 @@ impl Format for Jcamp {
     }
 
     fn recognises(&self, source: &Source) -> bool {
-        let head = text::decode(source.head().into()).text;
+        let head = text::head(source);
         let has = |labels: &[&str], word: &str| {
             records(&head)
                 .any(|record| labels.contains(&&*record.label) && record.value.to_lowercase().contains(word))
@@ -64,7 +64,7 @@ impl RunReader for Jcamp {
 
     fn read_header(&self, source: &Source) -> Result<RunHeader> {
         let mut reader = Reader::default();
-        records(&text::decode(source.head().into()).text).for_each(|record| reader.describe(&record));
+        records(&text::head(source)).for_each(|record| reader.describe(&record));
         Ok(reader.header)
     }
 }

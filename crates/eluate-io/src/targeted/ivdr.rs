@@ -54,8 +54,8 @@ impl IvdrAssay {
     pub fn of(source: &Source) -> Option<Self> {
         let marks = ["Quant-UR", "Quant-PS", "\"prediction\""];
         let is_report = is_report(source);
-        let by_content =
-            Self::ALL.into_iter().zip(marks).find(|(_, mark)| is_report && head(source).contains(mark));
+        let head = if is_report { text::head(source) } else { String::new() };
+        let by_content = Self::ALL.into_iter().zip(marks).find(|(_, mark)| head.contains(mark));
         let path = source.path();
         let is_in_place =
             is_report || path.ancestors().nth(2).is_some_and(|folder| folder.ends_with("pdata"));
@@ -65,11 +65,7 @@ impl IvdrAssay {
 }
 
 fn is_report(source: &Source) -> bool {
-    xml::has_root(source, &["RESULTS"]) && head(source).contains("<QUANTIFICATION")
-}
-
-fn head(source: &Source) -> String {
-    text::decode(source.head().into()).text
+    xml::has_root(source, &["RESULTS"]) && text::head(source).contains("<QUANTIFICATION")
 }
 
 /// `RACK/10` of `RACK_expno10.100000.10r` or `RACK_EXPNO_10`, which is what the spectrum is called.

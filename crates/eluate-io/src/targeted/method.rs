@@ -28,7 +28,7 @@ impl Format for Method {
     }
 
     fn recognises(&self, source: &Source) -> bool {
-        let head = text::decode(source.head().into()).text;
+        let head = text::head(source);
         head.trim_start().starts_with('{')
             && LISTS.iter().any(|list| list.0 != "IS" && head.contains(&format!("\"{}\"", list.0)))
     }

@@ -16,7 +16,7 @@ pub(crate) struct Point {
     pub intensity: f32,
 }
 
-/// Narrow stretches of m/z, each with about one point of every scan, in order of scan and m/z.
+/// Narrow stretches of m/z, a few for each point of a typical scan. Each is in order of scan and m/z.
 ///
 /// The bits of a positive float ascend with it, so the column of an m/z is a shift away.
 #[derive(Clone, Debug)]

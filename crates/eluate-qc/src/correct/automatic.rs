@@ -3,7 +3,7 @@
 
 use eluate_core::ndarray::{Array1, Array2, ArrayView1, ArrayViewMut1, Axis, Zip};
 use eluate_core::{Dataset, Note};
-use eluate_numeric::{finite, matrix_from_fn, median_in_place, std_dev};
+use eluate_numeric::{finite, matrix_from_fn, median_in_place, par_rows, std_dev};
 use rayon::prelude::*;
 
 use super::directions::Evidence;
@@ -27,8 +27,7 @@ pub(super) fn correct(data: &mut Dataset, design: &Design, settings: &Correction
     let fit = Fit::new(data, design);
     // The logarithm of what each cell is divided by, with a row for each feature.
     let mut shifts = Array2::zeros(data.values().t().dim());
-    let rows: Vec<_> = shifts.rows_mut().into_iter().collect();
-    rows.into_par_iter().enumerate().for_each(|(column, shifts)| fit.drift(column, shifts));
+    par_rows(&mut shifts).for_each(|(column, shifts)| fit.drift(column, shifts));
     let (mut held_out, mut directions) = (fit.held_out_drift(), 0);
     if !design.is_from_study && settings.max_directions > 0 {
         directions = fit.add_directions(settings, &mut shifts, &mut held_out).unwrap_or(0);
@@ -164,8 +163,7 @@ impl<'a> Fit<'a> {
             logarithm(values[[rows[index], column]]) - shifts[[column, rows[index]]]
         });
         centre_columns(&mut deviations);
-        let each: Vec<_> = deviations.rows_mut().into_iter().collect();
-        each.into_par_iter().for_each(|mut row| row -= overall_level(row.view(), &self.kept));
+        par_rows(&mut deviations).for_each(|(_, mut row)| row -= overall_level(row.view(), &self.kept));
         centre_columns(&mut deviations);
         deviations
     }
@@ -221,8 +219,7 @@ impl<'a> Fit<'a> {
         let (directions, parts) = evidence.cross_validate(settings.max_directions)?;
         *held_out += &parts;
         let add = |shifts: &mut Array2<f64>, rows: &[usize], parts: Array2<f64>| {
-            let each: Vec<_> = shifts.rows_mut().into_iter().collect();
-            each.into_par_iter().enumerate().for_each(|(column, mut shifts)| {
+            par_rows(shifts).for_each(|(column, mut shifts)| {
                 rows.iter().zip(parts.column(column)).for_each(|(&row, part)| shifts[row] += part);
             });
         };
