@@ -66,10 +66,11 @@ pub(crate) fn molecules(ions: &Ions, envelopes: &[Envelope]) -> Vec<Molecule> {
     for (rank, mut molecule) in proposals {
         if let Some(first) = owner[molecule.ions[0].0] {
             let rival = &mut accepted[first];
-            let is_mirror = rank == 0
-                && rival.ions.len() == molecule.ions.len()
+            let is_mirror = rival.ions.len() == molecule.ions.len()
                 && molecule.ions.iter().all(|ion| owner[ion.0] == Some(first));
-            if is_mirror && (rival.mass - molecule.mass).abs() > 0.5 {
+            // Further losses from a fragment favour it as the molecule, but do not rule out its parent.
+            let is_parent = molecule.ions[1..].iter().any(|ion| ion.0 == rival.ions[0].0);
+            if rank == 0 && (is_mirror || is_parent) && (rival.mass - molecule.mass).abs() > 0.5 {
                 rival.alternative.get_or_insert(molecule.mass);
             }
             continue;
