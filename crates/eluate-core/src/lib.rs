@@ -23,6 +23,7 @@ mod facts;
 mod feature;
 mod history;
 mod matrix;
+mod mobility;
 mod nmr;
 mod options;
 mod passes;
@@ -36,6 +37,7 @@ mod registry;
 mod run;
 mod run_figures;
 mod sample;
+mod scan_log;
 mod selection;
 mod source;
 mod span;
@@ -52,6 +54,7 @@ pub use facts::{Facts, Value};
 pub use feature::{Feature, Target};
 pub use history::{Exclusion, Note, Severity, StepRecord};
 pub use matrix::{Binning, IntensityMatrix};
+pub use mobility::sum_over_mobility;
 pub use ndarray;
 pub use nmr::{Fid, NmrSpectrum};
 pub use options::{Orientation, ReadOptions, TimeUnit};
@@ -63,9 +66,13 @@ pub use profile::centroid_profiles;
 pub use progress::{Progress, Silent};
 pub use reader::{ForeignFormat, Format, RunReader, SheetReader, TableReader};
 pub use registry::{Reader, Registry};
-pub use run::{Chromatogram, Polarity, Precursor, Run, RunHeader, Spectrum, SpectrumMode, VendorPeak};
+pub use run::{
+    Analyser, Chromatogram, Polarity, Precursor, Run, RunHeader, ScanKind, ScanSettings, Spectrum,
+    SpectrumMode, VendorPeak,
+};
 pub use run_figures::RunFigures;
 pub use sample::{AssayRole, Sample, SampleType};
+pub use scan_log::{ScanLog, SurveyScans};
 pub use selection::Selection;
 pub use source::Source;
 pub use span::Span;

@@ -20,12 +20,8 @@ pub fn centroid_profiles(
     centroid: impl Fn(&[f64], &[f64]) -> (Vec<f64>, Vec<f64>),
 ) -> Result<Vec<Note>> {
     let mut notes = Vec::new();
-    for spectrum in spectra.iter_mut().filter(|spectrum| spectrum.mode == SpectrumMode::Profile) {
-        let Some(peaks) = &spectrum.vendor_peaks else { continue };
-        let (mz, intensity) = peaks.iter().map(|peak| (peak.mz, peak.intensity)).unzip();
-        *spectrum = spectrum.with_points(mz, intensity)?;
-        spectrum.mode = SpectrumMode::Centroid;
-        if notes.is_empty() {
+    for spectrum in spectra.iter_mut() {
+        if spectrum.use_vendor_peaks()? && notes.is_empty() {
             notes.push(Note::info("Profile spectra were replaced by the instrument's own centroids."));
         }
     }

@@ -43,6 +43,56 @@ pub enum SpectrumMode {
     Unknown,
 }
 
+/// What a scan was meant to see.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum ScanKind {
+    /// Every ion in a wide range, unless the file says otherwise.
+    #[default]
+    Full,
+    /// Selected ion monitoring: a window that the method names.
+    Sim,
+    /// A closer look, as a rule at an ion that the instrument chose during the run.
+    Zoom,
+}
+
+/// The analyser that recorded a scan, the most exact first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Analyser {
+    /// An Orbitrap or an FT-ICR cell.
+    FourierTransform,
+    /// Time of flight.
+    TimeOfFlight,
+    /// Another kind, or the file does not say.
+    #[default]
+    Unknown,
+    /// An ion trap.
+    IonTrap,
+    /// A quadrupole.
+    Quadrupole,
+}
+
+/// How a scan was acquired, as far as its file says so outside the scan's filter string and id.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ScanSettings {
+    /// Full scan, SIM or zoom.
+    pub kind: ScanKind,
+    /// The analyser that recorded it.
+    pub analyser: Analyser,
+    /// The energy that all ions of a survey scan met, in the source or in the collision cell, in the file's unit.
+    pub energy: Option<f64>,
+    /// Whether ions were broken in the source, with or without a stated energy.
+    pub fragments_in_source: bool,
+    /// The voltage of the cone, the fragmentor or the declustering plate.
+    pub source_voltage: Option<f64>,
+    /// The compensation voltage of FAIMS or of a differential mobility cell.
+    pub compensation_voltage: Option<f64>,
+    /// The method's number for this kind of scan, such as a Waters function.
+    pub preset: Option<u32>,
+}
+
 /// The ion that was fragmented.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -53,6 +103,10 @@ pub struct Precursor {
     pub charge: Option<i32>,
     /// The collision energy, in the file's unit.
     pub collision_energy: Option<f64>,
+    /// The m/z on which the isolation was centred. It may be a heavier isotopologue of the ion.
+    pub isolation_target: Option<f64>,
+    /// How far below and above that m/z ions were let through; infinite if all were.
+    pub isolation_offsets: Option<(f64, f64)>,
 }
 
 impl Precursor {
@@ -101,6 +155,8 @@ pub struct Spectrum {
     pub scan_window: Option<(f64, f64)>,
     /// The vendor's description of the scan event.
     pub filter: Option<String>,
+    /// What else tells its scan event from others.
+    pub settings: ScanSettings,
     /// How long ions were collected, in milliseconds.
     pub injection_time_ms: Option<f64>,
     /// The instrument's own centroids in order of m/z, where the file has them beside the points.
@@ -148,6 +204,16 @@ impl Spectrum {
         let Self { mz, intensity, .. } = Self::new(self.rt, mz, intensity)?;
         let vendor_peaks = self.vendor_peaks.clone();
         Ok(Self { id: self.id.clone(), filter: self.filter.clone(), vendor_peaks, mz, intensity, ..*self })
+    }
+
+    /// Replaces a profile by the instrument's own centroids, if the file has them. Says whether it did.
+    pub fn use_vendor_peaks(&mut self) -> Result<bool> {
+        let Some(peaks) = self.vendor_peaks.as_ref().filter(|_| self.mode == SpectrumMode::Profile) else {
+            return Ok(false);
+        };
+        let (mz, intensity) = peaks.iter().map(|peak| (peak.mz, peak.intensity)).unzip();
+        *self = Self { mode: SpectrumMode::Centroid, ..self.with_points(mz, intensity)? };
+        Ok(true)
     }
 }
 
@@ -228,13 +294,24 @@ impl Run {
 
     /// Hands each spectrum to `each`, and gives what is left of the run.
     pub fn stream(mut self, each: &mut dyn FnMut(Spectrum) -> Result<()>) -> Result<Self> {
-        std::mem::take(&mut self.spectra).into_iter().try_for_each(each).map(|()| self)
+        self.take_spectra().into_iter().try_for_each(each).map(|()| self)
     }
 
     /// The same run with other spectra.
     #[must_use]
     pub fn with_spectra(self, spectra: Vec<Spectrum>) -> Self {
         Self { spectra: Self::new(spectra).spectra, ..self }
+    }
+
+    /// The same run with the instrument's own centroids in place of each profile that has them.
+    pub fn with_vendor_peaks(mut self) -> Result<Self> {
+        self.spectra.iter_mut().try_for_each(|spectrum| spectrum.use_vendor_peaks().map(drop))?;
+        Ok(self)
+    }
+
+    /// Takes the spectra out, and leaves the rest.
+    pub(crate) fn take_spectra(&mut self) -> Vec<Spectrum> {
+        std::mem::take(&mut self.spectra)
     }
 
     /// The survey scans.
