@@ -6,14 +6,16 @@ mod binary;
 mod export;
 mod jcamp;
 mod leco;
+mod mobility;
 mod mzml;
 mod mzxml;
 mod summary;
 mod thermo;
 
 pub use andi::AndiNetcdf;
-use eluate_core::{Error, Note, Registry, Result, Run, RunHeader, Source, Spectrum};
+use eluate_core::{Analyser, Error, Note, Registry, Result, Run, RunHeader, Source, Spectrum};
 pub use export::{write_chromatogram, write_leco_csv, write_matrix_ascii, write_matrix_csv, write_scans_csv};
+use mobility::Frame;
 pub use mzml::write_mzml;
 pub use summary::RunSummary;
 
@@ -21,6 +23,21 @@ use crate::limits;
 
 /// The fact of a run's header that says how its ions were made.
 const IONIZATION: &str = "ionization";
+/// The fact that says what separated the compounds, where the format itself tells.
+const SEPARATION: &str = "separation";
+
+/// The analyser that a file calls `name`, if that is a known one.
+fn analyser_named(name: &str) -> Option<Analyser> {
+    let name = name.to_ascii_lowercase();
+    // An Orbitrap is a trap too, and some traps are quadrupoles.
+    let kinds: [(&[&str], _); 4] = [
+        (&["orbitrap", "fourier", "ftms", "fticr", "ft-icr"], Analyser::FourierTransform),
+        (&["time-of-flight", "time of flight", "tofms", "asymmetric track"], Analyser::TimeOfFlight),
+        (&["trap", "itms"], Analyser::IonTrap),
+        (&["quadrupole"], Analyser::Quadrupole),
+    ];
+    kinds.into_iter().find(|(words, _)| words.iter().any(|word| name.contains(word))).map(|kind| kind.1)
+}
 
 pub(crate) fn register(registry: &mut Registry) {
     registry.register_run(leco::LecoCsv).register_run(jcamp::Jcamp).register_run(agilent::Agilent);
@@ -41,6 +58,9 @@ struct Scans {
     /// Lock-mass scans, which would break every trace.
     calibrations: usize,
     other: usize,
+    /// The mobility bins that wait for the rest of their frame.
+    frame: Option<Frame>,
+    has_summed_mobility: bool,
     /// Stored chromatograms whose times have no unit.
     unitless_traces: usize,
     declared: Option<usize>,
@@ -72,15 +92,43 @@ impl Scans {
     }
 
     fn push(&mut self, spectrum: Spectrum, has_time: bool) -> Result<()> {
+        if self.admit(&spectrum, has_time)? {
+            self.close_frame()?;
+            self.spectra.push(spectrum);
+        }
+        Ok(())
+    }
+
+    /// Adds the spectrum of one mobility bin. [`close_frame`](Self::close_frame) must follow the last.
+    fn push_bin(&mut self, bin: Spectrum, has_time: bool) -> Result<()> {
+        if !self.admit(&bin, has_time)? {
+            return Ok(());
+        }
+        if let Some(frame) = self.frame.as_mut().filter(|frame| frame.holds(&bin)) {
+            frame.add(&bin);
+            self.has_summed_mobility = true;
+        } else {
+            self.close_frame()?;
+            self.frame = Some(Frame::new(bin));
+        }
+        Ok(())
+    }
+
+    fn close_frame(&mut self) -> Result<()> {
+        self.spectra.extend(self.frame.take().map(Frame::sum).transpose()?);
+        Ok(())
+    }
+
+    /// Counts a spectrum against the limits, and says whether it is worth keeping.
+    fn admit(&mut self, spectrum: &Spectrum, has_time: bool) -> Result<bool> {
         // A scan that was broken off may have neither points nor a time.
         if !has_time && spectrum.mz().is_empty() {
             self.void += 1;
-            return Ok(());
+            return Ok(false);
         }
         self.check_room(spectrum.mz().len())?;
         self.points += spectrum.mz().len();
         self.untimed += usize::from(!has_time);
-        self.spectra.push(spectrum);
         self.read += 1;
         if self.points > limits::RUN_POINTS {
             let cause = format!("the run has more than {} points, the limit", limits::RUN_POINTS);
@@ -89,7 +137,7 @@ impl Scans {
         if self.untimed > 0 && self.untimed < self.read {
             return Err(Error::input("some spectra have a time and others have none"));
         }
-        Ok(())
+        Ok(true)
     }
 
     fn count(&self) -> usize {
@@ -114,6 +162,9 @@ impl Scans {
                 "{} calibration (lock-mass) scans were skipped",
                 self.calibrations
             )));
+        }
+        if self.has_summed_mobility {
+            run.notes.push(Note::info("ion mobility was summed, so ions that only it separates are one"));
         }
         if self.unitless_traces > 0 {
             let text = format!(

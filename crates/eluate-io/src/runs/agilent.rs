@@ -1,6 +1,6 @@
 //! Agilent ChemStation's `DATA.MS`, alone or in its `.D` folder. Its numbers are big-endian.
 
-use eluate_core::{Error, Format, Result, Run, RunHeader, RunReader, Source, Spectrum, SpectrumMode};
+use eluate_core::{Error, Format, Note, Result, Run, RunHeader, RunReader, Source, Spectrum, SpectrumMode};
 
 use crate::{dates, files, limits};
 
@@ -32,6 +32,8 @@ fn header(bytes: &[u8]) -> RunHeader {
     let mut header = RunHeader::default();
     header.acquired = text(DATE).and_then(|date| dates::parse(&date));
     header.instrument = text(INSTRUMENT);
+    // The signature says so: ChemStation's LC-MS files have another.
+    header.facts.set(super::SEPARATION, "gas chromatography");
     header
 }
 
@@ -79,6 +81,10 @@ impl RunReader for Agilent {
         }
         let mut run = Run::new(spectra);
         run.header = header(&bytes);
+        if source.is_folder() && files::child(source.path(), "datasim.ms").is_some() {
+            let note = Note::info("the full scans are used, and the SIM scans of DATASIM.MS are set aside");
+            run.notes.push(note.advise("to process those instead, give that file"));
+        }
         Ok(run)
     }
 

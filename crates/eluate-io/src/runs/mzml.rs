@@ -1,6 +1,7 @@
 //! mzML. mzdata interprets the terms of each spectrum; this module walks the document and unpacks the
 //! arrays, because mzdata's own loop ends quietly on damage, panics on some, and inflates without limit.
 
+mod acquisition;
 mod array;
 mod entry;
 mod numpress;
@@ -10,7 +11,9 @@ mod write;
 use std::collections::HashMap;
 use std::ops::ControlFlow;
 
-use eluate_core::{Chromatogram, Error, Format, Result, Run, RunHeader, RunReader, Source, Spectrum};
+use eluate_core::{
+    Analyser, Chromatogram, Error, Format, Result, Run, RunHeader, RunReader, Source, Spectrum,
+};
 use entry::Entry;
 use rayon::prelude::*;
 use term::Term;
@@ -69,6 +72,7 @@ enum Scope {
     Group,
     Instrument,
     Source,
+    Analyser,
     Entry,
     Scan,
     Precursor,
@@ -89,6 +93,10 @@ struct Document<'a> {
     scopes: Vec<Scope>,
     groups: HashMap<String, Vec<Term<'static>>>,
     group: String,
+    /// The last analyser of each configuration of the instrument.
+    analysers: HashMap<String, Analyser>,
+    /// The configuration that is being described or, once the run has begun, its default.
+    configuration: String,
     entry: Option<Entry>,
     unpacker: Unpacker,
     header: RunHeader,
@@ -115,15 +123,22 @@ impl<'a> Document<'a> {
                     self.scans.calibrations += 1;
                     Ok(())
                 }
+                Some((bin, has_time)) if entry.acquisition.is_mobility_bin => {
+                    self.scans.push_bin(bin, has_time)
+                }
                 Some((spectrum, has_time)) => self.scans.push(spectrum, has_time),
                 None => {
                     self.scans.other += 1;
                     Ok(())
                 }
             });
+            self.scans.has_summed_mobility |= entry.acquisition.has_mobility_array;
             pushed.inspect_err(|_| self.culprit = Some(entry.place()))?;
         }
         self.waiting_bytes = 0;
+        if self.scopes.is_empty() {
+            self.scans.close_frame()?;
+        }
         self.receiver.iter_mut().try_for_each(|each| self.scans.spectra.drain(..).try_for_each(each))
     }
 
@@ -142,6 +157,11 @@ impl<'a> Document<'a> {
                     && self.header.facts.get(super::IONIZATION).is_missing() =>
             {
                 self.header.facts.set(super::IONIZATION, &*term.name);
+            }
+            (Scope::Analyser, _) => {
+                let known = term::ANALYSERS.iter().find(|known| known.1 == term.accession);
+                let analyser = known.map(|known| known.0).or_else(|| super::analyser_named(&term.name));
+                self.analysers.extend(analyser.map(|analyser| (self.configuration.clone(), analyser)));
             }
             (_, Some(entry)) => entry.apply(term, scope)?,
             _ => {}
@@ -173,6 +193,9 @@ impl<'a> Document<'a> {
     fn enter(&mut self, element: &Element, outer: Scope) -> Result<Scope> {
         match (element.name(), &mut self.entry) {
             (b"cvParam", _) if outer != Scope::Other => self.apply(&Term::read(element)?, outer)?,
+            (b"userParam", Some(entry)) if matches!(outer, Scope::Entry | Scope::Scan) => {
+                entry.acquisition.describe_in_words(&Term::read(element)?);
+            }
             (b"referenceableParamGroupRef", _) => {
                 self.apply_group(&element.attributes(["ref"])?[0], outer)?
             }
@@ -181,11 +204,17 @@ impl<'a> Document<'a> {
                 self.groups.entry(self.group.clone()).or_default();
                 return Ok(Scope::Group);
             }
-            (b"instrumentConfiguration", None) => return Ok(Scope::Instrument),
+            (b"instrumentConfiguration", None) => {
+                self.configuration = element.attributes(["id"])?[0].to_string();
+                return Ok(Scope::Instrument);
+            }
+            (b"analyzer", None) => return Ok(Scope::Analyser),
             (b"source", None) => return Ok(Scope::Source),
             (b"run", None) => {
                 self.has_run = true;
-                self.header.acquired = dates::parse(&element.attributes(["startTimeStamp"])?[0]);
+                let [start, default] =
+                    element.attributes(["startTimeStamp", "defaultInstrumentConfigurationRef"])?;
+                (self.header.acquired, self.configuration) = (dates::parse(&start), default.to_string());
             }
             (b"spectrumList", None) => self.scans.declared = element.attributes(["count"])?[0].parse().ok(),
             (b"spectrum" | b"chromatogram", None) => {
@@ -194,7 +223,15 @@ impl<'a> Document<'a> {
             }
             (b"spectrum" | b"chromatogram", Some(_)) => return Err(Error::input("it is never closed")),
             (b"spectrumDescription", Some(_)) => return Ok(Scope::Entry),
-            (b"scan" | b"scanWindow", Some(_)) => return Ok(Scope::Scan),
+            (b"scan", Some(entry)) => {
+                let [own] = element.attributes(["instrumentConfigurationRef"])?;
+                let configuration = if own.is_empty() { &*self.configuration } else { &own };
+                entry
+                    .acquisition
+                    .set_analyser(self.analysers.get(configuration).copied().unwrap_or_default());
+                return Ok(Scope::Scan);
+            }
+            (b"scanWindow", Some(_)) => return Ok(Scope::Scan),
             // The first precursor is the one that was fragmented last.
             (b"precursor", Some(entry)) if !entry.has_precursor => {
                 entry.has_precursor = true;

@@ -1,9 +1,11 @@
 //! mzXML 2 and 3. Fragment scans may stand inside their survey scan.
 
+use std::collections::HashMap;
 use std::ops::ControlFlow;
 
 use eluate_core::{
-    Error, Format, Polarity, Precursor, Result, Run, RunHeader, RunReader, Source, Spectrum, SpectrumMode,
+    Analyser, Error, Format, Polarity, Precursor, Result, Run, RunHeader, RunReader, ScanKind, Source,
+    Spectrum, SpectrumMode,
 };
 
 use super::Scans;
@@ -49,7 +51,7 @@ struct Scan {
 /// The element whose text is being gathered.
 enum Gathering {
     Peaks { zlib: bool, is_double: bool, content: String },
-    Precursor { charge: Option<i32>, text: String },
+    Precursor { charge: Option<i32>, isolation_width: Option<f64>, text: String },
 }
 
 #[derive(Default)]
@@ -58,6 +60,9 @@ struct Document {
     has_run: bool,
     header: RunHeader,
     mode: SpectrumMode,
+    /// The analyser of each instrument, and the id of the one that is being described.
+    analysers: HashMap<String, Analyser>,
+    instrument: String,
     scan: Option<Scan>,
     gathering: Option<Gathering>,
     unpacker: Unpacker,
@@ -70,6 +75,10 @@ fn mode_of(centroided: &str) -> Option<SpectrumMode> {
         "0" | "false" => Some(SpectrumMode::Profile),
         _ => None,
     }
+}
+
+fn finite(text: &str) -> Option<f64> {
+    text.parse().ok().filter(|value: &f64| value.is_finite())
 }
 
 /// An XML duration such as `PT240.418S` or `PT4M0.418S`.
@@ -128,6 +137,16 @@ impl Document {
         description.mode = mode_of(&centroided).unwrap_or(self.mode);
         description.filter = Some(filter.into_owned()).filter(|filter| !filter.is_empty());
         description.scan_window = lower.parse().ok().zip(upper.parse().ok());
+        let [instrument, voltage] = element.attributes(["msInstrumentID", "compensationVoltage"])?;
+        let settings = &mut description.settings;
+        settings.kind = match &*kind.to_ascii_lowercase() {
+            "sim" => ScanKind::Sim,
+            "zoom" | "z" => ScanKind::Zoom,
+            _ => ScanKind::Full,
+        };
+        settings.analyser = self.analysers.get(&*instrument).copied().unwrap_or_default();
+        settings.energy = finite(&energy).filter(|_| description.ms_level == 1);
+        settings.compensation_voltage = finite(&voltage);
         self.scan = Some(Scan {
             description,
             has_time: !time.is_empty(),
@@ -161,10 +180,13 @@ impl Document {
     fn finish_gathering(&mut self) -> Result<()> {
         let (Some(gathering), Some(scan)) = (self.gathering.take(), &mut self.scan) else { return Ok(()) };
         match gathering {
-            Gathering::Precursor { charge, text } if scan.description.precursor.is_none() => {
+            Gathering::Precursor { charge, isolation_width, text }
+                if scan.description.precursor.is_none() =>
+            {
                 scan.description.precursor = number("precursorMz", &text)?.map(|mz| {
                     let mut precursor = Precursor::new(mz);
                     (precursor.charge, precursor.collision_energy) = (charge, scan.collision_energy);
+                    precursor.isolation_offsets = isolation_width.map(|width| (width / 2.0, width / 2.0));
                     precursor
                 });
             }
@@ -229,6 +251,11 @@ impl Visitor for Document {
             b"msModel" => {
                 self.header.instrument.get_or_insert(element.attributes(["value"])?[0].to_string());
             }
+            b"msInstrument" => self.instrument = element.attributes(["msInstrumentID", "id"])?.concat(),
+            b"msMassAnalyzer" => {
+                let analyser = super::analyser_named(&element.attributes(["value"])?[0]);
+                self.analysers.extend(analyser.map(|analyser| (self.instrument.clone(), analyser)));
+            }
             b"msIonisation" => self.header.facts.set(super::IONIZATION, &*element.attributes(["value"])?[0]),
             b"dataProcessing" => {
                 self.mode = mode_of(&element.attributes(["centroided"])?[0]).unwrap_or(self.mode)
@@ -243,9 +270,10 @@ impl Visitor for Document {
             }
             b"peaks" => self.begin_peaks(element)?,
             b"precursorMz" => {
-                let charge = element.attributes(["precursorCharge"])?[0].parse().ok();
-                let charge = charge.filter(|&charge| charge != 0);
-                self.gathering = Some(Gathering::Precursor { charge, text: String::new() });
+                let [charge, width] = element.attributes(["precursorCharge", "windowWideness"])?;
+                let charge = charge.parse().ok().filter(|&charge| charge != 0);
+                let isolation_width = finite(&width).filter(|&width| width > 0.0);
+                self.gathering = Some(Gathering::Precursor { charge, isolation_width, text: String::new() });
             }
             _ => {}
         }

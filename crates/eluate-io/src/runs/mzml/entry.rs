@@ -2,12 +2,15 @@
 
 use std::mem::take;
 
-use eluate_core::{Chromatogram, Error, Polarity, Precursor, Result, Spectrum, SpectrumMode};
+use eluate_core::{
+    Chromatogram, Error, Polarity, Precursor, Result, Spectrum, SpectrumMode, sum_over_mobility,
+};
 use mzdata::io::mzml::{MzMLParserState as State, MzMLSpectrumBuilder};
 use mzdata::params::Value;
 use mzdata::spectrum::{ArrayType, ScanPolarity, SignalContinuity};
 
 use super::Scope;
+use super::acquisition::Acquisition;
 use super::array::{Packed, Packing};
 use super::term::{self, Term};
 
@@ -18,6 +21,7 @@ use crate::xml::Element;
 pub(super) struct Entry {
     pub has_precursor: bool,
     pub is_calibration: bool,
+    pub acquisition: Acquisition,
     id: String,
     is_chromatogram: bool,
     declared_points: usize,
@@ -28,8 +32,6 @@ pub(super) struct Entry {
     rt: Option<f64>,
     window: (Option<f64>, Option<f64>),
     injection_time_ms: Option<f64>,
-    isolation_target: Option<f64>,
-    collision_energy: Option<f64>,
     filter: Option<String>,
     packing: Packing,
     time_unit: Option<f64>,
@@ -89,7 +91,8 @@ impl Entry {
                 let milliseconds = term.unit_in_seconds().map_or(1.0, |seconds| seconds * 1e3);
                 self.injection_time_ms = term.number::<f64>().ok().map(|time| time * milliseconds);
             }
-            accession => self.is_optical |= term::OPTICAL_SPECTRA.contains(&accession),
+            accession if term::OPTICAL_SPECTRA.contains(&accession) => self.is_optical = true,
+            _ => self.acquisition.describe(term),
         }
         Ok(())
     }
@@ -107,9 +110,7 @@ impl Entry {
                     state("charge state", Value::Int(charge.into()));
                 }
             }
-            term::ISOLATION_TARGET => self.isolation_target = term.number().ok(),
-            term::COLLISION_ENERGY => self.collision_energy = term.number().ok(),
-            _ => {}
+            _ => self.acquisition.describe_precursor(term),
         }
         Ok(())
     }
@@ -122,6 +123,7 @@ impl Entry {
         if term.accession == term::TIME_ARRAY && self.is_chromatogram {
             self.time_unit = term.unit_in_seconds().ok();
         }
+        self.acquisition.describe_array(term);
         self.terms.fill_param_into(term.to_param("", Value::Empty), State::BinaryDataArray);
         self.packing.add(take(&mut self.terms.current_array.compression), &term.name);
         Ok(())
@@ -192,15 +194,18 @@ impl Entry {
             SignalContinuity::Unknown => SpectrumMode::Unknown,
         };
         let ion = self.selected_ion();
-        spectrum.precursor = ion.map(|ion| ion.mz).or(self.isolation_target).map(|mz| {
+        spectrum.precursor = ion.map(|ion| ion.mz).or(self.acquisition.isolation_target).map(|mz| {
             let mut precursor = Precursor::new(mz);
             precursor.charge = ion.and_then(|ion| ion.charge).filter(|&charge| charge != 0);
-            precursor.collision_energy = self.collision_energy;
-            precursor
+            self.acquisition.complete(precursor)
         });
         spectrum.scan_window = self.window.0.zip(self.window.1);
         spectrum.filter = self.filter.take();
         spectrum.injection_time_ms = self.injection_time_ms;
+        spectrum.settings = self.acquisition.settings(spectrum.ms_level);
+        if self.acquisition.has_mobility_array {
+            spectrum = sum_over_mobility(&spectrum, spectrum.points().collect())?;
+        }
         Ok(Some((spectrum, self.rt.is_some())))
     }
 }

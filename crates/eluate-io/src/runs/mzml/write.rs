@@ -5,7 +5,9 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
 
-use eluate_core::{Chromatogram, Polarity, Precursor, Result, Run, RunHeader, Spectrum, SpectrumMode};
+use eluate_core::{
+    Analyser, Chromatogram, Polarity, Precursor, Result, Run, ScanKind, ScanSettings, Spectrum, SpectrumMode,
+};
 use libdeflater::{CompressionLvl, Compressor};
 use quick_xml::escape::escape;
 use sha1::{Digest, Sha1};
@@ -17,6 +19,7 @@ const NAMESPACE: &str = "http://psi.hupo.org/ms/mzml";
 const SECOND: &str = r#" unitCvRef="UO" unitAccession="UO:0000010" unitName="second""#;
 const MILLISECOND: &str = r#" unitCvRef="UO" unitAccession="UO:0000028" unitName="millisecond""#;
 const ELECTRONVOLT: &str = r#" unitCvRef="UO" unitAccession="UO:0000266" unitName="electronvolt""#;
+const VOLT: &str = r#" unitCvRef="UO" unitAccession="UO:0000218" unitName="volt""#;
 const MZ: &str = r#" unitCvRef="MS" unitAccession="MS:1000040" unitName="m/z""#;
 const COUNTS: &str = r#" unitCvRef="MS" unitAccession="MS:1000131" unitName="number of detector counts""#;
 const VOCABULARIES: &str = r#"<cvList count="2">
@@ -30,7 +33,13 @@ const VOCABULARIES: &str = r#"<cvList count="2">
 pub fn write_mzml(run: &Run, path: impl AsRef<Path>) -> Result<()> {
     files::write_whole(path.as_ref(), |out| {
         let compressor = Compressor::new(CompressionLvl::new(1).unwrap_or_default());
-        Writer { out, position: 0, checksum: Sha1::new(), compressor }.document(run)
+        let is_used =
+            |known: &(Analyser, _, _)| run.spectra().iter().any(|scan| scan.settings.analyser == known.0);
+        let mut analysers: Vec<_> = term::ANALYSERS.into_iter().filter(is_used).collect();
+        if run.spectra().windows(2).all(|pair| pair[0].settings.analyser == pair[1].settings.analyser) {
+            analysers.clear();
+        }
+        Writer { out, position: 0, checksum: Sha1::new(), compressor, analysers }.document(run)
     })
 }
 
@@ -40,6 +49,8 @@ struct Writer<W> {
     position: usize,
     checksum: Sha1,
     compressor: Compressor,
+    /// Those that tell the run's scans apart, with their terms.
+    analysers: Vec<(Analyser, u32, &'static str)>,
 }
 
 impl<W: Write> Write for Writer<W> {
@@ -75,7 +86,7 @@ impl<W: Write> Writer<W> {
     }
 
     fn document(&mut self, run: &Run) -> io::Result<()> {
-        self.header(&run.header)?;
+        self.header(run)?;
         let mut indices = Vec::new();
         for (list, ids) in [
             ("spectrum", unique_ids(run.spectra().iter().map(|scan| &*scan.id), "scan")),
@@ -107,7 +118,8 @@ impl<W: Write> Writer<W> {
         writeln!(self, "{checksum}</fileChecksum>\n</indexedmzML>")
     }
 
-    fn header(&mut self, header: &RunHeader) -> io::Result<()> {
+    fn header(&mut self, run: &Run) -> io::Result<()> {
+        let header = &run.header;
         writeln!(self, r#"<?xml version="1.0" encoding="utf-8"?>"#)?;
         writeln!(
             self,
@@ -120,19 +132,7 @@ impl<W: Write> Writer<W> {
         writeln!(self, r#"<softwareList count="1"><software id="eluate" version="{version}">"#)?;
         self.term(1_000_799, "custom unreleased software tool", "eluate", "")?;
         writeln!(self, "</software></softwareList>")?;
-        writeln!(
-            self,
-            r#"<instrumentConfigurationList count="1"><instrumentConfiguration id="instrument">"#
-        )?;
-        let model = escape(header.instrument.as_deref().unwrap_or_default());
-        self.term(term::INSTRUMENT_MODEL, "instrument model", model, "")?;
-        let ionization = header.facts.get(crate::runs::IONIZATION).to_string().to_lowercase();
-        if ionization.starts_with("ei") || ionization.starts_with("electron i") {
-            writeln!(self, r#"<componentList count="3"><source order="1">"#)?;
-            self.flag(1_000_389, "electron ionization")?;
-            writeln!(self, r#"</source><analyzer order="2"/><detector order="3"/></componentList>"#)?;
-        }
-        writeln!(self, "</instrumentConfiguration></instrumentConfigurationList>")?;
+        self.configurations(run)?;
         writeln!(self, r#"<dataProcessingList count="1"><dataProcessing id="written">"#)?;
         writeln!(self, r#"<processingMethod order="0" softwareRef="eluate">"#)?;
         self.flag(1_000_544, "Conversion to mzML")?;
@@ -144,10 +144,36 @@ impl<W: Write> Writer<W> {
         writeln!(self, ">")
     }
 
+    /// The instrument and, if the scans come from several analysers, once more with each of those.
+    fn configurations(&mut self, run: &Run) -> io::Result<()> {
+        let analysers = self.analysers.clone();
+        writeln!(self, r#"<instrumentConfigurationList count="{}">"#, 1 + analysers.len())?;
+        let model = escape(run.header.instrument.as_deref().unwrap_or_default());
+        let ionization = run.header.facts.get(crate::runs::IONIZATION).to_string().to_lowercase();
+        let is_electron = ionization.starts_with("ei") || ionization.starts_with("electron i");
+        for analyser in [None].into_iter().chain(analysers.into_iter().map(Some)) {
+            let id = analyser.map_or("instrument".into(), |(_, accession, _)| format!("analyser{accession}"));
+            writeln!(self, r#"<instrumentConfiguration id="{id}">"#)?;
+            self.term(term::INSTRUMENT_MODEL, "instrument model", &model, "")?;
+            if is_electron || analyser.is_some() {
+                writeln!(self, r#"<componentList count="3"><source order="1">"#)?;
+                if is_electron {
+                    self.flag(1_000_389, "electron ionization")?;
+                }
+                writeln!(self, r#"</source><analyzer order="2">"#)?;
+                analyser.iter().try_for_each(|&(_, accession, name)| self.flag(accession, name))?;
+                writeln!(self, r#"</analyzer><detector order="3"/></componentList>"#)?;
+            }
+            writeln!(self, "</instrumentConfiguration>")?;
+        }
+        writeln!(self, "</instrumentConfigurationList>")
+    }
+
     fn spectrum(&mut self, spectrum: &Spectrum) -> io::Result<()> {
         writeln!(self, r#"defaultArrayLength="{}">"#, spectrum.mz().len())?;
         self.term(term::MS_LEVEL, "ms level", spectrum.ms_level, "")?;
         match spectrum.ms_level {
+            1 if spectrum.settings.kind == ScanKind::Sim => self.flag(term::SIM_SPECTRUM, "SIM spectrum")?,
             1 => self.flag(term::MS1_SPECTRUM, "MS1 spectrum")?,
             _ => self.flag(term::MSN_SPECTRUM, "MSn spectrum")?,
         }
@@ -171,11 +197,17 @@ impl<W: Write> Writer<W> {
     fn scan(&mut self, spectrum: &Spectrum) -> io::Result<()> {
         writeln!(self, r#"<scanList count="1">"#)?;
         self.flag(1_000_795, "no combination")?;
-        writeln!(self, "<scan>")?;
+        match self.analysers.iter().find(|known| known.0 == spectrum.settings.analyser).copied() {
+            Some((_, accession, _)) => {
+                writeln!(self, r#"<scan instrumentConfigurationRef="analyser{accession}">"#)?
+            }
+            None => writeln!(self, "<scan>")?,
+        }
         self.term(term::SCAN_START_TIME, "scan start time", spectrum.rt, SECOND)?;
         if let Some(filter) = &spectrum.filter {
             self.term(term::FILTER_STRING, "filter string", escape(filter), "")?;
         }
+        self.settings(&spectrum.settings)?;
         if let Some(time) = spectrum.injection_time_ms {
             self.term(term::INJECTION_TIME, "ion injection time", time, MILLISECOND)?;
         }
@@ -188,8 +220,45 @@ impl<W: Write> Writer<W> {
         writeln!(self, "</scan></scanList>")
     }
 
+    fn settings(&mut self, settings: &ScanSettings) -> io::Result<()> {
+        if settings.kind == ScanKind::Zoom {
+            self.flag(term::ZOOM_SCAN, "zoom scan")?;
+        }
+        if settings.fragments_in_source {
+            self.flag(term::IN_SOURCE_DISSOCIATION, "in-source collision-induced dissociation")?;
+        }
+        self.stated(&[
+            (term::PRESET, "preset scan configuration", settings.preset.map(f64::from), ""),
+            (term::COLLISION_ENERGY, "collision energy", settings.energy, ELECTRONVOLT),
+            (term::CONE_VOLTAGE, "cone voltage", settings.source_voltage, VOLT),
+            (term::COMPENSATION_VOLTAGE, "FAIMS compensation voltage", settings.compensation_voltage, VOLT),
+        ])
+    }
+
+    /// Those of the (accession, name, value, unit) that have a value.
+    fn stated(&mut self, terms: &[(u32, &str, Option<f64>, &str)]) -> io::Result<()> {
+        terms.iter().try_for_each(|&(accession, name, value, unit)| {
+            value.map_or(Ok(()), |value| self.term(accession, name, value, unit))
+        })
+    }
+
     fn precursor(&mut self, precursor: &Precursor) -> io::Result<()> {
-        writeln!(self, r#"<precursorList count="1"><precursor><selectedIonList count="1"><selectedIon>"#)?;
+        writeln!(self, r#"<precursorList count="1"><precursor>"#)?;
+        let offsets = precursor.isolation_offsets;
+        if offsets.is_some() || precursor.isolation_target.is_some() {
+            writeln!(self, "<isolationWindow>")?;
+            let (below, above) = offsets.filter(|offsets| (offsets.0 + offsets.1).is_finite()).unzip();
+            if offsets.is_some() && below.is_none() {
+                self.flag(term::NO_ISOLATION, "no isolation")?;
+            }
+            self.stated(&[
+                (term::ISOLATION_TARGET, "isolation window target m/z", precursor.isolation_target, MZ),
+                (term::ISOLATION_BELOW, "isolation window lower offset", below, MZ),
+                (term::ISOLATION_ABOVE, "isolation window upper offset", above, MZ),
+            ])?;
+            writeln!(self, "</isolationWindow>")?;
+        }
+        writeln!(self, r#"<selectedIonList count="1"><selectedIon>"#)?;
         self.term(term::SELECTED_ION_MZ, "selected ion m/z", precursor.mz, MZ)?;
         if let Some(charge) = precursor.charge {
             self.term(term::CHARGE_STATE, "charge state", charge, "")?;
