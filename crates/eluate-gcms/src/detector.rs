@@ -1,7 +1,7 @@
 //! From one run to its peaks.
 
 use eluate_core::ndarray::ArrayView1;
-use eluate_core::{Component, Error, IntensityMatrix, Result, Run};
+use eluate_core::{Component, Error, IntensityMatrix, Note, Result, Run};
 use eluate_numeric::quantile;
 use eluate_signal::{Gaussian, SavitzkyGolay, Traces, crossings, prominent_maxima, quietest_noise};
 
@@ -42,11 +42,17 @@ impl<'a> Detector<'a> {
         Err(Error::input(cause).fix("export the whole run, with one scan for each time"))
     }
 
-    /// Trims and bins `run`.
+    /// Trims `run`, and bins its survey scans.
     pub fn matrix(&self, run: Run) -> Result<IntensityMatrix> {
+        Ok(self.matrix_and_notes(run)?.0)
+    }
+
+    /// The same with the run's notes, which say what was set aside.
+    pub(crate) fn matrix_and_notes(&self, run: Run) -> Result<(IntensityMatrix, Vec<Note>)> {
         let run = run.trim(self.settings.first_scan, self.settings.last_scan)?;
+        let run = run.with_vendor_peaks()?.into_survey()?;
         Self::check_run(&run)?;
-        IntensityMatrix::from_run(&run, self.settings.binning()?)
+        Ok((IntensityMatrix::from_run(&run, self.settings.binning()?)?, run.notes))
     }
 
     /// The widths at half height of the clearest peaks, in seconds, each on its strongest ion.

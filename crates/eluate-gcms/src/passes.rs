@@ -37,11 +37,10 @@ pub(crate) fn widths(run: Run, settings: &Extraction) -> Result<(Vec<f64>, f64)>
     Ok((detector.clear_widths(matrix)?, step))
 }
 
-pub(crate) fn detect(mut run: Run, settings: &Extraction) -> Result<(Vec<Component>, Outline)> {
+pub(crate) fn detect(run: Run, settings: &Extraction) -> Result<(Vec<Component>, Outline)> {
     let detector = Detector::new(settings)?;
-    let (header, notes) = (run.header.clone(), std::mem::take(&mut run.notes));
-    let figures = Some(RunFigures::of(&run));
-    let matrix = detector.matrix(run)?;
+    let (header, figures) = (run.header.clone(), Some(RunFigures::of(&run)));
+    let (matrix, notes) = detector.matrix_and_notes(run)?;
     let outline = Outline { header, notes, figures, curve: curve(&matrix) };
     Ok((detector.peaks(matrix)?, outline))
 }

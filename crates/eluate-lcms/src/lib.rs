@@ -26,6 +26,7 @@ mod diagnostics;
 mod estimate;
 mod evidence;
 mod extract;
+mod fragments;
 mod measure;
 mod pick;
 mod region;

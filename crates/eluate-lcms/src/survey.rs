@@ -15,10 +15,11 @@ pub(crate) use series::Series;
 pub(crate) use stash::Stash;
 
 use crate::Scans;
-use crate::evidence::Fragments;
+use crate::fragments::Fragments;
 
 /// The survey scans of one run, centroided and split by polarity.
 ///
+/// Other MS1 scans, such as SIM or a lock mass, are set aside with a note.
 /// The points of a run of more than 8 million lie in a temporary file.
 #[derive(Clone, Debug)]
 pub struct Survey {
@@ -26,7 +27,7 @@ pub struct Survey {
     notes: Vec<Note>,
     pub(crate) series: Vec<Series>,
     pub(crate) ms2_spectra: usize,
-    /// In order of precursor.
+    /// The MS2 spectra that were aimed at one ion.
     pub(crate) fragments: Vec<Fragments>,
 }
 
@@ -97,8 +98,7 @@ impl Survey {
     ) -> Result<Self> {
         let run = read(&mut |spectrum| gatherer.add(spectrum))?;
         let has_fragments = gatherer.fragment_spectra > 0;
-        let (ms2_spectra, mut fragments) = (gatherer.ms2_spectra, std::mem::take(&mut gatherer.fragments));
-        fragments.sort_by(|a, b| a.precursor.total_cmp(&b.precursor));
+        let (ms2_spectra, fragments) = (gatherer.ms2_spectra, std::mem::take(&mut gatherer.fragments));
         let (series, notes) = gatherer.finish()?;
         if series.is_empty() {
             return Err(no_survey_scans(has_fragments, !run.chromatograms.is_empty()));

@@ -70,9 +70,9 @@ impl Order {
             }
         }
         measured.traces.sort_by_key(|trace| trace.0);
-        measured.fragments.extend(self.places.iter().enumerate().filter_map(|(index, place)| {
-            Some((index, evidence::fragments_in(&survey.fragments, &place.window, series.polarity)?))
-        }));
+        let features =
+            (0..).zip(&self.places).map(|(index, place)| (index, place.window, measured.areas[index]));
+        measured.fragments = crate::fragments::assign(&survey.fragments, features, series.polarity);
         Ok(Some(measured))
     }
 

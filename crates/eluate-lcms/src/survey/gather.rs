@@ -3,15 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-use eluate_core::{Note, Polarity, Result, Spectrum, SpectrumMode};
+use eluate_core::{Note, Polarity, Result, ScanLog, Spectrum, SpectrumMode};
 
 use super::series::{Chunk, Outline, Series};
 use super::shelf::Shelf;
 use crate::Scans;
-use crate::evidence::Fragments;
+use crate::fragments::Fragments;
 
-/// More scan windows than this are not a method, but limits that follow each spectrum's own points.
-const MOST_WINDOWS: usize = 8;
 /// Spectra that may be profiles are judged and centroided in lots of this many points.
 const LOT_POINTS: usize = 4_000_000;
 /// More points of one polarity than this go to disk, and are worked on in bands of a quarter as many.
@@ -36,7 +34,7 @@ struct Lane {
     earlier: Vec<Chunk>,
     latest: Scans,
     outlines: Vec<Outline>,
-    events: Vec<Event>,
+    log: ScanLog,
 }
 
 impl Lane {
@@ -46,14 +44,6 @@ impl Lane {
         let shelved = shelf.get_or_init(Shelf::new).as_ref().and_then(|shelf| chunk.shelved(shelf));
         self.earlier.push(shelved.unwrap_or(chunk));
     }
-}
-
-/// How a spectrum was acquired.
-#[derive(Clone, Copy)]
-struct Event {
-    /// Waters' number for the experiment.
-    function: Option<u32>,
-    window: Option<(f64, f64)>,
 }
 
 impl Gatherer {
@@ -90,9 +80,7 @@ impl Gatherer {
             }
             lane.latest.push(&spectrum);
             lane.outlines.push(Outline::of(&lane.latest, lane.latest.len() - 1));
-            let function =
-                spectrum.id.split(' ').find_map(|part| part.strip_prefix("function=")?.parse().ok());
-            lane.events.push(Event { function, window: spectrum.scan_window });
+            lane.log.push(&spectrum);
         }
         self.waiting_points = 0;
         Ok(())
@@ -108,52 +96,11 @@ impl Gatherer {
             } else {
                 lane.set_aside(&self.shelf);
             }
-            let Lane { earlier: chunks, outlines, events, .. } = lane;
-            let mut order: Vec<usize> = (0..events.len()).collect();
-            order.sort_by(|&a, &b| outlines[a].time.total_cmp(&outlines[b].time));
-            self.notes.extend(keep_first_function(&mut order, &events));
-            let cycles = cycles(&order, &events);
-            let is_as_read = cycles.len() == events.len() && order.is_sorted();
-            let cycles = (!is_as_read).then(|| cycles.into_iter().map(<[_]>::to_vec).collect());
-            all.push(Series::new(
-                polarity,
-                chunks,
-                outlines,
-                cycles,
-                self.held_points.unwrap_or(HELD_POINTS) / 4,
-            ));
+            let mut survey = lane.log.survey();
+            self.notes.extend(survey.note.take());
+            let band_points = self.held_points.unwrap_or(HELD_POINTS) / 4;
+            all.push(Series::new(polarity, lane.earlier, lane.outlines, survey, band_points)?);
         }
         Ok((all, self.notes))
     }
-}
-
-/// Waters files label their high-energy and lock-mass functions as MS1 too; mixed in, they break every trace.
-fn keep_first_function(order: &mut Vec<usize>, events: &[Event]) -> Option<Note> {
-    let first = events.iter().filter_map(|event| event.function).min()?;
-    order.retain(|&scan| events[scan].function.is_none_or(|number| number == first));
-    let text =
-        format!("Only function {first} is used: the other MS1 functions hold fragments or the lock mass.");
-    (order.len() < events.len()).then(|| Note::info(text))
-}
-
-/// Splits the spectra into rounds through the method's scan windows; one spectrum each if it has one window.
-fn cycles<'a>(order: &'a [usize], events: &[Event]) -> Vec<&'a [usize]> {
-    let mut windows = Vec::new();
-    for &scan in order {
-        if !windows.contains(&events[scan].window) {
-            windows.push(events[scan].window);
-        }
-        if windows.len() > MOST_WINDOWS {
-            return order.chunks(1).collect();
-        }
-    }
-    let (mut cycles, mut start) = (Vec::new(), 0);
-    for (place, &scan) in order.iter().enumerate() {
-        if order[start..place].iter().any(|&earlier| events[earlier].window == events[scan].window) {
-            cycles.push(&order[start..place]);
-            start = place;
-        }
-    }
-    cycles.push(&order[start..]);
-    cycles
 }

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use eluate_core::{Polarity, Result};
+use eluate_core::{Polarity, Result, SurveyScans};
 
 use super::shelf::{Shelf, Slot};
 use crate::Scans;
@@ -24,6 +24,8 @@ pub(crate) struct Series {
     chunks: Vec<Chunk>,
     /// The scans of the chunks that make each scan, unless they are in order and one each.
     cycles: Option<Vec<Vec<usize>>>,
+    /// The m/z that counts of each scan of the chunks, where scan windows overlap.
+    bounds: Option<Vec<Range<f64>>>,
     /// Where one band gives way to the next.
     edges: Vec<f64>,
 }
@@ -108,9 +110,11 @@ impl Chunk {
         Ok(())
     }
 
-    /// Adds its scans to `into`, each with the points that lie in `mz`.
-    fn copy_band(&self, mz: &Range<f64>, into: &mut Scans) -> Result<()> {
-        if *mz == EVERY_MZ {
+    /// Adds its scans to `into`, each with the points that lie in `mz` and within its `bounds`.
+    ///
+    /// The bounds are those of all the scans that `into` is to hold.
+    fn copy_band(&self, mz: &Range<f64>, bounds: Option<&[Range<f64>]>, into: &mut Scans) -> Result<()> {
+        if *mz == EVERY_MZ && bounds.is_none() {
             into.times.extend(&self.scans.times);
             into.ends.extend(self.scans.ends.iter().map(|end| into.mz.len() + end));
             return self.copy_points(0..self.points(), into);
@@ -126,7 +130,9 @@ impl Chunk {
             around.mz.clear();
             around.intensity.clear();
             self.copy_points(start.saturating_sub(MARK_EVERY).max(all.start)..end.min(all.end), &mut around)?;
-            let inside = below(&around.mz, mz.start)..below(&around.mz, mz.end);
+            let own = bounds.map_or(&EVERY_MZ, |bounds| &bounds[into.len()]);
+            let first = below(&around.mz, mz.start.max(own.start));
+            let inside = first..below(&around.mz, mz.end.min(own.end)).max(first);
             into.mz.extend(&around.mz[inside.clone()]);
             into.intensity.extend(&around.intensity[inside]);
             into.close_scan(time);
@@ -136,20 +142,27 @@ impl Chunk {
 }
 
 impl Series {
-    /// `outlines` and `cycles` count the scans of all the `chunks`. Several chunks make bands of `band_points`.
+    /// `outlines` and `survey` count the scans of all the `chunks`. Several chunks make bands of `band_points`.
     pub(super) fn new(
         polarity: Polarity,
         mut chunks: Vec<Chunk>,
         mut outlines: Vec<Outline>,
-        mut cycles: Option<Vec<Vec<usize>>>,
+        survey: SurveyScans,
         band_points: usize,
-    ) -> Self {
+    ) -> Result<Self> {
+        let is_as_read = survey.cycles.len() == outlines.len() && survey.cycles.is_sorted();
+        let (mut cycles, mut bounds) = ((!is_as_read).then_some(survey.cycles), survey.bounds);
         if let Some(cycles) = &cycles {
             outlines = cycles.iter().map(|cycle| Outline::of_cycle(&outlines, cycle)).collect();
         }
         let mut edges: Vec<f64> = Vec::new();
         match &mut chunks[..] {
             [only] if only.stored.is_none() => {
+                if let Some(bounds) = bounds.take() {
+                    let mut trimmed = Scans::empty(polarity);
+                    only.copy_band(&EVERY_MZ, Some(&bounds), &mut trimmed)?;
+                    *only = Chunk::held(trimmed);
+                }
                 if let Some(cycles) = cycles.take() {
                     *only = Chunk::held(only.scans.regrouped(&cycles));
                 }
@@ -162,7 +175,7 @@ impl Series {
                 edges.dedup();
             }
         }
-        Self { polarity, outlines, chunks, cycles, edges }
+        Ok(Self { polarity, outlines, chunks, cycles, bounds, edges })
     }
 
     pub fn points(&self) -> usize {
@@ -181,7 +194,7 @@ impl Series {
             return Ok(Cow::Borrowed(&only.scans));
         }
         let mut scans = Scans::empty(self.polarity);
-        self.chunks.iter().try_for_each(|chunk| chunk.copy_band(&mz, &mut scans))?;
+        self.chunks.iter().try_for_each(|chunk| chunk.copy_band(&mz, self.bounds.as_deref(), &mut scans))?;
         Ok(Cow::Owned(match &self.cycles {
             Some(cycles) => scans.regrouped(cycles),
             None => scans,
@@ -195,6 +208,7 @@ impl Series {
             outlines: self.outlines.clone(),
             chunks: self.chunks.iter().map(|chunk| chunk.shelved(shelf)).collect::<Option<_>>()?,
             cycles: self.cycles.clone(),
+            bounds: self.bounds.clone(),
             edges: self.edges.clone(),
         })
     }
