@@ -19,7 +19,7 @@ pub fn inspect(path: &Path, options: &ReadOptions, registry: &Registry) -> Resul
     } else {
         let reader = registry.identify(&source)?;
         let figures = match reader {
-            Reader::Run(_) => describe_run(&registry.read_run(&source)?),
+            Reader::Run(_) => describe_run(&registry.read_run(&source)?.with_vendor_peaks()?),
             Reader::Table(_) => table(&registry.read_table(&source)?),
             Reader::Sheet(_) => json!({ "samples": registry.read_sheet(&source)?.len() }),
             _ if reader.format().name() == eluate_io::TARGETED_METHOD => {

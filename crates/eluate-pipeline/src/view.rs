@@ -24,7 +24,7 @@ pub fn view(path: &Path, ions: &[f64], window: Option<f64>, registry: &Registry)
         }
         return Ok(Report::of_peak_lists(&name, &eluate_io::read_peak_lists(&source)?));
     }
-    let run = registry.open_run(path)?;
+    let run = registry.open_run(path)?.with_vendor_peaks()?;
     if run.ms1().next().is_none() {
         return Err(Error::input("has no survey scans to show")
             .in_file(path)

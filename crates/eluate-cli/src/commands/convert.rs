@@ -30,6 +30,9 @@ pub(crate) struct Arguments {
     /// For a chromatogram, write minutes instead of seconds
     #[arg(long)]
     minutes: bool,
+    /// Keep the profiles of a Thermo RAW file [default: the instrument's own centroids, where it stores them]
+    #[arg(long)]
+    keep_profiles: bool,
     #[command(flatten)]
     matrix: MatrixArguments,
 }
@@ -130,6 +133,7 @@ pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
     }
     let run =
         registry.open_run(input)?.trim(arguments.from, arguments.to).map_err(|error| error.in_file(input))?;
+    let run = if arguments.keep_profiles { run } else { run.with_vendor_peaks()? };
     tell_notes(&run.notes);
     let is_raw = *matrix == MatrixArguments::default();
     let binned = |run: &Run| matrix.bin(run).map_err(|error| error.in_file(input));

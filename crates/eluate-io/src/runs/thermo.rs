@@ -1,23 +1,30 @@
 //! Thermo RAW files of ion traps, Orbitraps and FT-ICR instruments.
 
+mod ranges;
+
 use std::fs::File;
-use std::io::{BufReader, Cursor, Read, Seek};
+use std::io::{BufReader, Cursor, Read, Seek, SeekFrom};
 use std::sync::{Arc, LazyLock};
 
 use chrono::NaiveDate;
 use eluate_core::{
-    Error, Format, Polarity, Precursor, Result, Run, RunHeader, RunReader, Source, Spectrum, SpectrumMode,
-    VendorPeak,
+    Error, Format, Note, Polarity, Precursor, Result, Run, RunHeader, RunReader, Source, Spectrum,
+    SpectrumMode, VendorPeak,
 };
 use opentfraw::scan_data::{Profile, ScanDataPacket, freq_to_mz};
 use opentfraw::scan_event::ScanEvent;
 use opentfraw::{Analyzer, MsPower, RawFileReader, ScanMetadata, ScanMode};
+use ranges::Shown;
 use regex::{Captures, Regex};
 
 use crate::{guard, limits};
 
 const CONVERT: &str = "convert it to mzML with ThermoRawFileParser or ProteoWizard's msconvert";
 const VERSIONS: std::ops::RangeInclusive<u32> = 57..=66;
+/// Where the file's head has its version.
+const VERSION_AT: usize = 36;
+/// The bit of a centroid's flags for an "exception": a side lobe or electronic noise, by the instrument's own judgement.
+const EXCEPTION: u32 = 1 << 20;
 
 pub(super) struct Thermo;
 
@@ -30,6 +37,22 @@ fn unreliable(cause: impl std::fmt::Display) -> Error {
         .fix(format!("if it is whole, {CONVERT}"))
 }
 
+/// Parses all but the scans' points.
+fn parse(source: &Source, input: &mut dyn Input) -> Result<RawFileReader> {
+    let mut shown = Shown::new(input);
+    let error = match guard::call(|| RawFileReader::open(&mut shown)) {
+        Ok(raw) => return Ok(raw),
+        Err(error) => error,
+    };
+    let mut again = || {
+        let version = u32::from_le_bytes(*source.head().get(VERSION_AT..)?.first_chunk()?);
+        let descriptions = shown.simplify(version)?;
+        let raw = guard::call(|| RawFileReader::open(&mut shown)).ok()?;
+        (descriptions == (raw.run_header.scan_trailer_addr..raw.run_header.scan_params_addr)).then_some(raw)
+    };
+    again().ok_or_else(|| unreliable(format!("it is cut short, damaged or of another layout ({error})")))
+}
+
 fn open(source: &Source) -> Result<(RawFileReader, Box<dyn Input>)> {
     let mut input: Box<dyn Input> = match source.is_gzipped() {
         true => Box::new(Cursor::new(source.bytes(limits::FILE_BYTES)?)),
@@ -37,8 +60,7 @@ fn open(source: &Source) -> Result<(RawFileReader, Box<dyn Input>)> {
             File::open(source.path()).map_err(|error| Error::io(source.path(), &error))?,
         )),
     };
-    let raw = guard::call(|| RawFileReader::open(&mut input))
-        .map_err(|error| unreliable(format!("it is cut short, damaged or of another layout ({error})")))?;
+    let raw = parse(source, &mut *input)?;
     let scans = raw.num_scans as usize;
     if !VERSIONS.contains(&raw.version) {
         return Err(unreliable(format!("it is of format version {}", raw.version)));
@@ -83,19 +105,40 @@ impl RunReader for Thermo {
 
     fn read_spectra(&self, source: &Source, each: &mut dyn FnMut(Spectrum) -> Result<()>) -> Result<Run> {
         let (raw, mut input) = open(source)?;
+        let mut left_out = 0;
         for scan in (0..raw.num_scans).filter_map(|index| opentfraw::scan_metadata(&raw, index)) {
+            if has_several_ranges(&raw, &scan, &mut *input) {
+                left_out += 1;
+                continue;
+            }
             let packet = guard::call(|| raw.read_scan(&mut input, scan.scan_number)).map_err(unreliable);
             let spectrum = packet.and_then(|packet| spectrum(&raw, &scan, &packet));
             each(spectrum.map_err(|error| error.at(format!("scan {}", scan.scan_number)))?)?;
         }
+        if left_out == raw.num_scans {
+            return Err(unreliable("every scan has several ranges of m/z"));
+        }
         let mut run = Run::default();
         run.header = header(&raw);
+        if left_out > 0 {
+            let note = Note::warning("scans with several ranges of m/z are not read, and are left out");
+            run.notes.push(note.advise(format!("to use them, {CONVERT}")));
+        }
         Ok(run)
     }
 
     fn read_header(&self, source: &Source) -> Result<RunHeader> {
         Ok(header(&open(source)?.0))
     }
+}
+
+/// The points of a scan begin with its number of ranges. OpenTFRaw would read those of several as if of one.
+fn has_several_ranges(raw: &RawFileReader, scan: &ScanMetadata, input: &mut dyn Input) -> bool {
+    /// A greater number is damage, which reading the scan then reports.
+    const MOST_RANGES: u32 = 100;
+    let (start, mut count) = (raw.data_addr.saturating_add(raw.scan_index[scan.index].offset), [0; 4]);
+    input.seek(SeekFrom::Start(start)).and_then(|_| input.read_exact(&mut count)).is_ok()
+        && (2..=MOST_RANGES).contains(&u32::from_le_bytes(count))
 }
 
 fn spectrum(raw: &RawFileReader, scan: &ScanMetadata, packet: &ScanDataPacket) -> Result<Spectrum> {
@@ -118,7 +161,9 @@ fn spectrum(raw: &RawFileReader, scan: &ScanMetadata, packet: &ScanDataPacket) -
         }
         _ => (SpectrumMode::Centroid, peaks.iter().map(|peak| (peak.mz, peak.intensity)).unzip()),
     };
-    if !mz.iter().all(is_in_range) || (mz.is_empty() && scan.base_peak_intensity > 0.0) {
+    if !mz.iter().all(is_in_range)
+        || (mz.is_empty() && packet.peaks.is_empty() && scan.base_peak_intensity > 0.0)
+    {
         return Err(unreliable("the scan's points do not agree with the file's index"));
     }
     let mut spectrum = Spectrum::new(60.0 * scan.retention_time_min, mz, intensity)?;
@@ -130,26 +175,61 @@ fn spectrum(raw: &RawFileReader, scan: &ScanMetadata, packet: &ScanDataPacket) -
         Polarity::Positive
     };
     spectrum.scan_window = Some((scan.low_mz, scan.high_mz));
-    spectrum.filter = scan
-        .filter
-        .as_deref()
-        .map(|filter| if raw.version < 66 { to_hundredths(filter, event) } else { filter.into() });
+    spectrum.filter = filter(raw, scan);
     spectrum.injection_time_ms = scan.ion_injection_time_ms;
-    spectrum.precursor = scan.precursor.as_ref().and_then(|ion| {
-        let isolated =
-            event.reactions().iter().rev().map(|reaction| reaction.precursor_mz()).find(|&mz| mz > 1.0);
-        let is_near = |mz: &f64| *mz > 1.0 && isolated.is_none_or(|isolated| (mz - isolated).abs() < 5.0);
-        let mut precursor = Precursor::new(ion.selected_mz.filter(is_near).or(isolated)?);
-        (precursor.charge, precursor.collision_energy) = (ion.charge, ion.collision_energy);
-        Some(precursor)
-    });
-    spectrum.vendor_peaks = (!peaks.is_empty()).then_some(peaks);
+    spectrum.precursor = precursor(raw, scan);
+    spectrum.vendor_peaks = (!packet.peaks.is_empty()).then_some(peaks);
     Ok(spectrum)
+}
+
+/// The filter string as Thermo's software writes it.
+fn filter(raw: &RawFileReader, scan: &ScanMetadata) -> Option<String> {
+    let mut filter = scan.filter.clone()?;
+    if raw.version < 66 {
+        filter = to_hundredths(&filter, &raw.scan_events[scan.index]);
+    }
+    let is_faims_off =
+        raw.scan_params(scan.scan_number).and_then(|all| all.faims_voltage_on()) == Some(false);
+    Some(match scan.faims_cv.filter(|&volts| volts != 0.0 && !is_faims_off) {
+        Some(volts) => with_faims(&filter, volts),
+        None => filter,
+    })
+}
+
+/// The voltage follows the analyser, the polarity, the mode and the ionization.
+fn with_faims(filter: &str, volts: f64) -> String {
+    let mut words: Vec<String> = filter.split(' ').map(Into::into).collect();
+    words.insert(words.len().min(4), format!("cv={volts:.2}"));
+    words.join(" ")
+}
+
+fn precursor(raw: &RawFileReader, scan: &ScanMetadata) -> Option<Precursor> {
+    /// The monoisotopic ion lies within this many Da of the one that was isolated.
+    const ENVELOPE_DA: f64 = 5.0;
+    let ion = scan.precursor.as_ref()?;
+    let reactions = raw.scan_events[scan.index].reactions();
+    let isolated = reactions.iter().rev().map(|reaction| reaction.precursor_mz()).find(|&mz| mz > 1.0);
+    let is_near = |mz: &f64| *mz > 1.0 && isolated.is_none_or(|isolated| (mz - isolated).abs() < ENVELOPE_DA);
+    let mut precursor = Precursor::new(ion.selected_mz.filter(is_near).or(isolated)?);
+    (precursor.charge, precursor.collision_energy) = (ion.charge, ion.collision_energy);
+    precursor.isolation_target = isolated;
+    // Some instruments store it in single precision.
+    let width = raw.scan_params(scan.scan_number).and_then(|all| {
+        let label = format!("MS{} Isolation Width:", scan.ms_level);
+        all.record().get_f64(&label).or_else(|| all.record().get_f32(&label).map(f64::from))
+    });
+    precursor.isolation_offsets = width.filter(|&width| width > 0.0).map(|width| (width / 2.0, width / 2.0));
+    Some(precursor)
+}
+
+/// Whether the centroid at that position is an ion. Ion traps store no flags.
+fn is_ion(flags: &[u32], at: usize) -> bool {
+    flags.get(at).is_none_or(|flags| flags & EXCEPTION == 0)
 }
 
 fn vendor_peaks(packet: &ScanDataPacket) -> Arc<[VendorPeak]> {
     let mut peaks = Vec::with_capacity(packet.peaks.len());
-    for peak in &packet.peaks {
+    for (_, peak) in packet.peaks.iter().enumerate().filter(|&(at, _)| is_ion(&packet.descriptors, at)) {
         let snr = packet
             .noise_at(peak.mz)
             .map(|(noise, baseline)| (peak.abundance - baseline) / (noise - baseline));
@@ -190,4 +270,22 @@ fn to_hundredths(filter: &str, event: &ScanEvent) -> String {
     let shorter =
         |found: &Captures| found[0].parse::<f64>().map_or(found[0].into(), |mz| format!("{:.2}", exact(mz)));
     NUMBER.as_ref().map_or(filter.into(), |number| number.replace_all(filter, shorter).into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn exceptions_are_no_ions_but_merged_and_charged_centroids_are() {
+        let flags = [0x10_0000, 0x40_0001, 0x290_0002, 0x200_0003];
+        assert_eq!([0, 1, 2, 3].map(|at| is_ion(&flags, at)), [false, true, false, true]);
+        assert!(is_ion(&[], 0));
+    }
+
+    #[test]
+    fn the_faims_voltage_is_part_of_the_filter_string() {
+        let filter = with_faims("FTMS + p NSI Full ms [350.0000-1500.0000]", -45.0);
+        assert_eq!(filter, "FTMS + p NSI cv=-45.00 Full ms [350.0000-1500.0000]");
+    }
 }
