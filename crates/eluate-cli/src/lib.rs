@@ -48,6 +48,7 @@ pub fn main(registry: &Registry) -> ExitCode {
     match arguments.command.execute(registry) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
+            terminal::tell_notes(error.notes());
             terminal::tell(format!("error: {error}"));
             ExitCode::FAILURE
         }

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use crate::Note;
+
 /// A result whose error is an eluate [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -42,11 +44,19 @@ struct Details {
     place: Option<String>,
     cause: String,
     fix: Option<String>,
+    notes: Vec<Note>,
 }
 
 impl Error {
     fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, path: None, place: None, cause: cause.into(), fix: None }))
+        Self(Box::new(Details {
+            kind,
+            path: None,
+            place: None,
+            cause: cause.into(),
+            fix: None,
+            notes: Vec::new(),
+        }))
     }
 
     /// An error of kind [`ErrorKind::Input`].
@@ -115,6 +125,23 @@ impl Error {
     pub fn fix(mut self, fix: impl Into<String>) -> Self {
         self.0.fix = Some(fix.into());
         self
+    }
+
+    /// Puts what had been noted before the failure in front of any notes that it has. None is kept twice.
+    #[must_use]
+    pub fn after(mut self, notes: impl IntoIterator<Item = Note>) -> Self {
+        let later = std::mem::take(&mut self.0.notes);
+        for note in notes.into_iter().chain(later) {
+            if !self.0.notes.contains(&note) {
+                self.0.notes.push(note);
+            }
+        }
+        self
+    }
+
+    /// What had been noted before the failure, which often explains it. It is not printed with the error.
+    pub fn notes(&self) -> &[Note] {
+        &self.0.notes
     }
 
     /// What went wrong.

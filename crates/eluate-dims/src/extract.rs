@@ -76,7 +76,7 @@ pub fn extract(
     }
     notes
         .extend(troubles.iter().map(|(text, names)| Note::warning(format!("{}: {text}", Note::list(names)))));
-    let mut data = assemble::dataset(samples, lanes, &used)?;
+    let mut data = assemble::dataset(samples, lanes, &used).map_err(|error| error.after(notes.clone()))?;
     data.prepend_notes(notes);
     data.set_table("scan_windows", table);
     data.set_table("run_figures", figures);

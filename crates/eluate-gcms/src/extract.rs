@@ -39,7 +39,8 @@ pub fn extract(
         .into_iter()
         .map(|found| found.map_or((Vec::new(), None), |(peaks, outline)| (peaks, Some(outline))))
         .unzip();
-    let matching = match_study(&samples, &peaks, &used)?;
+    let notes = || outlines.iter().flatten().flat_map(|outline| outline.notes.clone());
+    let matching = match_study(&samples, &peaks, &used).map_err(|error| error.after(notes()))?;
 
     let areas = if settings.quantity == Quantity::Ion {
         progress.begin("Measuring compounds", samples.len());

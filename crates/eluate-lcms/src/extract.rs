@@ -51,7 +51,8 @@ pub fn extract(
     }
     if lanes.iter().all(|lane| lane.features.is_empty()) {
         return Err(Error::input(format!("no feature was found. {}", detector.note(settings).text))
-            .fix("check that these are LC-MS runs of one study, or lower extract.min_snr"));
+            .fix("check that these are LC-MS runs of one study, or lower extract.min_snr")
+            .after(detections.iter().flatten().flat_map(|run| run.notes.clone())));
     }
     progress.begin("Measuring features", samples.len());
     let measured = each_run(&samples, progress, |row| {

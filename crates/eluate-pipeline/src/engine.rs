@@ -18,16 +18,18 @@ use crate::summary::{self, Timings};
 use crate::{Request, Sop};
 
 /// Processes a study. Nothing is written but temporary files.
+///
+/// An error carries the [notes](Error::notes) that had been gathered.
 pub fn run(request: &Request, registry: &Registry, progress: &dyn Progress) -> Result<Study> {
     let began = Instant::now();
     let Choice { listing, sop, earlier, notes } = Choice::of(request, registry)?;
     let run = || {
         let mut job = Job::new(&listing, sheets(request, earlier.is_some()), sop.extraction()?.0, progress)?;
         job.cache = request.cache.as_deref().map(Cache::at);
-        notes.into_iter().for_each(|note| job.note(note));
+        notes.iter().for_each(|note| job.note(note.clone()));
         process(&job, sop, earlier, Timings::since(began))
     };
-    run().map_err(|error| listing.as_given(error))
+    run().map_err(|error| listing.as_given(error).after(notes))
 }
 
 /// Does one share of the work on each file, into the request's cache, where [`run`] then finds it.
@@ -69,32 +71,44 @@ pub(crate) fn process(
     mut timings: Timings,
 ) -> Result<Study> {
     let extracted = match earlier {
-        Some(study) => resume(job, study.extracted)?,
-        None => extract(job, &mut sop)?,
+        Some(study) => resume(job, study.extracted),
+        None => extract(job, &mut sop),
     };
+    let extracted = extracted.map_err(|error| error.after(job.notes_so_far()))?;
     timings.lap(EXTRACT);
-    if extracted.kept_rows().is_empty() || extracted.features().is_empty() {
-        let cause =
-            if extracted.features().is_empty() { "no feature was found" } else { "every sample is excluded" };
-        let first = extracted.samples().iter().find(|sample| !sample.is_included());
-        let example = first.map(|sample| format!(" ({}: {})", sample.name, sample.get("exclusion")));
-        return Err(Error::input(format!("{cause}{}", example.unwrap_or_default()))
-            .fix("check the inputs and the sample sheet"));
-    }
+    check_extracted(&extracted).map_err(|error| error.after(extracted.notes().to_vec()))?;
     let mut data = extracted.clone();
+    let with_notes = |error: Error, data: &Dataset| error.after([data.notes(), &job.notes_so_far()].concat());
     for step in sop.steps.iter().filter(|step| step.enabled) {
-        apply(step, &mut data, job)?;
+        apply(step, &mut data, job).map_err(|error| with_notes(error, &data))?;
         timings.lap(&step.name);
     }
-    let summary = summary::of(job, &sop, &data, timings)?;
+    let summary = summary::of(job, &sop, &data, timings).map_err(|error| with_notes(error, &data))?;
     let mut study = Study::new(extracted, data);
     (study.sop, study.summary) = (sop.to_toml()?, summary);
     Ok(study)
 }
 
+fn check_extracted(data: &Dataset) -> Result<()> {
+    if !data.kept_rows().is_empty() && !data.features().is_empty() {
+        return Ok(());
+    }
+    let cause = if data.features().is_empty() { "no feature was found" } else { "every sample is excluded" };
+    let first = data.samples().iter().find(|sample| !sample.is_included());
+    let example = first.map(|sample| format!(" ({}: {})", sample.name, sample.get("exclusion")));
+    Err(Error::input(format!("{cause}{}", example.unwrap_or_default()))
+        .at(format!("step {EXTRACT}"))
+        .fix("check the inputs and the sample sheet"))
+}
+
 fn extract(job: &Job, sop: &mut Sop) -> Result<Dataset> {
     let (intake, mut platform) = sop.extraction()?;
-    let (mut data, method) = platform.apply(job)?;
+    // A file's own fault is told by its name.
+    let placed = |error: Error| match (error.path(), error.kind()) {
+        (None, ErrorKind::Input) => error.at(format!("step {EXTRACT}")),
+        _ => error,
+    };
+    let (mut data, method) = platform.apply(job).map_err(placed)?;
     job.finish(&mut data)?;
     sop.extract = platform.values()?.into_iter().chain(intake.table()?).collect();
     record(&mut data, EXTRACT, EXTRACT, &sop.extract, Ok(method));
@@ -111,7 +125,7 @@ fn resume(job: &Job, mut data: Dataset) -> Result<Dataset> {
 
 fn apply(entry: &StepEntry, data: &mut Dataset, job: &Job) -> Result<()> {
     let step = entry.build()?;
-    let features = data.kept_columns().len();
+    let (samples, features) = (data.kept_rows().len(), data.kept_columns().len());
     let outcome = match step.apply(data, &entry.name, job) {
         Ok(method) => Ok(method),
         Err(error) if error.kind() == ErrorKind::Lacking => {
@@ -120,14 +134,30 @@ fn apply(entry: &StepEntry, data: &mut Dataset, job: &Job) -> Result<()> {
             data.note(note);
             Err(error.reason())
         }
-        Err(error) => return Err(error.at(format!("step {}", entry.name))),
+        Err(error) => return Err(blame(error, &entry.name, data)),
     };
     if features > 0 && data.kept_columns().is_empty() {
         let note = Note::warning(format!("the step {} excluded every feature that was left", entry.name));
         data.note(note.advise("look at the reasons in features.csv, and loosen its limits with --set"));
     }
+    if samples > 0 && data.kept_rows().is_empty() {
+        let note = Note::warning(format!("the step {} excluded every sample that was left", entry.name));
+        data.note(note.advise("look at the reasons in samples.csv, and check the sample sheet"));
+    }
     record(data, &entry.name, &entry.kind, &step.values()?, outcome);
     Ok(())
+}
+
+/// Names the step that failed or, if it was left nothing to work on, the earlier one that saw to that.
+fn blame(error: Error, step: &str, data: &Dataset) -> Error {
+    let emptied = data.history().iter().find(|record| record.samples == 0 || record.features == 0);
+    let Some(culprit) = emptied.filter(|_| error.kind() == ErrorKind::Input && error.path().is_none()) else {
+        return error.at(format!("step {step}"));
+    };
+    let what = if culprit.samples == 0 { "sample" } else { "feature" };
+    Error::input(format!("it excluded every {what} that was left, so the step {step} has nothing to work on"))
+        .at(format!("step {}", culprit.name))
+        .fix(format!("see the reasons with --until {}, and loosen its limits with --set", culprit.name))
 }
 
 /// `outcome` is the step's sentence for the methods, or why it was skipped.
@@ -171,7 +201,10 @@ pub fn plan(request: &Request, registry: &Registry) -> Result<Plan> {
     notes.into_iter().for_each(|note| job.note(note));
     let data = match earlier {
         Some(study) => resume(&job, study.extracted)?,
-        None => without_values(&job, platform.roster(&job).map_err(|error| listing.as_given(error))?)?,
+        None => {
+            let samples = platform.roster(&job);
+            without_values(&job, samples.map_err(|error| listing.as_given(error).after(job.notes_so_far()))?)?
+        }
     };
     let mut steps = vec![(EXTRACT.to_owned(), None)];
     for step in sop.steps.iter().filter(|step| step.enabled) {

@@ -97,6 +97,13 @@ impl<'a> Job<'a> {
         self.record().notes.push(note);
     }
 
+    /// What has been noted and is in no dataset yet, for a run that fails.
+    pub fn notes_so_far(&self) -> Vec<Note> {
+        let record = self.record();
+        let unreadable = record.unreadable.iter().map(|(sample, reason)| unreadable_note(sample, reason));
+        record.notes.iter().cloned().chain(unreadable).collect()
+    }
+
     /// Records that a file or folder went into the result.
     pub fn used(&self, path: &Path, format: &str) {
         self.record().files.insert(path.into(), format.into());
@@ -195,13 +202,12 @@ impl<'a> Job<'a> {
         for sample in data.samples_mut().iter_mut().chain(&mut absent) {
             if let Some(reason) = record.unreadable.get(&sample.name) {
                 sample.exclude("unreadable", format!("cannot be read: {reason}"));
-                notes.push(Note::warning(format!(
-                    "{} is excluded, as it cannot be read: {reason}",
-                    sample.name
-                )));
+                notes.push(unreadable_note(&sample.name, reason));
             }
         }
-        notes.extend(self.intake.study.sequence(data.samples_mut())?);
+        notes.extend(
+            self.intake.study.sequence(data.samples_mut()).map_err(|error| error.after(notes.clone()))?,
+        );
         absent.retain(|row| data.samples().iter().all(|sample| sample.name != row.name));
         let mut missing = Vec::new();
         for row in absent.iter_mut().filter(|row| row.is_included()) {
@@ -216,6 +222,10 @@ impl<'a> Job<'a> {
         data.prepend_notes(notes);
         Ok(())
     }
+}
+
+fn unreadable_note(sample: &str, reason: &str) -> Note {
+    Note::warning(format!("{sample} is excluded, as it cannot be read: {reason}"))
 }
 
 /// The sheet in each input folder or, where only files are given, beside them.

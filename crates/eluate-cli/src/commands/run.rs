@@ -123,8 +123,8 @@ impl Processing {
     pub fn deliver(&self, study: &Study, folder: OutputFolder, output: &Path) -> Result<()> {
         let report = || if self.no_report { Ok(()) } else { pipeline::write_report(study, &folder) };
         let (tables, report) = rayon::join(|| pipeline::write(study, &folder), report);
-        tables.and(report)?;
-        let files = folder.commit()?;
+        let written = tables.and(report).and_then(|()| folder.commit());
+        let files = written.map_err(|error| error.after(study.curated.notes().to_vec()))?;
         tell_notes(study.curated.notes());
         print_summary(study);
         let top: Vec<_> = files.iter().map(String::as_str).filter(|name| !name.contains('/')).collect();
