@@ -77,6 +77,11 @@ impl ScanLog {
         self.scans.push(Logged { setup, time: spectrum.rt, window: spectrum.scan_window, ends });
     }
 
+    /// Whether anything but their declared limits tells its scans apart.
+    pub fn has_several_setups(&self) -> bool {
+        self.setups.len() > 1
+    }
+
     /// Chooses the scans to trace ions in.
     pub fn survey(&self) -> SurveyScans {
         let (used, aside) = self.choose(self.events());

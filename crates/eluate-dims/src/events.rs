@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fmt;
 use std::str::FromStr;
 
-use eluate_core::{Error, Note, Result, Spectrum};
+use eluate_core::{Error, Note, Result, ScanLog, Spectrum};
 use serde::{Deserialize, Serialize};
 
 use crate::ScanProcessing;
@@ -120,6 +120,24 @@ fn described(events: &[Event]) -> String {
     each.chain((events.len() > SHOWN).then(|| "and more".into())).collect::<Vec<_>>().join(", ")
 }
 
+/// The MS1 scans, without those of a lock mass or of other voltages if no filter string tells them apart.
+fn comparable<'a>(spectra: &'a [Spectrum], notes: &mut Vec<Note>) -> Vec<&'a Spectrum> {
+    let scans: Vec<_> = spectra.iter().filter(|spectrum| spectrum.ms_level == 1).collect();
+    if scans.iter().any(|scan| scan.filter.as_deref().and_then(window_of).is_some()) {
+        return scans;
+    }
+    let mut log = ScanLog::default();
+    scans.iter().for_each(|scan| log.push(scan));
+    if !log.has_several_setups() {
+        return scans;
+    }
+    let survey = log.survey();
+    notes.extend(survey.note);
+    let mut kept = survey.cycles.concat();
+    kept.sort_unstable();
+    kept.into_iter().map(|at| scans[at]).collect()
+}
+
 /// The events that the settings choose, with their bounds set.
 pub(crate) fn chosen<'a>(
     spectra: &'a [Spectrum],
@@ -127,7 +145,10 @@ pub(crate) fn chosen<'a>(
     notes: &mut Vec<Note>,
 ) -> Result<Vec<Event<'a>>> {
     let wants_fragments = settings.strict_events || !settings.stitch;
-    let mut events = events(spectra.iter().filter(|spectrum| wants_fragments || spectrum.ms_level == 1));
+    let mut events = match wants_fragments {
+        true => events(spectra.iter()),
+        false => events(comparable(spectra, notes).into_iter()),
+    };
     if events.is_empty() {
         return Err(Error::input("has no survey scans").fix("check that it is a whole acquisition"));
     }
