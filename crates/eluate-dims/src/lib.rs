@@ -24,6 +24,7 @@ mod continuum;
 mod events;
 mod extract;
 mod filters;
+mod inlet;
 mod matrix;
 mod recognise;
 mod replicates;
@@ -36,6 +37,8 @@ pub use blank::{BlankFraction, BlankFunction, filter_blank_fraction};
 pub use events::EventChoice;
 pub use extract::{align_peak_lists, extract};
 pub use filters::{flag_blanks, flag_fraction, flag_rsd, remove_sparse_samples};
+#[doc(hidden)]
+pub use inlet::Inlet;
 pub use matrix::{average_peak_list, peak_lists, peak_statistics};
 pub use recognise::{has_sim_windows, is_steady};
 pub use replicates::{Combination, ReplicateFilter, filter_replicates};

@@ -3,6 +3,7 @@
 use eluate_core::{Run, Spectrum};
 use eluate_numeric::median;
 
+use crate::Inlet;
 use crate::events::events;
 use crate::settings::USUAL_PPM;
 
@@ -25,11 +26,7 @@ pub fn has_sim_windows(run: &Run) -> bool {
 
 /// The (m/z, intensity) of the highest local maxima of a spectrum.
 fn strongest(spectrum: &Spectrum) -> Vec<(f64, f64)> {
-    strongest_above(spectrum, 0.0)
-}
-
-fn strongest_above(spectrum: &Spectrum, floor: f64) -> Vec<(f64, f64)> {
-    let mut points: Vec<(f64, f64)> = spectrum.points().filter(|point| point.1 > floor).collect();
+    let mut points: Vec<(f64, f64)> = spectrum.points().filter(|point| point.1 > 0.0).collect();
     if points.len() > 20 * IONS {
         points.select_nth_unstable_by(20 * IONS, |a, b| b.1.total_cmp(&a.1));
         points.truncate(20 * IONS);
@@ -50,7 +47,7 @@ fn distinct(mut points: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
 }
 
 /// The highest point of a spectrum within `reach` of `mz`.
-fn highest_near(spectrum: &Spectrum, mz: f64, reach: f64) -> Option<(f64, f64)> {
+pub(crate) fn highest_near(spectrum: &Spectrum, mz: f64, reach: f64) -> Option<(f64, f64)> {
     let place = |limit: f64| spectrum.mz().partition_point(|&mz| mz < limit);
     let near = (place(mz - reach)..place(mz + reach)).map(|at| (spectrum.mz()[at], spectrum.intensity()[at]));
     near.max_by(|a, b| a.1.total_cmp(&b.1))
@@ -60,27 +57,7 @@ fn highest_near(spectrum: &Spectrum, mz: f64, reach: f64) -> Option<(f64, f64)> 
 ///
 /// A blank of an LC-MS study can look like that too, so ask several runs.
 pub fn is_steady(run: &Run) -> bool {
-    // So few scans cannot trace a chromatographic peak, however they vary.
-    let is_brief = run.ms1().count() <= 8;
-    if !is_brief && seconds(run) > 360.0 {
-        return false;
-    }
-    let Some(event) = events(run.ms1()).into_iter().max_by_key(|event| event.spectra.len()) else {
-        return false;
-    };
-    let ions = event.spectra.iter().fold(Vec::new(), |known: Vec<(f64, f64)>, scan| {
-        let floor = known.get(IONS - 1).map_or(0.0, |weakest| weakest.1);
-        let higher = strongest_above(scan, floor);
-        let is_news =
-            |point: &(f64, f64)| known.iter().all(|ion| (ion.0 - point.0).abs() > 0.5 || ion.1 < point.1);
-        if higher.iter().any(is_news) { distinct([known, higher].concat()) } else { known }
-    });
-    let is_lasting = |&&(mz, greatest): &&(f64, f64)| {
-        let height = |scan: &&Spectrum| highest_near(scan, mz, 0.2).map_or(0.0, |point| point.1);
-        median(&event.spectra.iter().map(height).collect::<Vec<_>>()) >= 0.3 * greatest
-    };
-    let mut fleeting = ions.iter().filter(|ion| !is_lasting(ion));
-    ions.len() >= 20 && (is_brief || fleeting.nth(ions.len() / 10).is_none())
+    matches!(Inlet::of(run), Inlet::SimWindows | Inlet::Steady | Inlet::Brief)
 }
 
 /// A clustering cut from how far strong ions move between successive centroided scans; at least the usual one.

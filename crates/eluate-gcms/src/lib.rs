@@ -40,6 +40,8 @@ pub use biller_biemann::{biller_biemann, ion_area};
 pub use detector::Detector;
 pub use extract::{align_peak_lists, extract};
 pub use isotopomers::{IsotopomerSettings, Isotopomers, extract_isotopomers};
+#[doc(hidden)]
+pub use runs::GcEvidence;
 pub use runs::{Difference, ScanSummary, compare_runs, is_gcms};
 pub use settings::{Extraction, Quantity, Smoothing};
 pub use similarity::{Fingerprint, SpectralSimilarity};

@@ -6,6 +6,14 @@ use serde::Serialize;
 
 /// Enough points to tell a quadrupole by.
 const SAMPLED_POINTS: usize = 30_000;
+/// Fewer scans are no chromatogram.
+const FEWEST_SCANS: usize = 10;
+/// LC-MS methods begin at m/z 50 or above, as the solvent swamps what is lower.
+const BELOW_LCMS_MZ: f64 = 49.0;
+/// GC-MS methods begin below this m/z, as a rule.
+const USUAL_START_MZ: f64 = 90.0;
+/// The same where the unit resolution shows only in the distance of the points, which thinned LC-MS shares.
+const STRICT_START_MZ: f64 = 65.0;
 
 /// The pace and the fullness of a run's survey scans. What too few scans leave open is NaN.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -82,32 +90,66 @@ pub fn compare_runs(one: &Run, other: &Run) -> Difference {
     Difference::Values { time, mz: greatest(Spectrum::mz), intensity: greatest(Spectrum::intensity) }
 }
 
-/// Whether `run` is GC-MS: by the ionization that its file names, or else by its spectra, which in
-/// GC-MS are survey scans of unit resolution that begin at low masses.
+/// Whether `run` is GC-MS: by the separation or the ionization that its file names, or else by its spectra,
+/// which in GC-MS are survey scans of unit resolution that begin at low masses.
 pub fn is_gcms(run: &Run) -> bool {
-    let ionization = run.header.facts.get("ionization").to_string().to_lowercase();
-    if ["spray", "esi", "atmospheric", "apci", "laser", "maldi"].iter().any(|word| ionization.contains(word))
-    {
-        return false;
+    matches!(GcEvidence::of(run), GcEvidence::Strong | GcEvidence::Likely)
+}
+
+/// How much speaks for GC-MS. It serves eluate's choice of a platform, and is no part of its interface.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum GcEvidence {
+    /// The file says so, or its spectra could be nothing else.
+    Strong,
+    /// Its spectra are of unit resolution and begin low.
+    Likely,
+    /// They are of unit resolution, and nothing else tells.
+    Possible,
+    /// The file or its spectra speak against it.
+    Against,
+}
+
+impl GcEvidence {
+    /// Judges `run`, which may be the start of a longer one.
+    pub fn of(run: &Run) -> Self {
+        let fact = |name: &str| run.header.facts.get(name).to_string().to_lowercase();
+        let (ionization, scans) = (fact("ionization"), run.spectra());
+        let is_liquid = ["spray", "esi", "nsi", "atmospheric", "apci", "laser", "maldi"]
+            .iter()
+            .any(|word| ionization.contains(word));
+        if is_liquid || scans.len() < FEWEST_SCANS || run.ms1().count() < scans.len() {
+            return Self::Against;
+        }
+        let is_gas = ["ei", "ci", "electron", "chemical"].iter().any(|word| ionization.starts_with(word));
+        if is_gas || fact("separation").starts_with("gas") {
+            return Self::Strong;
+        }
+        if scans.iter().any(|scan| scan.polarity == Polarity::Negative) {
+            return Self::Against;
+        }
+        Self::of_spectra(scans)
     }
-    let scans = run.spectra();
-    let is_chromatogram = scans.len() >= 10 && run.ms1().count() == scans.len();
-    if ["ei", "ci", "electron", "chemical"].iter().any(|word| ionization.starts_with(word)) {
-        return is_chromatogram;
+
+    fn of_spectra(scans: &[Spectrum]) -> Self {
+        let lowest = scans.iter().filter_map(|scan| scan.mz().first().copied()).fold(f64::MAX, f64::min);
+        let (mut pairs, mut close, mut coarse) = (0, 0, 0);
+        let points: usize = scans.iter().map(|scan| scan.mz().len()).sum();
+        let step = (points / SAMPLED_POINTS).min(scans.len() / 20).max(scans.len() / 200) + 1;
+        for pair in scans.iter().step_by(step).flat_map(|scan| scan.mz().windows(2)) {
+            pairs += 1;
+            close += usize::from(pair[1] - pair[0] < 0.3);
+            // Quadrupoles report m/z in twentieths or coarser.
+            let twentieths = 20.0 * pair[0];
+            coarse += usize::from((f64::from((twentieths + 0.5) as i32) - twentieths).abs() < 0.005);
+        }
+        let (is_coarse, is_spaced) = (10 * coarse > 9 * pairs, pairs > 1000 && 1000 * close < pairs);
+        let is_likely = (is_coarse && lowest < USUAL_START_MZ) || (is_spaced && lowest < STRICT_START_MZ);
+        match (is_likely, is_coarse) {
+            (true, _) if lowest < BELOW_LCMS_MZ => Self::Strong,
+            (true, _) => Self::Likely,
+            (false, true) => Self::Possible,
+            (false, false) => Self::Against,
+        }
     }
-    let lowest = scans.iter().filter_map(|scan| scan.mz().first().copied()).fold(f64::MAX, f64::min);
-    let (mut pairs, mut close, mut coarse) = (0, 0, 0);
-    let points: usize = scans.iter().map(|scan| scan.mz().len()).sum();
-    let step = (points / SAMPLED_POINTS).min(scans.len() / 20).max(scans.len() / 200) + 1;
-    for pair in scans.iter().step_by(step).flat_map(|scan| scan.mz().windows(2)) {
-        pairs += 1;
-        close += usize::from(pair[1] - pair[0] < 0.3);
-        // Quadrupoles report m/z in twentieths or coarser.
-        let twentieths = 20.0 * pair[0];
-        coarse += usize::from((f64::from((twentieths + 0.5) as i32) - twentieths).abs() < 0.005);
-    }
-    is_chromatogram
-        && scans.iter().all(|scan| scan.polarity != Polarity::Negative)
-        && ((lowest < 90.0 && 10 * coarse > 9 * pairs)
-            || (lowest < 65.0 && pairs > 1000 && 1000 * close < pairs))
 }

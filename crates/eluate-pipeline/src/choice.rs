@@ -95,11 +95,13 @@ fn by_content(
     let (platform, default) =
         platforms::ALL.iter().find_map(claim).ok_or_else(|| nothing_to_read(listing, request))?;
     let default = Sop::load(default)?;
+    let warning = listing.recognition().and_then(|recognition| recognition.warning.clone());
     let Some(named) = named else {
         notes.push(Note::info(format!(
             "the input is {}, so the SOP {} is used",
             platform.takes, default.name
         )));
+        notes.extend(warning);
         return Ok(default);
     };
     // The later steps suit any dataset, but one instrument's SOP on another's data is a mistake.
@@ -114,6 +116,7 @@ fn by_content(
         "the input is {}, so it is extracted as in the SOP {}",
         platform.takes, default.name
     )));
+    notes.extend(warning);
     let (mut extract, shared) = (default.extract, Intake::keys());
     extract.extend(named.extract.into_iter().filter(|(key, _)| shared.contains(key)));
     Ok(Sop { platform: default.platform, extract, ..named })

@@ -32,6 +32,7 @@ mod output;
 mod parameters;
 mod platforms;
 mod raw_runs;
+mod recognition;
 mod request;
 mod sop;
 mod steps;

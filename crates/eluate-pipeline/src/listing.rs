@@ -4,16 +4,19 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use eluate_core::{Error, ReadOptions, Reader, Registry, Result, Run, Source, Spectrum};
+use eluate_core::{Error, ErrorKind, ReadOptions, Reader, Registry, Result, Run, Source, Spectrum};
 use eluate_io::{Study, Unpacked};
 use rayon::prelude::*;
 
+use crate::recognition::Recognition;
 use crate::tree::Tree;
 
 /// How far below an input folder files are looked for.
 const DEEPEST: usize = 6;
 /// The most points of a run that are read to tell its platform.
 const GLANCE_POINTS: usize = 8_000_000;
+/// The most points of a scan that a sketch keeps. They hold its hundred strongest ions, even as profiles.
+const SKETCH_POINTS: usize = 4000;
 
 /// The start of a run, with its path if that is all of it.
 type Glance = (Option<PathBuf>, Run);
@@ -56,6 +59,7 @@ pub(crate) struct Listing<'a> {
     pub converted: Vec<PathBuf>,
     options: ReadOptions,
     first_run: OnceLock<Mutex<Option<Glance>>>,
+    recognition: OnceLock<Option<Recognition>>,
     tree: OnceLock<Tree>,
     unpacked: Vec<(PathBuf, Unpacked)>,
 }
@@ -70,6 +74,7 @@ impl<'a> Listing<'a> {
             converted: Vec::new(),
             options: options.clone(),
             first_run: OnceLock::new(),
+            recognition: OnceLock::new(),
             tree: OnceLock::new(),
             unpacked: Vec::new(),
         };
@@ -208,12 +213,47 @@ impl<'a> Listing<'a> {
         self.with_role(Role::Run).next().is_some()
     }
 
+    /// The platform of the raw runs, if any can be read.
+    pub fn recognition(&self) -> Option<&Recognition> {
+        self.recognition.get_or_init(|| Recognition::of(self)).as_ref()
+    }
+
     /// Looks at the first run that can be read, or at the start of a very large one, to tell the platform.
     pub fn look_at_a_run<T>(&self, look: impl FnOnce(&Run) -> T) -> Option<T> {
         let kept = self.first_run.get_or_init(|| {
             Mutex::new(self.with_role(Role::Run).find_map(|entry| self.start_of(&entry.path)))
         });
         kept.lock().unwrap_or_else(PoisonError::into_inner).as_ref().map(|(_, run)| look(run))
+    }
+
+    /// Whether [`look_at_a_run`](Self::look_at_a_run) shows all of it.
+    pub fn has_seen_a_whole_run(&self) -> bool {
+        let is_whole =
+            |kept: &Mutex<Option<Glance>>| kept.lock().is_ok_and(|kept| matches!(*kept, Some((Some(_), _))));
+        self.first_run.get().is_some_and(is_whole)
+    }
+
+    /// The highest points of each MS1 scan of a run, until a little after `seconds`.
+    pub fn sketch(&self, path: &Path, seconds: f64) -> Option<Run> {
+        /// Goes on for so many times as long, so that the sketch is plainly longer than `seconds`.
+        const OVERSHOOT: f64 = 1.1;
+        let mut spectra = Vec::new();
+        let outcome = self.registry.read_spectra(&Source::open(path).ok()?, &mut |spectrum| {
+            if spectrum.ms_level != 1 {
+                return Ok(());
+            }
+            let mut points: Vec<_> = spectrum.points().collect();
+            if points.len() > SKETCH_POINTS {
+                points.select_nth_unstable_by(SKETCH_POINTS, |a, b| b.1.total_cmp(&a.1));
+                points.truncate(SKETCH_POINTS);
+            }
+            let (mz, intensity) = points.into_iter().unzip();
+            let mut thinned = spectrum.with_points(mz, intensity)?;
+            thinned.vendor_peaks = None;
+            spectra.push(thinned);
+            if spectrum.rt > OVERSHOOT * seconds { Err(Error::pending()) } else { Ok(()) }
+        });
+        outcome.err().is_none_or(|error| error.kind() == ErrorKind::Pending).then(|| Run::new(spectra))
     }
 
     /// The first [`GLANCE_POINTS`] of a run.

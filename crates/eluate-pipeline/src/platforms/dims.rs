@@ -1,25 +1,17 @@
 //! Direct infusion, from raw runs or from DIMSpy's files.
 
-use eluate_core::{Dataset, Error, Note, PeakList, PeakMatrix, Result, Run, Sample};
-use eluate_dims::{Extraction, Noise, has_sim_windows, is_steady};
+use eluate_core::{Dataset, Error, Note, PeakList, PeakMatrix, Result, Sample};
+use eluate_dims::{Extraction, Noise};
 use eluate_io::dimspy::{self, Contents};
 
 use super::Platform;
 use crate::job::{Job, NOT_IN_SHEET};
-use crate::listing::{Entry, Listing, Role};
+use crate::listing::{Entry, Listing};
 use crate::raw_runs::RawRuns;
+use crate::recognition::Technique;
 
 fn stored<'a>(listing: &'a Listing) -> impl Iterator<Item = &'a Entry> {
     listing.entries.iter().filter(|entry| entry.format == dimspy::FORMAT)
-}
-
-/// The first run may be an LC-MS blank, whose background is steady too, so two others must agree.
-fn are_others_steady(listing: &Listing) -> bool {
-    let runs: Vec<_> = listing.with_role(Role::Run).skip(1).collect();
-    let mut others = vec![runs.len() / 2, runs.len().saturating_sub(1)];
-    others.dedup();
-    let read = |at: usize| listing.registry.open_run(&runs.get(at)?.path).ok();
-    others.into_iter().filter_map(read).all(|run| is_steady(&run))
 }
 
 impl Platform for Extraction {
@@ -30,9 +22,7 @@ impl Platform for Extraction {
         if !listing.has_runs() {
             return stored(listing).next().map(|_| "dims");
         }
-        let look = |run: &Run| if has_sim_windows(run) { (true, false) } else { (false, is_steady(run)) };
-        let (is_sure, is_likely) = listing.look_at_a_run(look)?;
-        (is_sure || (is_likely && are_others_steady(listing))).then_some("dims")
+        (listing.recognition()?.technique == Technique::Infusion).then_some("dims")
     }
 
     fn can_read(listing: &Listing) -> bool {

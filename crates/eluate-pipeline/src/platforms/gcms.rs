@@ -13,6 +13,7 @@ use crate::job::Job;
 use crate::listing::{Entry, Listing};
 use crate::parameters::Parameters;
 use crate::raw_runs::RawRuns;
+use crate::recognition::Technique;
 
 /// Quadrupoles that scan a full range of masses take longer than this for each scan, in seconds.
 const TOF_STEP: f64 = 0.125;
@@ -30,7 +31,7 @@ fn peak_lists<'a>(listing: &'a Listing) -> impl Iterator<Item = &'a Entry> {
     listing.entries.iter().filter(|entry| entry.format == eluate_io::PEAK_LIST)
 }
 
-fn sop_for(run: &Run) -> &'static str {
+pub(crate) fn sop_for(run: &Run) -> &'static str {
     if ScanSummary::of(run).time_step < TOF_STEP { "gcms-tof" } else { "gcms-quad" }
 }
 
@@ -47,7 +48,10 @@ impl Platform for Gcms {
         if !listing.has_runs() {
             return peak_lists(listing).next().map(|_| "gcms-quad");
         }
-        listing.look_at_a_run(|run| eluate_gcms::is_gcms(run).then(|| sop_for(run)))?
+        match listing.recognition()?.technique {
+            Technique::Gcms(sop) => Some(sop),
+            _ => None,
+        }
     }
 
     fn can_read(listing: &Listing) -> bool {

@@ -1,0 +1,167 @@
+//! How the sample reached the source, as told by when a run's strongest ions come and go.
+
+use std::ops::Range;
+
+use eluate_core::{Polarity, Run, ScanLog, Spectrum};
+use eluate_numeric::median;
+
+use crate::recognise::{has_sim_windows, highest_near};
+
+/// An infusion or a flow injection is over by then, as a rule.
+const LONGEST_SECONDS: f64 = 360.0;
+/// It is recorded from its start, and a plug has arrived by then. A later start shows a solvent delay or an excerpt.
+const LATEST_START_SECONDS: f64 = 60.0;
+/// One chromatographic peak can stay level for so long.
+const LEVEL_PEAK_SECONDS: f64 = 30.0;
+/// So few scans cannot trace a chromatographic peak, however they vary.
+const FEW_SCANS: usize = 8;
+/// How many of the strongest ions are traced. The first few dozen may all be background.
+const TRACED_IONS: usize = 100;
+/// Fewer ions are no mixture, and one compound with its adducts and fragments can give nearly as many.
+const FEWEST_IONS: usize = 20;
+/// An ion is followed within this many Da, which suits unit resolution too.
+const REACH_DA: f64 = 0.2;
+/// Ions are ranked in slots of 1 Da up to this m/z.
+const SLOTS: usize = 10_000;
+/// A peak ends at this share of its height. At half height, suppression cuts one plug into several humps.
+const FOOT: f64 = 0.2;
+/// Fewer scans in a row are a spike.
+const PEAK_SCANS: usize = 3;
+/// Peaks at so many separate times need a column. Two may be a plug and the wash after it.
+const SEPARATE_PEAKS: usize = 3;
+/// An ion lasts if its median is this share of its highest.
+const LASTING_HEIGHT: f64 = 0.3;
+/// The share of ions that must agree, by lasting or by lying in one plug.
+const NEARLY_ALL: f64 = 0.9;
+
+/// What a run shows of the way in. It serves eluate's choice of a platform, and is no part of its interface.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Inlet {
+    /// It steps through wide SIM windows.
+    SimWindows,
+    /// Its ions are there throughout.
+    Steady,
+    /// Many ions rise and fall together soon after the start, for this share of the scans.
+    Plug(f64),
+    /// It is too short to show a peak.
+    Brief,
+    /// Its ions peak at separate times, or late.
+    Column,
+    /// It shows none of those, and is longer or begins later than an infusion.
+    Late,
+    /// It shows none of those.
+    Unclear,
+}
+
+impl Inlet {
+    /// What comes after this time, in seconds, only confirms that a run without SIM windows is no infusion.
+    pub const TELLING_SECONDS: f64 = LONGEST_SECONDS;
+
+    /// Judges `run`, which may be the start of a longer one.
+    pub fn of(run: &Run) -> Self {
+        if has_sim_windows(run) {
+            return Self::SimWindows;
+        }
+        let cycles = survey(run);
+        let (Some(first), Some(last)) = (cycles.first(), cycles.last()) else { return Self::Unclear };
+        let (start, end) = (first[0].rt, last[0].rt);
+        let ions = strongest_ions(&cycles);
+        if cycles.len() <= FEW_SCANS {
+            return if ions.len() >= FEWEST_IONS { Self::Brief } else { Self::Unclear };
+        }
+        let traces: Vec<_> = ions.iter().map(|&mz| trace(&cycles, mz)).collect();
+        let peaks: Vec<_> = traces.iter().filter_map(|trace| lone_peak(trace)).collect();
+        let is_timely = start <= LATEST_START_SECONDS && end <= LONGEST_SECONDS;
+        let is_early = |peak: &Range<usize>| cycles[peak.start][0].rt <= LATEST_START_SECONDS;
+        let plug = plug(&peaks, cycles.len()).filter(is_early);
+        let lasting = traces.iter().filter(|trace| median(trace) >= LASTING_HEIGHT * highest(trace)).count();
+        let is_steady = ions.len() >= FEWEST_IONS && lasting as f64 >= NEARLY_ALL * ions.len() as f64;
+        match plug {
+            Some(plug) if is_timely => Self::Plug(plug.len() as f64 / cycles.len() as f64),
+            Some(_) if separate(peaks.clone()) < SEPARATE_PEAKS => Self::Late,
+            _ if separate(peaks.clone()) >= SEPARATE_PEAKS => Self::Column,
+            _ if !is_timely && !peaks.iter().all(is_early) => Self::Column,
+            _ if !is_timely => Self::Late,
+            _ if is_steady && end - start < LEVEL_PEAK_SECONDS => Self::Brief,
+            _ if is_steady => Self::Steady,
+            _ => Self::Unclear,
+        }
+    }
+}
+
+/// The scans of each cycle of the survey, in the polarity that has the most.
+fn survey(run: &Run) -> Vec<Vec<&Spectrum>> {
+    let of_polarity = |polarity: Polarity| {
+        let scans: Vec<&Spectrum> = run.ms1().filter(|scan| scan.polarity == polarity).collect();
+        let mut log = ScanLog::default();
+        scans.iter().for_each(|scan| log.push(scan));
+        let cycle = |cycle: Vec<usize>| cycle.into_iter().map(|at| scans[at]).collect();
+        log.survey().cycles.into_iter().map(cycle).collect::<Vec<_>>()
+    };
+    let lanes = [Polarity::Unknown, Polarity::Negative, Polarity::Positive].map(of_polarity);
+    lanes.into_iter().max_by_key(Vec::len).unwrap_or_default()
+}
+
+/// The m/z of the highest points of the run, at most one for each whole mass.
+fn strongest_ions(cycles: &[Vec<&Spectrum>]) -> Vec<f64> {
+    let mut slots = vec![(0.0, 0.0); SLOTS];
+    for point in cycles.iter().flatten().flat_map(|scan| scan.points()) {
+        if let Some(slot) = slots.get_mut((point.0 + 0.5) as usize).filter(|slot| slot.1 < point.1) {
+            *slot = point;
+        }
+    }
+    slots.retain(|slot| slot.1 > 0.0);
+    slots.sort_by(|a, b| b.1.total_cmp(&a.1));
+    slots.into_iter().take(TRACED_IONS).map(|slot| slot.0).collect()
+}
+
+fn trace(cycles: &[Vec<&Spectrum>], mz: f64) -> Vec<f64> {
+    let height = |scans: &Vec<&Spectrum>| {
+        scans
+            .iter()
+            .filter_map(|scan| highest_near(scan, mz, REACH_DA))
+            .map(|point| point.1)
+            .fold(0.0, f64::max)
+    };
+    cycles.iter().map(height).collect()
+}
+
+fn highest(trace: &[f64]) -> f64 {
+    trace.iter().copied().fold(0.0, f64::max)
+}
+
+/// The scans of the highest peak, if it begins and ends within the run and the ion is mostly absent outside it.
+fn lone_peak(trace: &[f64]) -> Option<Range<usize>> {
+    let height = highest(trace);
+    let apex = trace.iter().position(|&value| value == height)?;
+    let is_low = |value: &f64| *value < FOOT * height;
+    let peak = trace[..apex].iter().rposition(is_low)? + 1..apex + trace[apex..].iter().position(is_low)?;
+    let raised = trace.iter().filter(|value| !is_low(value)).count();
+    (peak.len() >= PEAK_SCANS && 2 * peak.len() > raised).then_some(peak)
+}
+
+/// The greatest number of `peaks` of which no two overlap.
+fn separate(mut peaks: Vec<Range<usize>>) -> usize {
+    peaks.sort_by_key(|peak| peak.end);
+    let (mut count, mut free) = (0, 0);
+    for peak in peaks {
+        if peak.start >= free {
+            (count, free) = (count + 1, peak.end);
+        }
+    }
+    count
+}
+
+/// The stretch that nearly all of many `peaks` share, if there is one.
+fn plug(peaks: &[Range<usize>], scans: usize) -> Option<Range<usize>> {
+    let present: Vec<usize> =
+        (0..scans).map(|scan| peaks.iter().filter(|peak| peak.contains(&scan)).count()).collect();
+    let most = *present.iter().max()?;
+    let is_inside = |&count: &usize| 2 * count >= most;
+    let stretch = present.iter().position(is_inside)?..present.iter().rposition(is_inside)? + 1;
+    let within = peaks.iter().filter(|peak| peak.start < stretch.end && stretch.start < peak.end).count();
+    let is_shared = within as f64 >= NEARLY_ALL * peaks.len() as f64 && 2 * most >= peaks.len();
+    let is_one = present[stretch.clone()].iter().all(|&count| count > 0);
+    (most >= FEWEST_IONS && is_shared && is_one).then_some(stretch)
+}
