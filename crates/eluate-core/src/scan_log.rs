@@ -47,6 +47,11 @@ struct Logged {
 }
 
 impl Logged {
+    fn have_limits_of_points<'a>(scans: impl ExactSizeIterator<Item = &'a Self>) -> bool {
+        let count = scans.len();
+        2 * scans.filter(|scan| scan.declares_its_own_ends()).count() > count
+    }
+
     fn declares_its_own_ends(&self) -> bool {
         let is_same = |a: f64, b: f64| (a - b).abs() <= LIMIT_ROUNDING * b;
         self.window.zip(self.ends).is_some_and(|(a, b)| is_same(a.0, b.0) && is_same(a.1, b.1))
@@ -80,6 +85,11 @@ impl ScanLog {
     /// Whether anything but their declared limits tells its scans apart.
     pub fn has_several_setups(&self) -> bool {
         self.setups.len() > 1
+    }
+
+    /// Whether the limits that its scans declare are only those of their own points.
+    pub fn has_limits_of_points(&self) -> bool {
+        Logged::have_limits_of_points(self.scans.iter())
     }
 
     /// Chooses the scans to trace ions in.

@@ -80,6 +80,13 @@ fn window_of(filter: &str) -> Option<(f64, f64)> {
 
 /// The events in order of first appearance: by filter string or, if no spectrum has one, by the declared limits.
 pub(crate) fn events<'a>(spectra: impl Iterator<Item = &'a Spectrum>) -> Vec<Event<'a>> {
+    grouped(spectra, |spectrum| spectrum.scan_window)
+}
+
+fn grouped<'a>(
+    spectra: impl Iterator<Item = &'a Spectrum>,
+    limits: fn(&Spectrum) -> Option<(f64, f64)>,
+) -> Vec<Event<'a>> {
     let spectra = Vec::from_iter(spectra).into_iter();
     let filter = |spectrum: &'a Spectrum| {
         spectrum.filter.as_deref().and_then(|filter| Some((filter.to_owned(), window_of(filter)?)))
@@ -89,7 +96,7 @@ pub(crate) fn events<'a>(spectra: impl Iterator<Item = &'a Spectrum>) -> Vec<Eve
     let seen =
         ends.fold((f64::MAX, 0.0f64), |seen, ends| (seen.0.min(ends.0.floor()), seen.1.max(ends.1.ceil())));
     let declared = |spectrum: &Spectrum| {
-        let (low, high) = spectrum.scan_window.unwrap_or((seen.0.min(seen.1), seen.1));
+        let (low, high) = limits(spectrum).unwrap_or((seen.0.min(seen.1), seen.1));
         let level = match (spectrum.ms_level, spectrum.precursor) {
             (1, _) => String::new(),
             (level, None) => level.to_string(),
@@ -120,22 +127,27 @@ fn described(events: &[Event]) -> String {
     each.chain((events.len() > SHOWN).then(|| "and more".into())).collect::<Vec<_>>().join(", ")
 }
 
-/// The MS1 scans, without those of a lock mass or of other voltages if no filter string tells them apart.
-fn comparable<'a>(spectra: &'a [Spectrum], notes: &mut Vec<Note>) -> Vec<&'a Spectrum> {
-    let scans: Vec<_> = spectra.iter().filter(|spectrum| spectrum.ms_level == 1).collect();
+/// The MS1 events, without a lock mass or other voltages if no filter string tells those apart.
+fn survey_events<'a>(spectra: &'a [Spectrum], notes: &mut Vec<Note>) -> Vec<Event<'a>> {
+    let mut scans: Vec<_> = spectra.iter().filter(|spectrum| spectrum.ms_level == 1).collect();
     if scans.iter().any(|scan| scan.filter.as_deref().and_then(window_of).is_some()) {
-        return scans;
+        return events(scans.into_iter());
     }
     let mut log = ScanLog::default();
     scans.iter().for_each(|scan| log.push(scan));
-    if !log.has_several_setups() {
-        return scans;
+    if log.has_several_setups() {
+        let survey = log.survey();
+        notes.extend(survey.note);
+        let mut kept = survey.cycles.concat();
+        kept.sort_unstable();
+        scans = kept.into_iter().map(|at| scans[at]).collect();
     }
-    let survey = log.survey();
-    notes.extend(survey.note);
-    let mut kept = survey.cycles.concat();
-    kept.sort_unstable();
-    kept.into_iter().map(|at| scans[at]).collect()
+    let declared = events(scans.iter().copied());
+    if log.has_limits_of_points() && are_nested(&declared) {
+        grouped(scans.into_iter(), |_| None)
+    } else {
+        declared
+    }
 }
 
 /// The events that the settings choose, with their bounds set.
@@ -147,7 +159,7 @@ pub(crate) fn chosen<'a>(
     let wants_fragments = settings.strict_events || !settings.stitch;
     let mut events = match wants_fragments {
         true => events(spectra.iter()),
-        false => events(comparable(spectra, notes).into_iter()),
+        false => survey_events(spectra, notes),
     };
     if events.is_empty() {
         return Err(Error::input("has no survey scans").fix("check that it is a whole acquisition"));

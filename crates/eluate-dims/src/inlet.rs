@@ -11,8 +11,8 @@ use crate::recognise::{has_sim_windows, highest_near};
 const LONGEST_SECONDS: f64 = 360.0;
 /// It is recorded from its start, and a plug has arrived by then. A later start shows a solvent delay or an excerpt.
 const LATEST_START_SECONDS: f64 = 60.0;
-/// One chromatographic peak can stay level for so long.
-const LEVEL_PEAK_SECONDS: f64 = 30.0;
+/// A chromatogram too may be level for so long, until its first peak.
+const VOID_SECONDS: f64 = 60.0;
 /// So few scans cannot trace a chromatographic peak, however they vary.
 const FEW_SCANS: usize = 8;
 /// How many of the strongest ions are traced. The first few dozen may all be background.
@@ -31,7 +31,7 @@ const PEAK_SCANS: usize = 3;
 const SEPARATE_PEAKS: usize = 3;
 /// An ion lasts if its median is this share of its highest.
 const LASTING_HEIGHT: f64 = 0.3;
-/// The share of ions that must agree, by lasting or by lying in one plug.
+/// The share of ions that last in an infusion.
 const NEARLY_ALL: f64 = 0.9;
 
 /// What a run shows of the way in. It serves eluate's choice of a platform, and is no part of its interface.
@@ -58,19 +58,22 @@ impl Inlet {
     /// What comes after this time, in seconds, only confirms that a run without SIM windows is no infusion.
     pub const TELLING_SECONDS: f64 = LONGEST_SECONDS;
 
-    /// Judges `run`, which may be the start of a longer one.
-    pub fn of(run: &Run) -> Self {
+    /// Judges `run`, which may be the start of a longer one. `None` if it has no MS1 scans.
+    pub fn of(run: &Run) -> Option<Self> {
         if has_sim_windows(run) {
-            return Self::SimWindows;
+            return Some(Self::SimWindows);
         }
         let cycles = survey(run);
-        let (Some(first), Some(last)) = (cycles.first(), cycles.last()) else { return Self::Unclear };
-        let (start, end) = (first[0].rt, last[0].rt);
-        let ions = strongest_ions(&cycles);
+        (!cycles.is_empty()).then(|| Self::of_survey(&cycles))
+    }
+
+    fn of_survey(cycles: &[Vec<&Spectrum>]) -> Self {
+        let (start, end) = (cycles[0][0].rt, cycles[cycles.len() - 1][0].rt);
+        let ions = strongest_ions(cycles);
         if cycles.len() <= FEW_SCANS {
             return if ions.len() >= FEWEST_IONS { Self::Brief } else { Self::Unclear };
         }
-        let traces: Vec<_> = ions.iter().map(|&mz| trace(&cycles, mz)).collect();
+        let traces: Vec<_> = ions.iter().map(|&mz| trace(cycles, mz)).collect();
         let peaks: Vec<_> = traces.iter().filter_map(|trace| lone_peak(trace)).collect();
         let is_timely = start <= LATEST_START_SECONDS && end <= LONGEST_SECONDS;
         let is_early = |peak: &Range<usize>| cycles[peak.start][0].rt <= LATEST_START_SECONDS;
@@ -79,11 +82,11 @@ impl Inlet {
         let is_steady = ions.len() >= FEWEST_IONS && lasting as f64 >= NEARLY_ALL * ions.len() as f64;
         match plug {
             Some(plug) if is_timely => Self::Plug(plug.len() as f64 / cycles.len() as f64),
-            Some(_) if separate(peaks.clone()) < SEPARATE_PEAKS => Self::Late,
+            Some(_) => Self::Late,
             _ if separate(peaks.clone()) >= SEPARATE_PEAKS => Self::Column,
             _ if !is_timely && !peaks.iter().all(is_early) => Self::Column,
             _ if !is_timely => Self::Late,
-            _ if is_steady && end - start < LEVEL_PEAK_SECONDS => Self::Brief,
+            _ if is_steady && end - start < VOID_SECONDS => Self::Brief,
             _ if is_steady => Self::Steady,
             _ => Self::Unclear,
         }
@@ -131,12 +134,17 @@ fn highest(trace: &[f64]) -> f64 {
     trace.iter().copied().fold(0.0, f64::max)
 }
 
+/// The stretch around the highest of `values` that has a low one on either side.
+fn around_highest<T: PartialOrd>(values: &[T], is_low: impl Fn(&T) -> bool + Copy) -> Option<Range<usize>> {
+    let apex = (0..values.len()).reduce(|best, at| if values[at] > values[best] { at } else { best })?;
+    Some(values[..apex].iter().rposition(is_low)? + 1..apex + values[apex..].iter().position(is_low)?)
+}
+
 /// The scans of the highest peak, if it begins and ends within the run and the ion is mostly absent outside it.
 fn lone_peak(trace: &[f64]) -> Option<Range<usize>> {
     let height = highest(trace);
-    let apex = trace.iter().position(|&value| value == height)?;
     let is_low = |value: &f64| *value < FOOT * height;
-    let peak = trace[..apex].iter().rposition(is_low)? + 1..apex + trace[apex..].iter().position(is_low)?;
+    let peak = around_highest(trace, is_low)?;
     let raised = trace.iter().filter(|value| !is_low(value)).count();
     (peak.len() >= PEAK_SCANS && 2 * peak.len() > raised).then_some(peak)
 }
@@ -153,15 +161,13 @@ fn separate(mut peaks: Vec<Range<usize>>) -> usize {
     count
 }
 
-/// The stretch that nearly all of many `peaks` share, if there is one.
+/// The scans in which most of `peaks` lie together, if nothing but a wash lies elsewhere.
 fn plug(peaks: &[Range<usize>], scans: usize) -> Option<Range<usize>> {
     let present: Vec<usize> =
         (0..scans).map(|scan| peaks.iter().filter(|peak| peak.contains(&scan)).count()).collect();
     let most = *present.iter().max()?;
-    let is_inside = |&count: &usize| 2 * count >= most;
-    let stretch = present.iter().position(is_inside)?..present.iter().rposition(is_inside)? + 1;
-    let within = peaks.iter().filter(|peak| peak.start < stretch.end && stretch.start < peak.end).count();
-    let is_shared = within as f64 >= NEARLY_ALL * peaks.len() as f64 && 2 * most >= peaks.len();
-    let is_one = present[stretch.clone()].iter().all(|&count| count > 0);
-    (most >= FEWEST_IONS && is_shared && is_one).then_some(stretch)
+    let stretch = around_highest(&present, |&count| 2 * count < most)?;
+    let is_outside = |peak: &&Range<usize>| peak.end <= stretch.start || stretch.end <= peak.start;
+    let elsewhere = separate(peaks.iter().filter(is_outside).cloned().collect());
+    (most >= FEWEST_IONS && 2 * most >= peaks.len() && 1 + elsewhere < SEPARATE_PEAKS).then_some(stretch)
 }

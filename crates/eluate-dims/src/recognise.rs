@@ -57,7 +57,7 @@ pub(crate) fn highest_near(spectrum: &Spectrum, mz: f64, reach: f64) -> Option<(
 ///
 /// A blank of an LC-MS study can look like that too, so ask several runs.
 pub fn is_steady(run: &Run) -> bool {
-    matches!(Inlet::of(run), Inlet::SimWindows | Inlet::Steady | Inlet::Brief)
+    matches!(Inlet::of(run), Some(Inlet::SimWindows | Inlet::Steady | Inlet::Brief))
 }
 
 /// A clustering cut from how far strong ions move between successive centroided scans; at least the usual one.

@@ -64,7 +64,8 @@ impl Recognition {
         let count = |is_meant: fn(&Inlet) -> bool| inlets.iter().filter(|inlet| is_meant(inlet)).count();
         let infused = count(|inlet| matches!(inlet, Inlet::SimWindows | Inlet::Steady | Inlet::Plug(_)));
         let brief = count(|inlet| *inlet == Inlet::Brief);
-        if inlets.contains(&Inlet::Column) {
+        // Runs without MS1 scans are left to LC-MS, which says why it cannot use them.
+        if inlets.is_empty() || inlets.contains(&Inlet::Column) {
             Self::sure(Technique::Lcms)
         } else if infused == inlets.len() {
             Self { technique: Technique::Infusion, warning: inlets.iter().find_map(short_plug) }
@@ -89,7 +90,7 @@ fn inlets(listing: &Listing) -> Vec<Inlet> {
     let mut places = vec![0, runs.len() / 2, runs.len().saturating_sub(1)];
     places.dedup();
     // The start of a large LC-MS run, before the first peak, looks like an infusion.
-    let mut inlets = Vec::from_iter(listing.look_at_a_run(Inlet::of));
+    let mut inlets = Vec::from_iter(listing.look_at_a_run(Inlet::of).flatten());
     if !inlets.iter().any(settles) && !listing.has_seen_a_whole_run() {
         inlets.clear();
     }
@@ -97,7 +98,7 @@ fn inlets(listing: &Listing) -> Vec<Inlet> {
         if inlets.iter().any(settles) {
             break;
         }
-        inlets.extend(listing.sketch(&run.path, Inlet::TELLING_SECONDS).as_ref().map(Inlet::of));
+        inlets.extend(listing.sketch(&run.path, Inlet::TELLING_SECONDS).as_ref().and_then(Inlet::of));
     }
     inlets
 }

@@ -111,7 +111,7 @@ impl Window {
 
 /// `None` if the scans declare no limits, or only those of their own points, as many converters write.
 fn method_windows(kind: ScanKind, scans: &[usize], log: &[Logged]) -> Option<Vec<Window>> {
-    if 2 * scans.iter().filter(|&&scan| log[scan].declares_its_own_ends()).count() > scans.len() {
+    if Logged::have_limits_of_points(scans.iter().map(|&scan| &log[scan])) {
         return None;
     }
     let mut windows: Vec<Window> = Vec::new();

@@ -16,6 +16,7 @@ mod reference_runs;
 mod reference_tables;
 mod results;
 mod runs;
+mod scan_events;
 mod sheets;
 mod support;
 mod tables;

@@ -4,7 +4,7 @@ use eluate_core::{Chromatogram, Polarity, Precursor, Run, Spectrum, SpectrumMode
 
 use crate::support::{Folder, assert_refused, damage, run};
 
-fn term(accession: u32, value: &str) -> String {
+pub fn term(accession: u32, value: &str) -> String {
     format!(r#"<cvParam cvRef="MS" accession="MS:{accession}" name="" value="{value}"/>"#)
 }
 
@@ -14,15 +14,15 @@ fn packed_array(terms: &[u32], bytes: &[u8]) -> String {
     format!("<binaryDataArray>{terms}<binary>{text}</binary></binaryDataArray>")
 }
 
-fn array(kind: u32, values: &[f32]) -> String {
+pub fn array(kind: u32, values: &[f32]) -> String {
     packed_array(&[kind, 1_000_521], &values.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<_>>())
 }
 
-fn points(mz: &[f32], intensity: &[f32]) -> String {
+pub fn points(mz: &[f32], intensity: &[f32]) -> String {
     array(1_000_514, mz) + &array(1_000_515, intensity)
 }
 
-fn scan(terms: &str, minutes: f64, arrays: &str) -> String {
+pub fn scan(terms: &str, minutes: f64, arrays: &str) -> String {
     format!(
         r#"<spectrum id="scan=1">{terms}<scanList><scan>
         <cvParam accession="MS:1000016" value="{minutes}" unitAccession="UO:0000031"/></scan></scanList>
@@ -34,7 +34,7 @@ fn survey(minutes: f64, arrays: &str) -> String {
     scan(&term(1_000_511, "1"), minutes, arrays)
 }
 
-fn mzml(head: &str, scans: &[String]) -> String {
+pub fn mzml(head: &str, scans: &[String]) -> String {
     format!("<mzML>{head}<run><spectrumList>{}</spectrumList></run></mzML>", scans.concat())
 }
 
