@@ -114,7 +114,7 @@ impl Desk {
     pub fn refuse(&self, arguments: &[&str], words: &[&str]) {
         let outcome = self.attempt(arguments);
         assert_eq!(outcome.status, 1, "{arguments:?}: {}", outcome.stderr);
-        let message = outcome.stderr.rsplit("error: ").next().unwrap();
+        let message = outcome.stderr.rsplit("\nerror: ").next().unwrap();
         assert!(words.iter().all(|word| message.contains(word)), "{words:?} are not all in {message:?}");
     }
 

@@ -29,6 +29,8 @@ const FOOT: f64 = 0.2;
 const PEAK_SCANS: usize = 3;
 /// Peaks at so many separate times need a column. Two may be a plug and the wash after it.
 const SEPARATE_PEAKS: usize = 3;
+/// So many ions with narrow peaks beside a plug are a compound that a column held back. Fewer are strays.
+const COMPOUND_IONS: usize = 3;
 /// An ion lasts if its median is this share of its highest.
 const LASTING_HEIGHT: f64 = 0.3;
 /// The share of ions that last in an infusion.
@@ -168,6 +170,9 @@ fn plug(peaks: &[Range<usize>], scans: usize) -> Option<Range<usize>> {
     let most = *present.iter().max()?;
     let stretch = around_highest(&present, |&count| 2 * count < most)?;
     let is_outside = |peak: &&Range<usize>| peak.end <= stretch.start || stretch.end <= peak.start;
-    let elsewhere = separate(peaks.iter().filter(is_outside).cloned().collect());
-    (most >= FEWEST_IONS && 2 * most >= peaks.len() && 1 + elsewhere < SEPARATE_PEAKS).then_some(stretch)
+    let elsewhere: Vec<_> = peaks.iter().filter(is_outside).cloned().collect();
+    // A wash is a plateau, wider than the plug.
+    let narrow = elsewhere.iter().filter(|peak| peak.len() <= stretch.len()).count();
+    let is_alone = narrow < COMPOUND_IONS && separate(elsewhere) < SEPARATE_PEAKS;
+    (most >= FEWEST_IONS && 2 * most >= peaks.len() && is_alone).then_some(stretch)
 }

@@ -78,7 +78,7 @@ impl Recognition {
             let why = "LC-MS, only because they begin or end later than infusions do";
             Self::weak(Technique::Lcms, why, IF_INFUSION)
         } else {
-            Self::weak(Technique::Lcms, "LC-MS, though they show no peaks at separate times", IF_INFUSION)
+            Self::weak(Technique::Lcms, "LC-MS, though they show little or no chromatography", IF_INFUSION)
         }
     }
 }

@@ -213,12 +213,8 @@ fn precursor(raw: &RawFileReader, scan: &ScanMetadata) -> Option<Precursor> {
     let mut precursor = Precursor::new(ion.selected_mz.filter(is_near).or(isolated)?);
     (precursor.charge, precursor.collision_energy) = (ion.charge, ion.collision_energy);
     precursor.isolation_target = isolated;
-    // Some instruments store it in single precision.
-    let width = raw.scan_params(scan.scan_number).and_then(|all| {
-        let label = format!("MS{} Isolation Width:", scan.ms_level);
-        all.record().get_f64(&label).or_else(|| all.record().get_f32(&label).map(f64::from))
-    });
-    precursor.isolation_offsets = width.filter(|&width| width > 0.0).map(|width| (width / 2.0, width / 2.0));
+    let width = ion.isolation_width.filter(|&width| width > 0.0 && scan.ms_level == 2);
+    precursor.isolation_offsets = width.map(|width| (width / 2.0, width / 2.0));
     Some(precursor)
 }
 
