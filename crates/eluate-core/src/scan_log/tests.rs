@@ -90,7 +90,7 @@ fn a_lock_mass_that_comes_and_goes_makes_no_second_event() {
 #[test]
 fn functions_in_succession_are_one_run_without_their_high_energy_and_lock_mass() {
     // Functions 1 and 3 are the low energy of each half. The lock mass begins the run, and is gentler than all.
-    let is_lock_mass = |index: usize| index % 50 == 0;
+    let is_lock_mass = |index: usize| index.is_multiple_of(50);
     let survey = survey_of(400, |index, scan| {
         function(if is_lock_mass(index) { 5 } else { 2 * (index / 200) + 2 - index % 2 }, scan);
         scan.settings.source_voltage = Some(if is_lock_mass(index) { 10.0 } else { 30.0 });
