@@ -104,6 +104,7 @@ pub(super) struct Compound {
     pub shape: Shape,
     pub class_fold: f64,
     pub is_contaminant: bool,
+    pub is_jagged: bool,
     mass: f64,
     carbons: f64,
     height: f64,
@@ -118,6 +119,7 @@ impl Compound {
             shape,
             class_fold,
             is_contaminant,
+            is_jagged: false,
             mass: 0.0,
             carbons: 0.0,
             height: 0.0,
@@ -179,10 +181,14 @@ impl Mixture {
     fn has_room(&self, design: &LcmsDesign, ion: &Ion) -> bool {
         let mz_room = (20.0 * design.mass_error_ppm * 1e-6 * ion.mz).max(0.02);
         let near = |mz: f64| (mz - ion.mz).abs() < mz_room;
-        let margin = design.time_drift_seconds + 6.0 * ion.sigma;
+        let margin = design.time_drift_seconds + design.creep_seconds / 2.0 + 6.0 * ion.sigma;
+        let overlaps = |other: &Ion| {
+            let sigma = if design.width_spread > 1.0 { ion.sigma.max(other.sigma) } else { ion.sigma };
+            near(other.mz) && (other.rt - ion.rt).abs() < 12.0 * sigma
+        };
         (margin..design.run_seconds - margin).contains(&ion.rt)
             && !self.background.iter().any(|other| near(other.mz))
-            && !self.ions.iter().any(|other| near(other.mz) && (other.rt - ion.rt).abs() < 12.0 * ion.sigma)
+            && !self.ions.iter().any(overlaps)
     }
 }
 
@@ -193,7 +199,12 @@ impl Compound {
         let oxygens = random.between(1.0, 3.0 + carbons / 3.0).floor();
         let hydrogens = 2.0 * (carbons * random.between(0.5, 1.0)).floor() + nitrogens;
         let counts = [carbons, hydrogens, nitrogens, oxygens];
-        let sigma = design.peak_sigma_seconds * random.between(0.8, 1.2);
+        let mut sigma = design.peak_sigma_seconds * random.between(0.8, 1.2);
+        // A fault that is switched off draws nothing, so that a seed gives the same study without it.
+        if design.width_spread > 1.0 {
+            sigma *= design.width_spread.powf(random.between(-1.0, 1.0));
+        }
+        let is_jagged = design.jagged_fraction > 0.0 && random.chance(design.jagged_fraction);
         let mut adducts = vec![(Adduct::Proton, 1.0)];
         for (adduct, chance) in [(Adduct::Sodium, 0.4), (Adduct::Ammonium, 0.2)] {
             if random.chance(chance) {
@@ -207,6 +218,7 @@ impl Compound {
             shape: Shape { sigma, tail: sigma * random.between(0.0, design.tailing) },
             class_fold: class_fold(design, is_contaminant, random),
             is_contaminant,
+            is_jagged,
             mass: counts.iter().zip(ELEMENTS).map(|(count, mass)| count * mass).sum(),
             carbons,
             height: design.noise_mean * design.least_height * range.powf(random.between(0.0, 1.0)),

@@ -72,6 +72,24 @@ pub struct LcmsDesign {
     pub class_fold: f64,
     /// 0 spreads the classes evenly over batches; 1 gives each batch one class only.
     pub class_imbalance: f64,
+    /// A compound's peak is up to this many times narrower or wider than is typical, as in HILIC.
+    pub width_spread: f64,
+    /// The share of compounds that upset the spray, so that their points scatter by a further 30%.
+    pub jagged_fraction: f64,
+    /// How far a point's error follows that of the scan before, as in files that were smoothed: from 0 to 0.95.
+    pub noise_memory: f64,
+    /// The share of a background ion's points that are spikes, five to twenty times too high.
+    pub spike_fraction: f64,
+    /// The height of the false peaks on each side of an ion, as a share of it, as in an Orbitrap.
+    pub side_lobes: f64,
+    /// The most that the detector records, in mean noise points; 0 for no limit.
+    pub ceiling: f64,
+    /// By what share every second scan is too low, as when a converter has mixed two functions.
+    pub alternation: f64,
+    /// By what share of the usual interval a scan may come late, as between MS2 scans.
+    pub scan_jitter: f64,
+    /// How much later the end of the gradient elutes in the last run than in the first, as a column ages.
+    pub creep_seconds: f64,
 }
 
 impl Default for LcmsDesign {
@@ -109,6 +127,15 @@ impl Default for LcmsDesign {
             class_fraction: 0.15,
             class_fold: 2.0,
             class_imbalance: 0.0,
+            width_spread: 1.0,
+            jagged_fraction: 0.0,
+            noise_memory: 0.0,
+            spike_fraction: 0.0,
+            side_lobes: 0.0,
+            ceiling: 0.0,
+            alternation: 0.0,
+            scan_jitter: 0.0,
+            creep_seconds: 0.0,
         }
     }
 }
@@ -157,6 +184,15 @@ impl LcmsDesign {
             ("class_fraction", self.class_fraction, 0.0, 1.0),
             ("class_fold", self.class_fold, 1.0, 1e3),
             ("class_imbalance", self.class_imbalance, 0.0, 1.0),
+            ("width_spread", self.width_spread, 1.0, 20.0),
+            ("jagged_fraction", self.jagged_fraction, 0.0, 1.0),
+            ("noise_memory", self.noise_memory, 0.0, 0.95),
+            ("spike_fraction", self.spike_fraction, 0.0, 1.0),
+            ("side_lobes", self.side_lobes, 0.0, 0.1),
+            ("ceiling", self.ceiling, 0.0, 1e12),
+            ("alternation", self.alternation, 0.0, 1.0),
+            ("scan_jitter", self.scan_jitter, 0.0, 0.95),
+            ("creep_seconds", self.creep_seconds, 0.0, self.run_seconds / 2.0),
         ];
         match ranges.into_iter().find(|(_, value, low, high)| !(low..=high).contains(&value)) {
             None => Ok(()),

@@ -108,7 +108,8 @@ pub(super) fn inject(
                 amount * drift.exp() * random.factor(design.injection_noise)
             });
             let response = response.collect();
-            let apex = drifted_times(design, compounds, random);
+            let age = (injections.len() as f64 + 0.5) / samples.len() as f64 - 0.5;
+            let apex = drifted_times(design, compounds, age, random);
             injections.push(Injection {
                 response,
                 apex,
@@ -140,12 +141,18 @@ fn amount(
 }
 
 /// An offset plus a slow wave, which keeps the order of elution, and a little jitter for each compound.
-fn drifted_times(design: &LcmsDesign, compounds: &[Compound], random: &mut Random) -> Vec<f64> {
+///
+/// `age` goes from -0.5 at the start of the study to 0.5 at its end.
+fn drifted_times(design: &LcmsDesign, compounds: &[Compound], age: f64, random: &mut Random) -> Vec<f64> {
     let (offset, wave) = (random.between(-0.6, 0.6), random.between(0.1, 0.4));
     let (cycles, phase) = (random.between(0.4, 1.2), random.between(0.0, TAU));
     let drifted = compounds.iter().map(|compound| {
         let bend = offset + wave * (TAU * cycles * compound.rt / design.run_seconds + phase).sin();
-        compound.rt + design.time_drift_seconds * bend + random.normal(0.08 * design.peak_sigma_seconds)
+        let creep = design.creep_seconds * age * compound.rt / design.run_seconds;
+        compound.rt
+            + creep
+            + design.time_drift_seconds * bend
+            + random.normal(0.08 * design.peak_sigma_seconds)
     });
     drifted.collect()
 }
