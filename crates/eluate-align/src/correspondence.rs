@@ -1,5 +1,7 @@
 //! Which peaks of different runs are the same ion of the same compound.
 
+mod strays;
+
 use eluate_core::{MzTolerance, Peak};
 use eluate_numeric::median_in_place;
 
@@ -102,7 +104,11 @@ pub fn match_peaks(runs: &[Vec<Peak>], matching: &Matching) -> Vec<Group> {
     }
     sort(&mut groups);
     if matching.merge_duplicates {
-        merge_duplicates(&mut groups, runs, matching);
+        for mend in [merge_duplicates, strays::reclaim] {
+            mend(&mut groups, runs, matching);
+            groups.retain(|group| !group.members.is_empty());
+            sort(&mut groups);
+        }
     }
     groups
 }
@@ -112,7 +118,7 @@ fn sort(groups: &mut [Group]) {
 }
 
 /// Lets each group, the best attested first, absorb its duplicates, the nearest first.
-fn merge_duplicates(groups: &mut Vec<Group>, runs: &[Vec<Peak>], matching: &Matching) {
+fn merge_duplicates(groups: &mut [Group], runs: &[Vec<Peak>], matching: &Matching) {
     let masses: Vec<f64> = groups.iter().map(|group| group.typical.mz).collect();
     let mut order: Vec<usize> = (0..groups.len()).collect();
     order.sort_by(|&a, &b| {
@@ -142,8 +148,6 @@ fn merge_duplicates(groups: &mut Vec<Group>, runs: &[Vec<Peak>], matching: &Matc
             }
         }
     }
-    groups.retain(|group| !group.members.is_empty());
-    sort(groups);
 }
 
 fn is_duplicate(keeper: &Group, other: &Group, matching: &Matching) -> bool {
@@ -157,6 +161,8 @@ fn is_duplicate(keeper: &Group, other: &Group, matching: &Matching) -> bool {
         let is_stray = other.members.len() == 1 && comparable;
         return apart <= width * if is_stray { 3.0 } else { 1.25 };
     }
+    // Peaks that one run holds together are told apart by their own width, however far the runs scatter.
+    let width = if a.width > 0.0 { a.width } else { width };
     let is_rare_split = 3 * together <= keeper.members.len() && (a.rt_start..a.rt_end).contains(&b.rt);
     let same_window = (a.mz - b.mz).abs() <= matching.mz.at(a.mz);
     (apart <= width / 2.0 && (same_window || is_rare_split))

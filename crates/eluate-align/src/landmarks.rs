@@ -4,6 +4,7 @@ use eluate_core::{MzTolerance, Peak};
 use eluate_numeric::{MAD_TO_SD, median};
 
 use crate::Warp;
+use crate::coarse::{Vote, course};
 
 const FEWEST_LANDMARKS: usize = 4;
 /// The most intense peaks suffice, and are the best located.
@@ -12,6 +13,16 @@ const MOST_LANDMARKS: usize = 1500;
 const MASS_DRIFT_PPM: f64 = 20.0;
 /// The share of unambiguous pairs that must lie on the fitted curve for it to be believed.
 const LEAST_AGREEMENT: f64 = 0.5;
+/// On the curve is within a peak width of it, or within this many standard deviations,
+const ON_CURVE: f64 = 2.5;
+/// but never beyond this many widths: peaks that scatter more have kept no order.
+const WIDEST_CURVE: f64 = 4.0;
+/// The pairs are judged within this many times that distance, so that chance puts few on the curve,
+const JUDGED_RANGE: f64 = 6.0;
+/// and within this many seconds at least, unless isomers leave too few.
+const JUDGED_SECONDS: f64 = 120.0;
+/// A peak this many times lower than another at its m/z does not make that one ambiguous.
+const NEGLIGIBLE: f64 = 5.0;
 
 /// How one run maps onto the reference. The default changes nothing.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -41,6 +52,13 @@ impl Alignment {
         peak
     }
 
+    /// This correction followed by `next`, which was fitted to peaks that this one had been applied to.
+    #[must_use]
+    pub fn then(&self, next: &Self) -> Self {
+        let mass_shift_ppm = 1e6 * (self.own_mz(next.own_mz(1.0)) - 1.0);
+        Self { warp: self.warp.then(&next.warp), mass_shift_ppm, ..*next }
+    }
+
     /// The m/z that this run shows for the reference's `mz`.
     pub fn own_mz(&self, mz: f64) -> f64 {
         mz * (1.0 + self.mass_shift_ppm / 1e6)
@@ -51,6 +69,8 @@ impl Alignment {
 #[derive(Clone, Debug)]
 pub struct Aligner {
     reference: Vec<Peak>,
+    /// Where each of those stands among the peaks that were given.
+    places: Vec<usize>,
     tolerance: MzTolerance,
     peak_width: f64,
     max_shift: f64,
@@ -59,24 +79,69 @@ pub struct Aligner {
 impl Aligner {
     /// Looks for shifts of up to `max_shift` seconds between peaks about `peak_width` seconds wide.
     pub fn new(reference: &[Peak], tolerance: MzTolerance, peak_width: f64, max_shift: f64) -> Self {
-        Self { reference: strongest(reference), tolerance, peak_width, max_shift }
+        let (places, reference) = strongest(reference);
+        Self { reference, places, tolerance, peak_width, max_shift }
     }
 
     /// `None` if the run shares too few peaks with the reference, or they agree on no curve.
     pub fn align(&self, peaks: &[Peak]) -> Option<Alignment> {
-        let peaks = strongest(peaks);
-        let wide = |mz: f64| self.tolerance.at(mz).max(MASS_DRIFT_PPM * mz / 1e6);
-        let certain = self.pairs(&peaks, &Alignment::default(), wide, self.max_shift);
-        let mut alignment = self.fit(&self.near_their_neighbours(&certain))?;
+        self.align_with(peaks, |_, _| 1.0)
+    }
+
+    /// The same, with what else is known of the peaks, such as their spectra.
+    ///
+    /// `likeness` is given the index of one of `peaks` and of a reference peak at its m/z. It returns how much
+    /// more likely that knowledge makes them one ion: 1 if it says nothing, and less if it speaks against it.
+    pub fn align_with(&self, peaks: &[Peak], likeness: impl Fn(usize, usize) -> f64) -> Option<Alignment> {
+        let (places, peaks) = strongest(peaks);
+        let likeness = |own: usize, other: usize| likeness(places[own], self.places[other]);
+        let course = course(&self.votes(&peaks, likeness), self.peak_width)?;
+        let wide = |mz: f64| self.drifted_tolerance(mz);
+        let rough = Alignment::new(course.warp, 0.0);
+        let first_fit =
+            |reach| self.fit(&self.near_their_neighbours(&self.pairs(&peaks, &rough, wide, reach)));
+        let mut alignment = course.reaches.into_iter().find_map(first_fit)?;
         // Once the drift is roughly known, isomers are no longer ambiguous and can join in.
         for _ in 0..2 {
             let reach = self.peak_width.max(4.0 * alignment.residual);
             alignment = self.fit(&self.pairs(&peaks, &alignment, |mz| self.tolerance.at(mz), reach))?;
         }
-        let agrees =
-            |(own, other): &&(Peak, Peak)| (alignment.apply(*own).rt - other.rt).abs() <= self.peak_width;
-        let agreeing = certain.iter().filter(agrees).count();
-        (agreeing as f64 >= LEAST_AGREEMENT * certain.len() as f64).then_some(alignment)
+        self.is_credible(&peaks, &alignment).then_some(alignment)
+    }
+
+    fn drifted_tolerance(&self, mz: f64) -> f64 {
+        self.tolerance.at(mz).max(MASS_DRIFT_PPM * mz / 1e6)
+    }
+
+    /// Every pair of equal m/z within the greatest shift. A peak with several partners shares its vote among them.
+    fn votes(&self, peaks: &[Peak], likeness: impl Fn(usize, usize) -> f64) -> Vec<Vote> {
+        let mut votes = Vec::new();
+        for (own, peak) in peaks.iter().enumerate() {
+            let partners: Vec<usize> =
+                around(&self.reference, peak, self.drifted_tolerance(peak.mz), self.max_shift).collect();
+            votes.extend(partners.iter().map(|&other| {
+                let partner = &self.reference[other];
+                let alike_in_height =
+                    (peak.height.min(partner.height) / peak.height.max(partner.height)).sqrt();
+                let weight = alike_in_height * likeness(own, other) / partners.len() as f64;
+                Vote { time: peak.rt, shift: partner.rt - peak.rt, weight }
+            }));
+        }
+        votes.retain(|vote| vote.weight > 0.0 && vote.weight.is_finite());
+        votes
+    }
+
+    /// Whether the pairs that are unambiguous in a wide range lie on the curve.
+    fn is_credible(&self, peaks: &[Peak], alignment: &Alignment) -> bool {
+        let band = self.peak_width.max((ON_CURVE * alignment.residual).min(WIDEST_CURVE * self.peak_width));
+        let within = |judged: f64| self.pairs(peaks, alignment, |mz| self.drifted_tolerance(mz), judged);
+        let mut pairs = within(JUDGED_SECONDS.max(JUDGED_RANGE * band));
+        if pairs.len() < FEWEST_LANDMARKS {
+            pairs = within(JUDGED_RANGE * band);
+        }
+        let on_curve =
+            pairs.iter().filter(|(own, other)| (alignment.apply(*own).rt - other.rt).abs() <= band).count();
+        on_curve >= FEWEST_LANDMARKS && on_curve as f64 >= LEAST_AGREEMENT * pairs.len() as f64
     }
 
     /// The (own, reference) peaks that have each other as their only candidates of comparable height.
@@ -88,14 +153,11 @@ impl Aligner {
         reach: f64,
     ) -> Vec<(Peak, Peak)> {
         let moved: Vec<Peak> = peaks.iter().map(|peak| known.apply(*peak)).collect();
-        let dominant = |among: &[Peak], around: &Peak| {
-            let first = among.partition_point(|peak| peak.mz < around.mz - window(around.mz));
-            let near =
-                (first..among.len()).take_while(|&index| among[index].mz <= around.mz + window(around.mz));
-            let near = near.filter(|&index| (among[index].rt - around.rt).abs() <= reach);
+        let dominant = |among: &[Peak], peak: &Peak| {
+            let near = around(among, peak, window(peak.mz), reach);
             let best = near.clone().max_by(|&a, &b| among[a].height.total_cmp(&among[b].height))?;
             near.clone()
-                .all(|index| index == best || 5.0 * among[index].height < among[best].height)
+                .all(|index| index == best || NEGLIGIBLE * among[index].height < among[best].height)
                 .then_some(best)
         };
         let pair = |(own, peak): (usize, &Peak)| {
@@ -131,13 +193,20 @@ impl Aligner {
     }
 }
 
-/// The most intense peaks, in order of m/z.
-fn strongest(peaks: &[Peak]) -> Vec<Peak> {
-    let mut peaks = peaks.to_vec();
-    peaks.sort_by(|a, b| b.height.total_cmp(&a.height));
+/// The indices of the peaks `among`, which are in order of m/z, that lie within `window` and `reach` of `peak`.
+fn around(among: &[Peak], peak: &Peak, window: f64, reach: f64) -> impl Iterator<Item = usize> + Clone {
+    let first = among.partition_point(|other| other.mz < peak.mz - window);
+    let near = (first..among.len()).take_while(move |&index| among[index].mz <= peak.mz + window);
+    near.filter(move |&index| (among[index].rt - peak.rt).abs() <= reach)
+}
+
+/// The most intense peaks in order of m/z, after their indices.
+fn strongest(peaks: &[Peak]) -> (Vec<usize>, Vec<Peak>) {
+    let mut peaks: Vec<(usize, Peak)> = peaks.iter().copied().enumerate().collect();
+    peaks.sort_by(|(_, a), (_, b)| b.height.total_cmp(&a.height));
     peaks.truncate(MOST_LANDMARKS);
-    peaks.sort_by(|a, b| a.mz.total_cmp(&b.mz).then(a.rt.total_cmp(&b.rt)));
-    peaks
+    peaks.sort_by(|(_, a), (_, b)| a.mz.total_cmp(&b.mz).then(a.rt.total_cmp(&b.rt)));
+    peaks.into_iter().unzip()
 }
 
 #[cfg(test)]
@@ -159,6 +228,17 @@ mod tests {
         let alignment = aligner().align(&drifted).unwrap();
         assert!((alignment.mass_shift_ppm - 12.0).abs() < 1e-6);
         assert!((alignment.apply(drifted[20]).rt - 200.0).abs() < 0.5);
+    }
+
+    #[test]
+    fn what_else_is_known_tells_which_of_two_isomers_a_peak_is() {
+        let reference = [run(|time| time, 0.0), run(|time| time + 150.0, 0.0)].concat();
+        let aligner = Aligner::new(&reference, MzTolerance::new(5.0, 0.0).unwrap(), 4.0, 200.0);
+        let shift = |isomer: usize| {
+            let likeness = |_, other: usize| if other / 60 == isomer { 3.0 } else { 1.0 };
+            aligner.align_with(&run(|time| time + 70.0, 0.0), likeness).unwrap().warp.shift(300.0)
+        };
+        assert_eq!([shift(0), shift(1)], [-70.0, 80.0]);
     }
 
     #[test]

@@ -16,6 +16,7 @@
 //! ```
 
 mod clustering;
+mod coarse;
 mod correspondence;
 mod guide_tree;
 mod landmarks;

@@ -30,6 +30,9 @@ impl Default for Merging {
     }
 }
 
+/// The layers that describe a value as it was measured, and so still hold beside other samples.
+const LASTING_LAYERS: [&str; 7] = ["filled", "saturated", "doubtful", "rt", "rt_start", "rt_end", "height"];
+
 type Part<'a> = (&'a str, &'a Dataset);
 
 /// A feature of the merged table, and its column in each part that has it.
@@ -90,14 +93,15 @@ pub fn merge(parts: &[(&str, &Dataset)], settings: &Merging) -> Result<Dataset> 
         stacked
     };
     let values = stack(&|data| Some(data.values()));
-    let has_filled = parts.iter().any(|(_, data)| data.layer("filled").is_some());
-    let filled = has_filled.then(|| stack(&|data| data.layer("filled")));
+    let layers =
+        LASTING_LAYERS.into_iter().filter(|name| parts.iter().any(|(_, data)| data.layer(name).is_some()));
+    let layers: Vec<_> = layers.map(|name| (name, stack(&|data| data.layer(name)))).collect();
     let first = parts[0].1.platform();
     let platform =
         if parts.iter().all(|(_, data)| data.platform() == first) { first } else { Platform::Table };
     let mut merged =
         Dataset::new(platform, samples, joined.into_iter().map(|j| j.feature).collect(), values)?;
-    filled.into_iter().try_for_each(|filled| merged.set_layer("filled", filled))?;
+    layers.into_iter().try_for_each(|(name, layer)| merged.set_layer(name, layer))?;
     notes.into_iter().for_each(|note| merged.note(note));
     Ok(merged)
 }

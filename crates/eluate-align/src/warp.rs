@@ -1,12 +1,13 @@
 //! A map from one run's clock to the common one.
 
-use eluate_numeric::{interpolate, median};
+use eluate_numeric::{interpolate, median, thinned};
 use eluate_signal::lowess;
 
 /// No stretch of time is squeezed to less than this share, so that the map can be inverted.
 const LEAST_SLOPE: f64 = 0.2;
 const NEIGHBOURS: [usize; 7] = [5, 7, 10, 16, 28, 50, 100];
 const FOLDS: usize = 5;
+const MOST_JOINED_KNOTS: usize = 500;
 
 /// An increasing, piecewise linear map of time. The shift is constant beyond its ends; the default is none.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -46,6 +47,16 @@ impl Warp {
             errors.into_iter().rev().fold(level, |best, next| if next.0 < best.0 { next } else { best });
         let size = best.1.filter(|_| times.len() > FOLDS);
         Self::through(times.iter().copied().zip(smooth(&times, &shifts, size)))
+    }
+
+    /// This map followed by `next`.
+    pub(crate) fn then(&self, next: &Self) -> Self {
+        let mut times: Vec<f64> =
+            next.own.iter().map(|&time| self.to_own(time)).chain(self.own.clone()).collect();
+        times.sort_by(f64::total_cmp);
+        let shift = |time: f64| next.to_common(self.to_common(time)) - time;
+        // Along a chain of runs the knots would pile up.
+        Self::through(thinned(&times, MOST_JOINED_KNOTS).into_iter().map(|time| (time, shift(time))))
     }
 
     /// What must be added to the run's own `time`.
