@@ -45,12 +45,14 @@ pub struct Note {
     pub text: String,
     /// What to do about it.
     pub advice: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    headline: Option<String>,
 }
 
 impl Note {
     /// A note of [`Severity::Info`].
     pub fn info(text: impl Into<String>) -> Self {
-        Self { severity: Severity::Info, text: text.into(), advice: None }
+        Self { severity: Severity::Info, text: text.into(), advice: None, headline: None }
     }
 
     /// A note of [`Severity::Warning`].
@@ -64,13 +66,25 @@ impl Note {
         Self { advice: Some(advice.into()), ..self }
     }
 
+    /// Makes it the first thing that is said about the study, under a `headline` of a few words.
+    #[must_use]
+    pub fn lead_with(self, headline: impl Into<String>) -> Self {
+        Self { headline: Some(headline.into()), ..self }
+    }
+
+    /// What [`lead_with`](Self::lead_with) gave it.
+    pub fn headline(&self) -> Option<&str> {
+        self.headline.as_deref()
+    }
+
     /// The warning that a step was skipped. It serves eluate's own messages, and is no part of its interface.
     #[doc(hidden)]
     pub fn skipped(step: &str, reason: &str) -> Self {
         Self::warning(format!("the step {step} was skipped: {reason}"))
     }
 
-    /// The notes with those about steps that were skipped for one reason as one. Likewise no part of the interface.
+    /// The notes with those that have a headline first, and those about steps that were skipped for one reason
+    /// as one. Likewise no part of the interface.
     #[doc(hidden)]
     pub fn condensed(notes: &[Self]) -> Vec<Self> {
         fn skip(note: &Note) -> Option<(&str, &str)> {
@@ -94,7 +108,9 @@ impl Note {
                 Self::warning(format!("the steps {} and {last} were skipped: {reason}", first.join(", ")));
             Some(if advice.is_empty() { joined } else { joined.advise(advice.join("; ")) })
         };
-        notes.iter().enumerate().filter_map(condense).collect()
+        let mut notes: Vec<Self> = notes.iter().enumerate().filter_map(condense).collect();
+        notes.sort_by_key(|note| note.headline.is_none());
+        notes
     }
 
     /// The first few of `names` for a message, as in `a, b, c, d, e and 7 more`.

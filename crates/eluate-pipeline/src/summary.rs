@@ -39,12 +39,10 @@ pub(crate) fn of(job: &Job, sop: &Sop, data: &Dataset, mut timings: Timings) -> 
         json!({ "file": job.listing.short_name(path), "format": format, "bytes": bytes, "sha256": sum })
     };
     let inputs: Vec<Json> = job.files().par_iter().map(describe).collect();
+    let mut notes: Vec<_> = data.notes().iter().collect();
+    notes.sort_by_key(|note| note.headline().is_none());
     let notes = |severity| {
-        data.notes()
-            .iter()
-            .filter(|note| note.severity == severity)
-            .map(ToString::to_string)
-            .collect::<Vec<_>>()
+        notes.iter().filter(|note| note.severity == severity).map(ToString::to_string).collect::<Vec<_>>()
     };
     timings.laps.insert("total".into(), seconds(timings.began));
     let counts =

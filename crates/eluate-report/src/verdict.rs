@@ -90,6 +90,10 @@ pub(crate) fn of(scope: &Scope) -> Json {
         (0, None) => "No problem was found, but precision was not measured".into(),
         (count, _) => format!("{} to look at before you use this study", counted(count, "point")),
     };
+    let headline = match problems.first().and_then(Note::headline) {
+        Some(lead) => format!("{lead}. {headline}"),
+        None => headline,
+    };
     let problems: Json = problems
         .iter()
         .map(|note| json!({ "text": sentence(&note.text), "advice": note.advice.as_deref().map(sentence) }))
