@@ -1,16 +1,26 @@
 //! Aligns the runs of a study: which is the reference, and what becomes of those that do not fit.
 
+mod landmarks;
+
 use eluate_align::{Aligner, Alignment, Warp};
 use eluate_core::{Error, Note, Peak, Result, Sample};
 use eluate_numeric::{median, median_in_place};
 use rayon::prelude::*;
 
 use crate::{Detector, Extraction};
+pub(crate) use landmarks::{Landmarks, Spectra, landmark_spectra};
 
 /// References that are tried before a study is left unaligned.
 const ATTEMPTS: usize = 3;
 /// Points at which a borrowed correction is averaged.
 const KNOTS: usize = 60;
+/// Unless it is set, drift is looked for up to this share of the run's length,
+const DRIFT_IN_RUNS: f64 = 0.2;
+/// this many peak widths or this many seconds, whichever is most.
+const DRIFT_IN_WIDTHS: f64 = 6.0;
+const DRIFT_IN_SECONDS: f64 = 60.0;
+/// A fit on under this share of its neighbour's landmarks may have lost the part of the run that drifted most.
+const PARTIAL_FIT: f64 = 0.9;
 
 /// How a run came by its correction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,10 +58,10 @@ pub(crate) struct StudyAlignment {
 }
 
 impl StudyAlignment {
-    /// `landmarks` holds the clear peaks of each of `samples`.
+    /// `landmarks` holds those of each of `samples`.
     pub fn fit(
         samples: &[&Sample],
-        landmarks: &[Vec<Peak>],
+        landmarks: &[Landmarks],
         detector: &Detector,
         settings: &Extraction,
     ) -> Result<Self> {
@@ -62,30 +72,70 @@ impl StudyAlignment {
         if !settings.align || wanted < 2 {
             return Ok(unaligned(Vec::new()));
         }
-        let max_shift = settings.max_shift.unwrap_or((6.0 * detector.peak_width()).max(60.0));
         for reference in references {
-            let aligner =
-                Aligner::new(&landmarks[reference], detector.tolerance(), detector.peak_width(), max_shift);
+            let fitter = Fitter::new(&landmarks[reference], &Alignment::default(), detector, settings);
             let align = |run: usize| match () {
                 () if run == reference => (Standing::Reference, Alignment::default()),
                 () if samples[run].is_blank() => (Standing::Borrowed, Alignment::default()),
-                () => aligner
-                    .align(&landmarks[run])
+                () => fitter
+                    .fit(&landmarks[run], &Alignment::default())
                     .map_or((Standing::Failed, Alignment::default()), |fit| (Standing::Aligned, fit)),
             };
             let mut study =
                 Self { runs: (0..samples.len()).into_par_iter().map(align).collect(), notes: Vec::new() };
+            let order = injection_order(samples);
+            for order in [order.clone(), order.iter().rev().copied().collect()] {
+                study.follow_drift(&order, &fitter, landmarks, detector, settings);
+            }
             if 2 * study.fitted().count() > wanted {
-                study.borrow_from_neighbours(samples, &landmarks[reference]);
+                study.borrow_from_neighbours(samples, &order, &landmarks[reference].peaks);
                 study.explain(samples, reference);
                 return Ok(study);
             }
         }
         let note = Note::warning(
-            "Retention times are not aligned: most runs share too few clear peaks with any reference.",
+            "Retention times are not aligned: most runs share too few clear peaks with any reference. \
+             One compound may be several features, each missing from the other runs, so do not compare the runs.",
         )
-        .advise("If times drift, raise extract.max_shift or name a rich run in extract.reference.");
-        Ok(unaligned(vec![note]))
+        .advise("Check that the runs are of one method. If times drift, raise extract.max_shift or name a rich run in extract.reference.");
+        Ok(unaligned(vec![note.lead_with("The runs could not be aligned")]))
+    }
+
+    /// Tries each failed or partly fitted run again from where the fitted run before it in `order` lies.
+    ///
+    /// Over a long study, the runs move further from the reference than from each other, and grow less like it.
+    fn follow_drift(
+        &mut self,
+        order: &[usize],
+        to_reference: &Fitter,
+        landmarks: &[Landmarks],
+        detector: &Detector,
+        settings: &Extraction,
+    ) {
+        let mut neighbour: Option<usize> = None;
+        for &run in order {
+            if let Some(neighbour) = neighbour {
+                let ((standing, own), start) = (&self.runs[run], &self.runs[neighbour].1);
+                let from_reference = || to_reference.fit(&landmarks[run], start);
+                let fit = match standing {
+                    // Errors add up along a chain of neighbours, so the reference is preferred.
+                    Standing::Failed => from_reference().or_else(|| {
+                        Fitter::new(&landmarks[neighbour], start, detector, settings)
+                            .fit(&landmarks[run], start)
+                    }),
+                    Standing::Aligned if (own.landmarks as f64) < PARTIAL_FIT * start.landmarks as f64 => {
+                        from_reference().filter(|fit| fit.landmarks > own.landmarks)
+                    }
+                    _ => None,
+                };
+                if let Some(fit) = fit {
+                    self.runs[run] = (Standing::Aligned, start.then(&fit));
+                }
+            }
+            if self.runs[run].0.is_fitted() {
+                neighbour = Some(run);
+            }
+        }
     }
 
     fn fitted(&self) -> impl Iterator<Item = &Alignment> {
@@ -93,12 +143,7 @@ impl StudyAlignment {
     }
 
     /// Gives each run that has no fit the mean correction of the fitted runs before and after it.
-    fn borrow_from_neighbours(&mut self, samples: &[&Sample], reference: &[Peak]) {
-        let mut order: Vec<usize> = (0..samples.len()).collect();
-        let place = |run: usize| samples[run].run_order.unwrap_or(f64::INFINITY);
-        order.sort_by(|&a, &b| {
-            place(a).total_cmp(&place(b)).then(samples[a].acquired.cmp(&samples[b].acquired))
-        });
+    fn borrow_from_neighbours(&mut self, samples: &[&Sample], order: &[usize], reference: &[Peak]) {
         let last = reference.iter().map(|peak| peak.rt).fold(0.0, f64::max);
         for (position, &run) in order.iter().enumerate() {
             if self.runs[run].0.is_fitted() {
@@ -131,7 +176,8 @@ impl StudyAlignment {
             );
             let advice =
                 "Look at these runs. Exclude a failed injection; for a large drift, raise extract.max_shift.";
-            self.notes.push(Note::warning(text).advise(advice));
+            let headline = format!("{} of {} runs could not be aligned", failed.len(), samples.len());
+            self.notes.push(Note::warning(text).advise(advice).lead_with(headline));
         }
     }
 
@@ -160,9 +206,44 @@ impl StudyAlignment {
     }
 }
 
+/// Fits runs to one run, which stands where a correction has put it.
+struct Fitter<'a> {
+    aligner: Aligner,
+    target: &'a Landmarks,
+}
+
+impl<'a> Fitter<'a> {
+    fn new(
+        target: &'a Landmarks,
+        correction: &Alignment,
+        detector: &Detector,
+        settings: &Extraction,
+    ) -> Self {
+        let usual = (DRIFT_IN_RUNS * target.span())
+            .max(DRIFT_IN_WIDTHS * detector.peak_width())
+            .max(DRIFT_IN_SECONDS);
+        let max_shift = settings.max_shift.unwrap_or(usual);
+        let aligner =
+            Aligner::new(&target.moved(correction), detector.tolerance(), detector.peak_width(), max_shift);
+        Self { aligner, target }
+    }
+
+    /// What is left to correct in `run` after `start`.
+    fn fit(&self, run: &Landmarks, start: &Alignment) -> Option<Alignment> {
+        self.aligner.align_with(&run.moved(start), |own, other| run.likeness(own, self.target, other))
+    }
+}
+
+fn injection_order(samples: &[&Sample]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..samples.len()).collect();
+    let place = |run: usize| samples[run].run_order.unwrap_or(f64::INFINITY);
+    order.sort_by(|&a, &b| place(a).total_cmp(&place(b)).then(samples[a].acquired.cmp(&samples[b].acquired)));
+    order
+}
+
 /// The runs to try as the reference: pools or else study samples, those with a typical number of peaks first.
 /// The run with most peaks is often a standard mixture or a dirty injection.
-fn references(samples: &[&Sample], landmarks: &[Vec<Peak>], settings: &Extraction) -> Result<Vec<usize>> {
+fn references(samples: &[&Sample], landmarks: &[Landmarks], settings: &Extraction) -> Result<Vec<usize>> {
     if let Some(name) = &settings.reference {
         let unknown = || {
             Error::setting(format!("the reference {name:?} is not among the runs"))
@@ -174,7 +255,7 @@ fn references(samples: &[&Sample], landmarks: &[Vec<Peak>], settings: &Extractio
     for kind in [Sample::is_qc, Sample::is_study, |sample: &Sample| !sample.is_blank()] {
         let mut runs: Vec<usize> =
             (0..samples.len()).filter(|&run| samples[run].is_included() && kind(samples[run])).collect();
-        runs.sort_by_key(|&run| (landmarks[run].len(), &samples[run].name));
+        runs.sort_by_key(|&run| (landmarks[run].peaks.len(), &samples[run].name));
         runs.retain(|run| !references.contains(run));
         references.extend(runs.drain(runs.len() / 2..).take(ATTEMPTS - 1));
     }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use eluate_core::{Error, MzTolerance, Note, Peak, Polarity, Result, Sample, each_sample, pilots};
 use rayon::prelude::*;
 
+use crate::cleaning::{Cleaning, FEWEST_TO_DESPIKE};
 use crate::estimate;
 use crate::pick::Picker;
 use crate::region::{Tracing, trace};
@@ -21,13 +22,15 @@ const TYPICAL_BANDS: usize = 3;
 const MARGIN: f64 = 4.0;
 /// A region starts from points this many times the noise level.
 const SEED_IN_NOISE: f64 = 2.0;
+/// Scatter is seen in blocks of scans, this many to a typical width: few enough to keep a peak's shape.
+const BLOCKS_IN_WIDTH: f64 = 6.0;
 
 /// Traces ions and picks their peaks, with a mass tolerance, peak width and noise level.
 #[derive(Clone, Debug)]
 pub struct Detector {
     tolerance: MzTolerance,
     peak_width: f64,
-    noise_level: f64,
+    cleaning: Cleaning,
     pub(crate) method: PeakMethod,
 }
 
@@ -58,18 +61,32 @@ impl Detector {
             Error::input(format!("the runs show too few chromatographic peaks to estimate the {what}"))
                 .fix(format!("check that they are LC-MS runs, or set extract.{key}"))
         };
+        let tolerance_by = |reach: usize| {
+            estimate::tolerance(each().flat_map_iter(|scans| estimate::mz_scatter(scans, reach)).collect())
+        };
         let tolerance = match (settings.mz_ppm, settings.mz_da) {
-            (None, None) => estimate::tolerance(each().flat_map_iter(|s| estimate::mz_scatter(s)).collect())
+            (None, None) => estimate::CHAIN_REACHES
+                .into_iter()
+                .find_map(tolerance_by)
                 .ok_or_else(|| unknown("m/z tolerance", "mz_ppm"))??,
             (ppm, da) => MzTolerance::new(ppm.unwrap_or(0.0), da.unwrap_or(0.0))?,
         };
         let levels = || each().map(|scans| estimate::noise_level(scans, tolerance)).collect();
         let noise_level = settings.noise_level.or_else(|| estimate::typical(levels()));
         let noise_level = noise_level.ok_or_else(|| unknown("noise level", "noise_level"))?;
-        let widths = || each().flat_map_iter(|s| estimate::peak_widths(s, tolerance, noise_level)).collect();
+        let strong: Vec<_> =
+            each().map(|scans| estimate::strong_regions(scans, tolerance, noise_level)).collect();
+        let alternates = estimate::alternates(strong.iter().flatten());
+        let mut cleaning = Cleaning { noise_level, alternates, removes_spikes: false };
+        let widths = || {
+            let runs = scans.iter().zip(&strong);
+            runs.flat_map(|(scans, regions)| estimate::peak_widths(scans, regions, cleaning)).collect()
+        };
         let peak_width = settings.peak_width.or_else(|| estimate::typical(widths()));
         let peak_width = peak_width.ok_or_else(|| unknown("peak width", "peak_width"))?;
-        Ok(Self { tolerance, peak_width, noise_level, method: settings.peak_method })
+        cleaning.removes_spikes =
+            scans.iter().all(|scans| peak_width >= FEWEST_TO_DESPIKE * scans.interval());
+        Ok(Self { tolerance, peak_width, cleaning, method: settings.peak_method })
     }
 
     /// Estimates from a few runs spread over the study: pools and study samples before others, blanks last.
@@ -96,13 +113,13 @@ impl Detector {
                         .then(|| Self::estimate_from(typical(), settings).map(|detector| detector.numbers()))
                         .transpose()
                 };
-                if let Some([ppm, da, peak_width, noise_level]) =
+                if let Some(([ppm, da, peak_width], cleaning)) =
                     runs.source.estimate(rows, &("lcms settings", settings), estimate)?
                 {
                     return Ok(Self {
                         tolerance: MzTolerance::new(ppm, da)?,
                         peak_width,
-                        noise_level,
+                        cleaning,
                         method: settings.peak_method,
                     });
                 }
@@ -115,8 +132,12 @@ impl Detector {
     }
 
     /// All that it works with, but for its method.
-    pub(crate) fn numbers(&self) -> [f64; 4] {
-        [self.tolerance.ppm(), self.tolerance.da(), self.peak_width, self.noise_level]
+    pub(crate) fn numbers(&self) -> ([f64; 3], Cleaning) {
+        ([self.tolerance.ppm(), self.tolerance.da(), self.peak_width], self.cleaning)
+    }
+
+    pub(crate) fn cleaning(&self) -> Cleaning {
+        self.cleaning
     }
 
     /// How far the m/z of one ion may stray.
@@ -131,7 +152,7 @@ impl Detector {
 
     /// The mean intensity of a point that is only noise.
     pub fn noise_level(&self) -> f64 {
-        self.noise_level
+        self.cleaning.noise_level
     }
 
     /// Says what is used, and which of it was estimated.
@@ -144,9 +165,17 @@ impl Detector {
             origin(settings.mz_ppm.or(settings.mz_da).is_some()),
             self.peak_width,
             origin(settings.peak_width.is_some()),
-            self.noise_level,
+            self.noise_level(),
             origin(settings.noise_level.is_some()),
         ))
+    }
+
+    /// The warning that the scans alternate, if they do.
+    pub(crate) fn alternation_note(&self) -> Option<Note> {
+        let text = "The scans are high and low by turns, so each was averaged with its two neighbours.";
+        let advice =
+            "Check whether the conversion mixed two functions, such as low and high collision energy.";
+        self.cleaning.alternates.then(|| Note::warning(text).advise(advice))
     }
 
     /// Every region of interest, the most intense first.
@@ -154,7 +183,7 @@ impl Detector {
         let width = self.scans_wide(scans);
         let tracing = Tracing {
             tolerance: self.tolerance,
-            seed_intensity: SEED_IN_NOISE * self.noise_level,
+            seed_intensity: SEED_IN_NOISE * self.noise_level(),
             longest_gap: ((width / 2.0).round() as usize).max(3),
             padding: (2.0 * width).ceil() as usize + 2,
         };
@@ -168,7 +197,7 @@ impl Detector {
 
     /// The peaks in `regions`, however weak, in order of m/z and time. Regions of other scans have none.
     pub fn peaks(&self, scans: &Scans, regions: &[Region]) -> Vec<Peak> {
-        let picker = Picker::new(self, scans, Scatter::of(regions));
+        let picker = Picker::new(self, scans, Scatter::of(regions, self.block(scans)));
         let own = regions.par_iter().filter(|region| region.scans().end <= scans.len());
         let mut peaks: Vec<Peak> = own.flat_map_iter(|region| picker.peaks(region)).collect();
         peaks.sort_by(by_place);
@@ -206,6 +235,12 @@ impl Detector {
         let mut peaks = series.bands().into_par_iter().map(in_band).collect::<Result<Vec<_>>>()?.concat();
         peaks.sort_by(by_place);
         Ok(peaks)
+    }
+
+    /// The scans that are averaged to see the scatter. Alternation cancels in an even number.
+    fn block(&self, scans: &Scans) -> usize {
+        let block = ((self.scans_wide(scans) / BLOCKS_IN_WIDTH).round() as usize).max(1);
+        if self.cleaning.alternates { block.next_multiple_of(2) } else { block }
     }
 
     pub(crate) fn scans_wide(&self, scans: &Scans) -> f64 {

@@ -1,6 +1,7 @@
 //! The whole way from runs to a dataset, in two passes over the runs.
 
 mod assemble;
+mod cells;
 mod lane;
 mod order;
 
@@ -10,6 +11,7 @@ use std::sync::Arc;
 use eluate_core::{Dataset, Error, Note, Peak, Polarity, Progress, Result, RunHeader, Sample, each_sample};
 use serde::{Deserialize, Serialize};
 
+use crate::alignment::{Spectra, landmark_spectra};
 use crate::diagnostics::run_figures;
 use crate::survey::{Series, Stash};
 use crate::{Detector, Extraction, Survey, SurveySource};
@@ -23,14 +25,25 @@ const FAINT: f64 = 0.5;
 struct Detection {
     header: RunHeader,
     notes: Vec<Note>,
-    peaks: Vec<(Polarity, Vec<Peak>)>,
+    series: Vec<SeriesPeaks>,
     figures: eluate_core::RunFigures,
+}
+
+/// The peaks of one polarity, in order of m/z.
+#[derive(Serialize, Deserialize)]
+struct SeriesPeaks {
+    polarity: Polarity,
+    peaks: Vec<Peak>,
+    /// Of the highest of them, for alignment.
+    spectra: Spectra,
 }
 
 /// Finds the features of a study, and measures each in every run.
 ///
 /// The values are areas above the baseline, in intensity times seconds. The layer `filled` is 1 where a
-/// value comes from no detected peak. Also returns `settings` with the estimates filled in.
+/// value comes from no detected peak; `rt`, `rt_start`, `rt_end` and `height` describe each value's peak in its
+/// own run; `saturated` and `doubtful` mark cells, if there are any such.
+/// Also returns `settings` with the estimates filled in.
 pub fn extract(
     samples: Vec<Sample>,
     runs: &impl SurveySource,
@@ -63,7 +76,8 @@ pub fn extract(
         };
         runs.share(row, &("lcms areas", &orders), || stash.take(row)?.map(fill).transpose())
     })?;
-    let data = assemble::dataset(samples, &detections, &lanes, &measured, detector.note(settings))?;
+    let mut data = assemble::dataset(samples, &detections, &lanes, &measured, detector.note(settings))?;
+    detector.alternation_note().into_iter().for_each(|note| data.note(note));
     let used = Extraction {
         mz_ppm: Some(detector.tolerance().ppm()),
         mz_da: Some(detector.tolerance().da()),
@@ -85,20 +99,22 @@ pub(crate) fn each_run<T: Send>(
 
 fn detect(survey: &Survey, detector: &Detector, settings: &Extraction) -> Result<Detection> {
     let peaks = |series: &Series| {
-        Ok((series.polarity, detector.peaks_of(series, |peak| peak.snr >= FAINT * settings.min_snr)?))
+        let peaks = detector.peaks_of(series, |peak| peak.snr >= FAINT * settings.min_snr)?;
+        let spectra = landmark_spectra(&peaks, &survey.fragments, series.polarity, detector.tolerance());
+        Ok(SeriesPeaks { polarity: series.polarity, peaks, spectra })
     };
     let wanted = survey.series.iter().filter(|series| settings.takes(series.polarity));
     Ok(Detection {
         header: survey.header().clone(),
         notes: survey.notes().to_vec(),
-        peaks: wanted.map(peaks).collect::<Result<_>>()?,
+        series: wanted.map(peaks).collect::<Result<_>>()?,
         figures: run_figures(survey),
     })
 }
 
 /// The polarities to process. Files that state none join the others, if those agree.
 fn polarities(detections: &[Option<Detection>]) -> Vec<Vec<Polarity>> {
-    let all = detections.iter().flatten().flat_map(|run| run.peaks.iter().map(|peaks| peaks.0));
+    let all = detections.iter().flatten().flat_map(|run| run.series.iter().map(|series| series.polarity));
     let all: Vec<Polarity> = all.collect::<BTreeSet<_>>().into_iter().collect();
     match all[..] {
         [_, Polarity::Unknown] => vec![all],

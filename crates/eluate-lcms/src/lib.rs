@@ -21,6 +21,8 @@
 
 mod accumulate;
 mod alignment;
+mod artefacts;
+mod cleaning;
 mod detector;
 mod diagnostics;
 mod estimate;
@@ -29,6 +31,7 @@ mod extract;
 mod fragments;
 mod measure;
 mod pick;
+mod quality;
 mod region;
 mod scans;
 mod scatter;

@@ -2,12 +2,20 @@
 
 use std::ops::Range;
 
-use eluate_numeric::{interpolate, median};
+use eluate_numeric::{interpolate, mean};
 
+use crate::cleaning::Cleaning;
+use crate::pick::NOISE_SPREAD;
 use crate::{Region, Scans};
 
 /// In scans.
-const SHORTEST_FLANK: usize = 8;
+pub(crate) const SHORTEST_FLANK: usize = 8;
+/// The points of a scan, on each side in m/z, that show the least that it records.
+const NEARBY_POINTS: usize = 8;
+/// Steps of this share of a flank show how the background wanders, which those of one scan miss in smoothed data.
+const STEPS_IN_FLANK: usize = 8;
+/// Signal this many times the noise has a shape that can be judged.
+const CLEAR: f64 = 5.0;
 
 /// The integral of the line through the points, less `baseline`, from `start` to `end` seconds.
 pub(crate) fn integrate(times: &[f64], trace: &[f64], start: f64, end: f64, baseline: f64) -> f64 {
@@ -40,40 +48,123 @@ pub(crate) struct Window {
 pub(crate) struct Reading<'a> {
     pub times: &'a [f64],
     pub trace: Vec<f64>,
-    /// The median of the lower flank: the higher is often a neighbour, or the peak's own tail.
+    /// The level of the lower flank: the higher is often a neighbour, or the peak's own tail.
     pub baseline: f64,
     /// NaN where nothing rises above the baseline.
     pub area: f64,
     region: Region,
     flanks: [Range<usize>; 2],
+    cleaning: Cleaning,
 }
 
 impl Window {
-    pub fn read<'a>(&self, scans: &'a Scans, noise_level: f64) -> Reading<'a> {
+    pub fn read<'a>(&self, scans: &'a Scans, cleaning: Cleaning) -> Reading<'a> {
         let inner = scans.between(self.start, self.end);
         let flank = (inner.len() / 2).max(SHORTEST_FLANK);
         let range = inner.start.saturating_sub(flank)..scans.len().min(inner.end + flank);
         let region = Region::around(scans, range.clone(), self.mz, self.mz_tolerance);
-        let trace = region.bridged(noise_level);
+        let trace = cleaning.trace(&region);
         let flanks = [0..inner.start - range.start, inner.end - range.start..range.len()];
-        let baseline = lower_flank(&flanks, |flank| median(&trace[flank]));
+        let baseline = lower_flank(&flanks, |flank| middle_mean(&trace[flank]));
         let times = &scans.times[range];
         let area = integrate(times, &trace, self.start, self.end, baseline);
-        Reading { times, trace, baseline, area: if area > 0.0 { area } else { f64::NAN }, region, flanks }
+        Reading {
+            times,
+            trace,
+            baseline,
+            area: if area > 0.0 { area } else { f64::NAN },
+            region,
+            flanks,
+            cleaning,
+        }
     }
 }
 
 impl Reading<'_> {
-    /// The standard deviation from scan to scan on the calmer flank.
+    /// The scans of the trace.
+    pub fn scans(&self) -> Range<usize> {
+        self.region.scans()
+    }
+
+    /// The part of the trace that lies in the window.
+    fn inner(&self) -> Range<usize> {
+        self.flanks[0].end..self.flanks[1].start
+    }
+
+    /// The position in the trace of the window's highest point; `None` if the window holds no scan.
+    pub fn apex(&self) -> Option<usize> {
+        self.inner().max_by(|&a, &b| self.trace[a].total_cmp(&self.trace[b]))
+    }
+
+    /// Of the window's highest point, above the baseline.
+    pub fn height(&self) -> f64 {
+        self.apex().map_or(f64::NAN, |apex| self.trace[apex] - self.baseline)
+    }
+
+    pub fn is_clear(&self, scans: &Scans) -> bool {
+        self.height() >= CLEAR * self.noise(scans)
+    }
+
+    /// Whether the signal is highest at a bound and rises on beyond it, so that it is a neighbour's slope.
+    pub fn is_on_slope(&self) -> bool {
+        let (Some(apex), inner) = (self.apex(), self.inner()) else { return false };
+        let rises = |to: Option<usize>| {
+            to.and_then(|to| self.trace.get(to)).is_some_and(|&next| next > self.trace[apex])
+        };
+        (apex == inner.start && rises(apex.checked_sub(1)))
+            || (apex + 1 == inner.end && rises(Some(apex + 1)))
+    }
+
+    /// `window`, ending instead in the valley between its highest point and the `expected` time of its own peak.
+    pub fn clear_of_slope(&self, window: Window, expected: f64) -> Window {
+        let (Some(apex), inner) = (self.apex(), self.inner()) else { return window };
+        let own = self.times.partition_point(|&time| time < expected).clamp(inner.start, inner.end - 1);
+        let valley = (apex.min(own)..=apex.max(own)).min_by(|&a, &b| self.trace[a].total_cmp(&self.trace[b]));
+        let time = self.times[valley.unwrap_or(apex)];
+        if apex == inner.start { Window { start: time, ..window } } else { Window { end: time, ..window } }
+    }
+
+    /// The standard deviation of the noise that the signal in the window must rise above.
+    pub fn noise(&self, scans: &Scans) -> f64 {
+        self.roughness().hypot(NOISE_SPREAD * self.threshold(scans).max(self.cleaning.noise_level))
+    }
+
+    /// The least that the instrument recorded around the apex.
+    ///
+    /// A trap fills for less time when much elutes, so this can be a hundred times the run's noise level.
+    fn threshold(&self, scans: &Scans) -> f64 {
+        let Some(apex) = self.apex() else { return 0.0 };
+        let scan = scans.scan(self.region.scans().start + apex);
+        let centre = self.region.mz();
+        let own = scan.mz.partition_point(|&mz| f64::from(mz) < centre);
+        let nearby =
+            &scan.intensity[own.saturating_sub(NEARBY_POINTS)..scan.mz.len().min(own + NEARBY_POINTS)];
+        let points = nearby.iter().chain(&self.region.intensity()[self.inner()]).copied();
+        points.filter(|&point| point > 0.0).reduce(f32::min).map_or(0.0, f64::from)
+    }
+
+    /// The standard deviation on the calmer flank, from steps that are longer for a wider peak.
     ///
     /// Absent points count as 0, so a background ion that comes and goes is seen as the noise that it is.
-    pub fn roughness(&self) -> f64 {
-        lower_flank(&self.flanks, |flank| {
-            let steps = self.region.intensity()[flank].windows(2).map(|pair| f64::from(pair[1] - pair[0]));
+    fn roughness(&self) -> f64 {
+        // A flank that the end of the run cuts short can be calm by chance.
+        let longest = self.flanks[0].len().max(self.flanks[1].len());
+        let judged = self.flanks.clone().map(|flank| if 2 * flank.len() < longest { 0..0 } else { flank });
+        lower_flank(&judged, |flank| {
+            let step = (flank.len() / STEPS_IN_FLANK).max(1);
+            let points = &self.region.intensity()[flank];
+            let steps = points.iter().zip(&points[step..]).map(|(from, to)| f64::from(to - from));
             let count = steps.len() as f64;
             (steps.map(|step| step * step).sum::<f64>() / (2.0 * count)).sqrt()
         })
     }
+}
+
+/// The mean of the middle half of the points. A median would jump where half of a weak background is not recorded.
+fn middle_mean(points: &[f64]) -> f64 {
+    let mut sorted = points.to_vec();
+    sorted.sort_unstable_by(f64::total_cmp);
+    mean(&sorted[points.len() / 4..points.len() - points.len() / 4])
 }
 
 /// The lesser `measure` of the flanks that the run is long enough to have; 0 if it has neither.
@@ -96,6 +187,6 @@ mod tests {
     #[test]
     fn a_neighbour_on_one_side_does_not_raise_the_baseline() {
         let trace = [2.0, 2.0, 2.0, 5.0, 9.0, 5.0, 30.0, 50.0, 30.0];
-        assert_eq!(lower_flank(&[0..3, 6..9], |flank| median(&trace[flank])), 2.0);
+        assert_eq!(lower_flank(&[0..3, 6..9], |flank| middle_mean(&trace[flank])), 2.0);
     }
 }

@@ -8,9 +8,6 @@ pub(crate) use trace::{Tracing, trace};
 
 use crate::Scans;
 
-/// A gap of up to this many scans is a lost point, not a fall of the signal.
-const LOST_POINTS: usize = 2;
-
 /// The points of one ion over consecutive scans.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Region {
@@ -61,24 +58,10 @@ impl Region {
         moment / total
     }
 
-    /// The intensities with lost points interpolated.
-    ///
-    /// A point counts as lost only if its neighbours are above `floor`: weaker signal comes and goes.
-    pub(crate) fn bridged(&self, floor: f64) -> Vec<f64> {
-        let mut trace: Vec<f64> = self.intensity.iter().copied().map(f64::from).collect();
-        let mut before: Option<usize> = None;
-        for index in 0..trace.len() {
-            if trace[index] == 0.0 {
-                continue;
-            }
-            if let Some(last) = before.filter(|last| (2..=LOST_POINTS + 1).contains(&(index - last))) {
-                let (from, to) = (trace[last], trace[index]);
-                for lost in (last + 1..index).filter(|_| from + to > 2.0 * floor) {
-                    trace[lost] = from + (to - from) * (lost - last) as f64 / (index - last) as f64;
-                }
-            }
-            before = Some(index);
-        }
-        trace
+    /// The same with `more` empty scans at each end, as far as a run of `scans` has them.
+    pub(crate) fn padded(&self, more: usize, scans: usize) -> Self {
+        let (before, after) = (more.min(self.first), more.min(scans.saturating_sub(self.scans().end)));
+        let pad = |points: &[f32]| [&vec![0.0; before][..], points, &vec![0.0; after]].concat();
+        Self { first: self.first - before, mz: pad(&self.mz), intensity: pad(&self.intensity) }
     }
 }

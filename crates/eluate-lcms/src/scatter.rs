@@ -24,19 +24,34 @@ fn level(intensity: f32) -> usize {
 }
 
 impl Scatter {
-    pub fn of(regions: &[Region]) -> Self {
+    /// Compares the means of `block` scans, and gives the scatter that single points would need to cause theirs.
+    ///
+    /// Many files are smoothed before they are written: their points scatter little, but their traces wander.
+    pub fn of(regions: &[Region], block: usize) -> Self {
         let mut readings = vec![Vec::new(); LEVELS];
-        for four in regions.iter().flat_map(|region| region.intensity().windows(4).step_by(2)) {
+        for stretch in
+            regions.iter().flat_map(|region| region.intensity().windows(4 * block).step_by(2 * block))
+        {
+            let four =
+                [0, 1, 2, 3].map(|at| stretch[at * block..][..block].iter().sum::<f32>() / block as f32);
             let bin = &mut readings[level(four.iter().sum::<f32>() / 4.0)];
-            if bin.len() < MOST_READINGS && four.iter().all(|&point| point > 0.0) {
+            if bin.len() < MOST_READINGS && stretch.iter().all(|&point| point > 0.0) {
                 bin.push(f64::from(four[0] / four[3] * (four[2] / four[1]).powi(3)).ln().abs());
             }
         }
         let known = readings.iter_mut().enumerate().filter(|(_, bin)| bin.len() >= FEWEST_READINGS);
-        let known: Vec<(usize, f64)> =
-            known.map(|(level, bin)| (level, MAD_TO_SD * median_in_place(bin) / 20f64.sqrt())).collect();
-        let nearest = |level: usize| known.iter().min_by_key(|known| known.0.abs_diff(level));
-        Self { share: (0..LEVELS).map(|level| nearest(level).map_or(USUAL_SHARE, |known| known.1)).collect() }
+        let known: Vec<(usize, f64)> = known
+            .map(|(level, bin)| (level, MAD_TO_SD * median_in_place(bin) * (block as f64 / 20.0).sqrt()))
+            .collect();
+        let share = |level: usize| match known.iter().min_by_key(|known| known.0.abs_diff(level)) {
+            // Few ions reach the highest levels. Their scatter is taken to fall as that of counted ions does.
+            Some(&(lower, share)) if lower < level => {
+                (share / ((level - lower) as f64 / 2.0).exp2()).max(share.min(USUAL_SHARE))
+            }
+            Some(&(_, share)) => share,
+            None => USUAL_SHARE,
+        };
+        Self { share: (0..LEVELS).map(share).collect() }
     }
 
     /// The standard deviation of a point of that intensity.

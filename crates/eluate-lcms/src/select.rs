@@ -12,6 +12,8 @@ use crate::measure::Window;
 const UNMISTAKABLE: f64 = 10.0;
 /// A peak this many times as wide as its feature's typical one is overloaded, or two that ran together.
 const OVERLY_WIDE: f64 = 1.5;
+/// Under this signal to noise it is more likely to have been outlined with the background beside it.
+const SURE_BOUNDS: f64 = 20.0;
 
 impl Extraction {
     /// Whether the peak is clear enough to count towards a feature.
@@ -104,7 +106,7 @@ impl Footprint {
         let (mut mz, mut start, mut end) = (typical.mz, typical.rt_start, typical.rt_end);
         if let Some(peak) = detected {
             mz = peak.mz;
-            if peak.width > OVERLY_WIDE * typical.width {
+            if peak.width > OVERLY_WIDE * typical.width && peak.snr >= SURE_BOUNDS {
                 start = start.min(peak.rt_start).max(self.limits.0);
                 end = end.max(peak.rt_end).min(self.limits.1);
             } else {

@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
-use eluate_core::ndarray::Array2;
 use eluate_core::{Dataset, Feature, Note, Platform, Polarity, Result, Sample, spectrum_to_text};
 use eluate_numeric::median;
 
 use super::Detection;
+use super::cells::{self, RunCells};
 use super::lane::Lane;
-use super::order::Measured;
+use super::order::{Cell, Measured};
 use crate::alignment::Standing;
 use crate::diagnostics;
 use crate::evidence::{Points, total};
@@ -23,28 +23,28 @@ pub(super) fn dataset(
     measured: &Measurements,
     estimates: Note,
 ) -> Result<Dataset> {
-    let mut features: Vec<Feature> =
-        lanes.iter().flat_map(|lane| describe_features(lane, &samples, lanes.len() > 1)).collect();
-    number_repeated_ids(&mut features);
-    let mut values = Array2::from_elem((samples.len(), features.len()), f64::NAN);
-    let mut filled = values.clone();
-    let (mut curves, mut traces, mut offset) = (Vec::new(), Vec::new(), 0);
+    let (mut features, mut runs) = (Vec::new(), Vec::new());
     for (number, lane) in lanes.iter().enumerate() {
-        for (place, &row) in lane.rows.iter().enumerate() {
-            let Some(Some(run)) = measured[row].as_ref().map(|runs| &runs[number]) else { continue };
-            for (column, &area) in (offset..).zip(&run.areas) {
-                let detected = lane.peak(column - offset, place).is_some();
-                values[[row, column]] = area;
-                filled[[row, column]] = if area.is_nan() { f64::NAN } else { f64::from(!detected) };
-            }
-            let name = &*samples[row].name;
-            let warp = &lane.alignment.runs[place].1.warp;
-            let curve = run.curve.iter().map(|&(time, current)| [time, current, warp.shift(time)]);
-            curves.push((name, lane.polarities[0].name(), curve.collect()));
-            traces
-                .extend(run.traces.iter().map(|(index, trace)| (&*features[offset + index].id, name, trace)));
-        }
-        offset += lane.features.len();
+        let offset = features.len();
+        let cells_of = |(run, &row): (usize, &usize)| {
+            Some(RunCells { lane, row, run, offset, measured: measured[row].as_ref()?[number].as_ref()? })
+        };
+        let own_runs: Vec<RunCells> = lane.rows.iter().enumerate().filter_map(cells_of).collect();
+        let mut own = describe_features(lane, lanes.len() > 1);
+        cells::judge_features(&mut own, lane, &own_runs, &samples);
+        attach_spectra(&mut own, &own_runs, &samples);
+        features.extend(own);
+        runs.extend(own_runs);
+    }
+    number_repeated_ids(&mut features);
+    let (mut curves, mut traces) = (Vec::new(), Vec::new());
+    for &RunCells { lane, row, run, offset, measured } in &runs {
+        let name = &*samples[row].name;
+        let warp = &lane.alignment.runs[run].1.warp;
+        let curve = measured.curve.iter().map(|&(time, current)| [time, current, warp.shift(time)]);
+        curves.push((name, lane.polarities[0].name(), curve.collect()));
+        let reported = measured.traces.iter().filter(|(index, _)| lane.is_reported(*index, run));
+        traces.extend(reported.map(|(index, trace)| (&*features[offset + index].id, name, trace)));
     }
     let figures: Vec<_> = samples
         .iter()
@@ -56,20 +56,26 @@ pub(super) fn dataset(
         ("run_curves", diagnostics::run_curves(&curves)?),
         ("feature_traces", diagnostics::feature_traces(&traces)?),
     ];
-    attach_spectra(&mut features, &samples, lanes, measured);
     lanes.iter().for_each(|lane| describe_samples(lane, &mut samples, lanes.len() > 1));
     for (sample, run) in samples.iter_mut().zip(detections) {
         run.iter().for_each(|run| sample.describe_from(&run.header));
     }
 
-    let mut data = Dataset::new(Platform::Lcms, samples, features, values)?;
-    data.set_layer("filled", filled)?;
+    let shape = (samples.len(), features.len());
+    let layer = |number: fn(&Cell) -> f64| cells::layer(shape, &runs, number);
+    let mut data = Dataset::new(Platform::Lcms, samples, features, layer(|cell| cell.area))?;
+    data.set_layer("filled", layer(|cell| f64::from(!cell.is_detected)))?;
+    data.set_layer("rt", layer(|cell| cell.rt.into()))?;
+    data.set_layer("rt_start", layer(|cell| cell.bounds[0].into()))?;
+    data.set_layer("rt_end", layer(|cell| cell.bounds[1].into()))?;
+    data.set_layer("height", layer(|cell| cell.height.into()))?;
     tables.into_iter().for_each(|(name, table)| data.set_table(name, table));
     let of_runs = detections.iter().flatten().flat_map(|run| &run.notes);
     of_runs
         .chain([&estimates])
         .chain(lanes.iter().flat_map(|lane| &lane.alignment.notes))
         .for_each(|note| data.note(note.clone()));
+    cells::mark(&mut data, &runs)?;
     let read = detections.iter().flatten().count();
     if lanes.iter().any(|lane| lane.rows.len() < read) {
         let note = Note::warning(
@@ -81,42 +87,29 @@ pub(super) fn dataset(
 }
 
 /// Gives each feature the most intense of its isotope envelopes, and of its fragment spectra.
-fn attach_spectra(mut features: &mut [Feature], samples: &[Sample], lanes: &[Lane], measured: &Measurements) {
-    for (number, lane) in lanes.iter().enumerate() {
-        let Some(own) = features.split_off_mut(..lane.features.len()) else { return };
-        let runs = || {
-            lane.rows
-                .iter()
-                .filter(|&&row| samples[row].is_included())
-                .filter_map(|&row| measured[row].as_ref()?[number].as_ref())
-        };
-        let envelopes: Vec<_> = runs().flat_map(|run| run.envelopes.iter().enumerate()).collect();
-        let fragments =
-            runs().flat_map(|run| &run.fragments).map(|(index, points)| (*index, points)).collect();
-        for (name, spectra) in [("isotope_pattern", envelopes), ("spectrum", fragments)] {
-            let mut best: Vec<Option<&Points>> = vec![None; own.len()];
-            for (index, points) in spectra {
-                if total(points) > best[index].map_or(0.0, total) {
-                    best[index] = Some(points);
-                }
+///
+/// A side lobe is no ion, and has neither.
+fn attach_spectra(features: &mut [Feature], runs: &[RunCells], samples: &[Sample]) {
+    let runs = || runs.iter().filter(|run| samples[run.row].is_included()).map(|run| run.measured);
+    let envelopes: Vec<_> = runs().flat_map(|run| run.envelopes.iter().enumerate()).collect();
+    let fragments = runs().flat_map(|run| &run.fragments).map(|(index, points)| (*index, points)).collect();
+    for (name, spectra) in [("isotope_pattern", envelopes), ("spectrum", fragments)] {
+        let mut best: Vec<Option<&Points>> = vec![None; features.len()];
+        for (index, points) in spectra {
+            if features[index].is_included() && total(points) > best[index].map_or(0.0, total) {
+                best[index] = Some(points);
             }
-            for (feature, points) in
-                own.iter_mut().zip(best).filter_map(|(feature, points)| Some((feature, points?)))
-            {
-                feature.facts.set(
-                    name,
-                    spectrum_to_text(points.iter().map(|&(mz, height)| (mz.into(), height.into()))),
-                );
-            }
+        }
+        for (feature, points) in features.iter_mut().zip(best) {
+            let Some(points) = points else { continue };
+            let text = spectrum_to_text(points.iter().map(|&(mz, height)| (mz.into(), height.into())));
+            feature.facts.set(name, text);
         }
     }
 }
 
-fn describe_features(lane: &Lane, samples: &[Sample], name_polarity: bool) -> Vec<Feature> {
+fn describe_features(lane: &Lane, name_polarity: bool) -> Vec<Feature> {
     let polarity = lane.polarities[0];
-    let only_blanks = lane.rows.iter().all(|&row| samples[row].is_blank());
-    let counts = |run: usize| only_blanks || !samples[lane.rows[run]].is_blank();
-    let runs = (0..lane.rows.len()).filter(|&run| counts(run)).count();
     let mass_scale = 1.0 + lane.alignment.typical_mass_shift() / 1e6;
     let suffix = match polarity {
         Polarity::Positive if name_polarity => "_pos",
@@ -127,7 +120,6 @@ fn describe_features(lane: &Lane, samples: &[Sample], name_polarity: bool) -> Ve
         let peak = &group.typical;
         let (mz, rt) = (peak.mz * mass_scale, lane.alignment.typical_time(peak.rt));
         let mut feature = Feature::new(format!("M{mz:.4}T{rt:.0}{suffix}")).with_mz(mz).with_rt(rt);
-        let detected = group.members.iter().filter(|member| counts(member.0)).count();
         let errors =
             group.members.iter().map(|&(run, index)| 1e6 * (lane.peaks[run][index].mz / peak.mz - 1.0).abs());
         feature.metrics.set("polarity", polarity.name());
@@ -139,7 +131,6 @@ fn describe_features(lane: &Lane, samples: &[Sample], name_polarity: bool) -> Ve
             ("snr", peak.snr),
             ("shape", peak.shape),
             ("mz_scatter_ppm", median(&errors.collect::<Vec<_>>())),
-            ("detection_rate", detected as f64 / runs as f64),
         ];
         metrics.into_iter().for_each(|(name, value)| feature.metrics.set(name, value));
         feature

@@ -5,9 +5,10 @@ use eluate_core::{MzTolerance, Peak, Polarity, Result, Sample};
 
 use super::Detection;
 use super::order::{Order, Place};
-use crate::alignment::{Standing, StudyAlignment};
+use crate::alignment::{Landmarks, Standing, StudyAlignment};
 use crate::diagnostics::{DRAWN_RUNS, TRACED_FEATURES, TRACED_RUNS};
 use crate::estimate::spread;
+use crate::quality::COMPARED_RUNS;
 use crate::select::{Footprint, Quorum};
 use crate::{Detector, Extraction};
 
@@ -20,8 +21,12 @@ pub(super) struct Lane {
     /// The aligned peaks of each run.
     pub peaks: Vec<Vec<Peak>>,
     pub features: Vec<Footprint>,
+    /// The height of each run's highest peak.
+    ceilings: Vec<f64>,
     /// Whether the chromatograms of each feature are kept for the report.
     traced: Vec<bool>,
+    /// The runs in which each feature is highest.
+    compared: Vec<Vec<usize>>,
 }
 
 impl Lane {
@@ -33,16 +38,22 @@ impl Lane {
         detector: &Detector,
         settings: &Extraction,
     ) -> Result<Self> {
-        let own_peaks = |(row, run): (usize, &mut Option<Detection>)| {
-            let peaks = run.as_mut()?.peaks.iter_mut().find(|peaks| polarities.contains(&peaks.0))?;
-            Some((row, std::mem::take(&mut peaks.1)))
-        };
-        let (rows, mut peaks): (Vec<usize>, Vec<Vec<Peak>>) =
-            detections.iter_mut().enumerate().filter_map(own_peaks).unzip();
+        let (mut rows, mut peaks, mut landmarks) = (Vec::new(), Vec::new(), Vec::new());
+        for (row, run) in detections.iter_mut().enumerate() {
+            let mut series = run.iter_mut().flat_map(|run| &mut run.series);
+            let Some(own) = series.find(|series| polarities.contains(&series.polarity)) else { continue };
+            let spectra = std::mem::take(&mut own.spectra);
+            landmarks.push(Landmarks::of(&own.peaks, spectra, detector.tolerance(), |peak| {
+                settings.accepts(peak)
+            }));
+            peaks.push(std::mem::take(&mut own.peaks));
+            rows.push(row);
+        }
+        let ceilings =
+            peaks.iter().map(|run| run.iter().map(|peak| peak.height).fold(0.0, f64::max)).collect();
         let samples: Vec<&Sample> = rows.iter().map(|&row| &samples[row]).collect();
-        let clear = |peaks: &Vec<Peak>| peaks.iter().copied().filter(|peak| settings.accepts(peak)).collect();
-        let alignment =
-            StudyAlignment::fit(&samples, &peaks.iter().map(clear).collect::<Vec<_>>(), detector, settings)?;
+        let alignment = StudyAlignment::fit(&samples, &landmarks, detector, settings)?;
+        drop(landmarks);
         for (peaks, (standing, alignment)) in peaks.iter_mut().zip(&alignment.runs) {
             if *standing == Standing::Failed {
                 peaks.clear();
@@ -71,31 +82,49 @@ impl Lane {
         heights.sort_by(|a, b| b.total_cmp(a));
         let untraced = heights.get(TRACED_FEATURES).copied().unwrap_or(0.0);
         let traced = groups.iter().map(|group| group.typical.height > untraced).collect();
+        let compared = groups.iter().map(|group| highest_runs(group, &peaks)).collect();
         let features = Footprint::of_all(groups, detector.tolerance());
-        Ok(Self { polarities, rows, alignment, peaks, features, traced })
+        Ok(Self { polarities, rows, alignment, peaks, features, ceilings, traced, compared })
     }
 
     /// What is to be measured in a run; `None` if it has no scans of this polarity.
     pub fn order(&self, row: usize, detector: &Detector, settings: &Extraction) -> Option<Order> {
         let run = self.rows.binary_search(&row).ok()?;
-        let is_among = |count: usize| spread(0..self.rows.len(), count).any(|chosen| chosen == run);
-        let is_traced = is_among(TRACED_RUNS);
+        let alignment = &self.alignment.runs[run].1;
         let place = |(index, feature): (usize, &Footprint)| {
             let peak = self.peak(index, run);
-            let window = feature.window(peak, &self.alignment.runs[run].1);
             Place {
-                window,
+                window: feature.window(peak, alignment),
+                rt: alignment.warp.to_own(peak.unwrap_or(&feature.group.typical).rt),
+                is_detected: peak.is_some(),
                 is_measured: peak.is_some() || settings.fill_gaps,
-                is_traced: is_traced && self.traced[index],
+                is_traced: self.is_reported(index, run) || self.is_compared(index, run),
+                is_compared: self.is_compared(index, run),
             }
         };
         Some(Order {
             polarities: self.polarities.clone(),
-            noise_level: detector.noise_level(),
-            is_drawn: is_among(DRAWN_RUNS),
-            has_envelopes: is_traced,
+            cleaning: detector.cleaning(),
+            ceiling: self.ceilings[run],
+            is_drawn: self.is_among(DRAWN_RUNS, run),
+            has_envelopes: self.is_among(TRACED_RUNS, run),
             places: self.features.iter().enumerate().map(place).collect(),
         })
+    }
+
+    /// Whether `run` is one of `count` that are spread over the study.
+    fn is_among(&self, count: usize, run: usize) -> bool {
+        spread(0..self.rows.len(), count).any(|chosen| chosen == run)
+    }
+
+    /// Whether the report draws a feature's trace in `run`.
+    pub fn is_reported(&self, feature: usize, run: usize) -> bool {
+        self.traced[feature] && self.is_among(TRACED_RUNS, run)
+    }
+
+    /// Whether a feature's trace in `run` counts towards its quality.
+    pub fn is_compared(&self, feature: usize, run: usize) -> bool {
+        self.compared[feature].contains(&run)
     }
 
     /// The peak that a feature has in a run, if it was detected there.
@@ -103,6 +132,12 @@ impl Lane {
         let members = &self.features[feature].group.members;
         members.binary_search_by_key(&run, |member| member.0).ok().map(|at| &self.peaks[run][members[at].1])
     }
+}
+
+fn highest_runs(group: &Group, peaks: &[Vec<Peak>]) -> Vec<usize> {
+    let mut members = group.members.clone();
+    members.sort_by(|a, b| peaks[b.0][b.1].height.total_cmp(&peaks[a.0][a.1].height));
+    members.iter().take(COMPARED_RUNS).map(|member| member.0).collect()
 }
 
 /// A borrowed correction can be wrong by as much as the runs differ, and a contaminant that is missed in the

@@ -6,17 +6,20 @@ use eluate_core::{Polarity, Result};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use crate::cleaning::Cleaning;
 use crate::diagnostics::{self, FeatureTrace};
 use crate::evidence::{self, Points};
 use crate::measure::Window;
 use crate::survey::Series;
-use crate::{Scans, Survey};
+use crate::{Scans, Survey, artefacts, quality};
 
 /// All that measuring the features of one polarity in one run depends on.
 #[derive(Serialize)]
 pub(super) struct Order {
     pub polarities: Vec<Polarity>,
-    pub noise_level: f64,
+    pub cleaning: Cleaning,
+    /// The height of the run's highest peak.
+    pub ceiling: f64,
     /// Whether the total ion current is kept for the report.
     pub is_drawn: bool,
     /// Whether isotope envelopes are looked for.
@@ -28,13 +31,53 @@ pub(super) struct Order {
 #[derive(Serialize)]
 pub(super) struct Place {
     pub window: Window,
+    /// The time of its peak there or, if none was detected, where that should be.
+    pub rt: f64,
+    pub is_detected: bool,
     pub is_measured: bool,
     pub is_traced: bool,
+    /// Whether it counts towards the feature's quality.
+    pub is_compared: bool,
+}
+
+/// One feature in one run. Times are the run's own; single precision keeps a large study small.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Cell {
+    /// NaN if it has no value.
+    pub area: f64,
+    pub rt: f32,
+    pub bounds: [f32; 2],
+    /// Of its highest point, above the baseline.
+    pub height: f32,
+    /// NaN unless it counts towards the feature's quality.
+    pub contrast: f32,
+    pub is_detected: bool,
+    /// Whether it stands far enough above the noise to have a shape.
+    pub is_clear: bool,
+    /// Whether all that it shows is the slope of a neighbour.
+    pub is_on_slope: bool,
+    pub is_saturated: bool,
+    pub is_side_lobe: bool,
+}
+
+impl Cell {
+    const EMPTY: Self = Self {
+        area: f64::NAN,
+        rt: f32::NAN,
+        bounds: [f32::NAN; 2],
+        height: f32::NAN,
+        contrast: f32::NAN,
+        is_detected: false,
+        is_clear: false,
+        is_on_slope: false,
+        is_saturated: false,
+        is_side_lobe: false,
+    };
 }
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Measured {
-    pub areas: Vec<f64>,
+    pub cells: Vec<Cell>,
     /// Times and total ion currents.
     pub curve: Vec<(f64, f64)>,
     pub traces: Vec<(usize, FeatureTrace)>,
@@ -43,8 +86,14 @@ pub(super) struct Measured {
     pub fragments: Vec<(usize, Points)>,
 }
 
-/// A feature's area, envelope and trace.
-type Findings = (f64, Points, Option<Box<FeatureTrace>>);
+impl Measured {
+    pub fn trace(&self, feature: usize) -> Option<&FeatureTrace> {
+        self.traces.binary_search_by_key(&feature, |trace| trace.0).ok().map(|at| &self.traces[at].1)
+    }
+}
+
+/// A feature's cell, envelope and trace.
+type Findings = (Cell, Points, Option<Box<FeatureTrace>>);
 
 impl Order {
     /// `None` if the run has no scans of its polarity.
@@ -56,22 +105,22 @@ impl Order {
         let in_band = |band| self.measure_band(series, band);
         let bands: Vec<_> = series.bands().into_par_iter().map(in_band).collect::<Result<_>>()?;
         let mut measured = Measured {
-            areas: vec![f64::NAN; self.places.len()],
+            cells: vec![Cell::EMPTY; self.places.len()],
             envelopes: vec![Points::new(); if self.has_envelopes { self.places.len() } else { 0 }],
             traces: Vec::new(),
             fragments: Vec::new(),
             curve: if self.is_drawn { diagnostics::run_curve(series) } else { Vec::new() },
         };
-        for (index, (area, envelope, trace)) in bands.into_iter().flatten() {
-            measured.areas[index] = area;
+        for (index, (cell, envelope, trace)) in bands.into_iter().flatten() {
+            measured.cells[index] = cell;
             measured.traces.extend(trace.map(|trace| (index, *trace)));
             if self.has_envelopes {
                 measured.envelopes[index] = envelope;
             }
         }
         measured.traces.sort_by_key(|trace| trace.0);
-        let features =
-            (0..).zip(&self.places).map(|(index, place)| (index, place.window, measured.areas[index]));
+        let ions = (0..).zip(&self.places).zip(&measured.cells).filter(|(_, cell)| !cell.is_side_lobe);
+        let features = ions.map(|((index, place), cell)| (index, place.window, cell.area));
         measured.fragments = crate::fragments::assign(&survey.fragments, features, series.polarity);
         Ok(Some(measured))
     }
@@ -84,8 +133,10 @@ impl Order {
         }
         // Twice the window, as the scans' own precision is single.
         let margin = own.iter().map(|(_, place)| 2.0 * place.window.mz_tolerance + 1e-3).fold(0.0, f64::max);
-        let above = if self.has_envelopes { evidence::ENVELOPE_REACH } else { 0.0 };
-        let scans = series.band(band.start - margin..band.end + margin + above)?;
+        let (below, above) =
+            artefacts::reach(own.iter().map(|(_, place)| place.window.mz).fold(0.0, f64::max));
+        let above = if self.has_envelopes { above.max(evidence::ENVELOPE_REACH) } else { above };
+        let scans = series.band(band.start - margin - below..band.end + margin + above)?;
         // In order of time, the scans that are searched stay in the cache.
         own.sort_by(|a, b| a.1.window.start.total_cmp(&b.1.window.start));
         Ok(own.into_par_iter().map(|(index, place)| (index, self.measure(&scans, place))).collect())
@@ -93,14 +144,36 @@ impl Order {
 
     fn measure(&self, scans: &Scans, place: &Place) -> Findings {
         if !(place.is_measured || place.is_traced) {
-            return (f64::NAN, Points::new(), None);
+            return (Cell::EMPTY, Points::new(), None);
         }
-        let reading = place.window.read(scans, self.noise_level);
-        let envelope = || evidence::envelope(scans, &place.window, &reading);
-        (
-            if place.is_measured { reading.area } else { f64::NAN },
-            if place.is_measured && self.has_envelopes { envelope() } else { Points::new() },
-            place.is_traced.then(|| Box::new(diagnostics::feature_trace(&reading, &place.window))),
-        )
+        let mut window = place.window;
+        let mut reading = window.read(scans, self.cleaning);
+        let trace = place.is_traced.then(|| Box::new(diagnostics::feature_trace(&reading, &window)));
+        if !place.is_measured {
+            return (Cell::EMPTY, Points::new(), trace);
+        }
+        if reading.is_on_slope() && reading.is_clear(scans) {
+            window = reading.clear_of_slope(window, place.rt);
+            reading = window.read(scans, self.cleaning);
+        }
+        let envelope =
+            if self.has_envelopes { evidence::envelope(scans, &window, &reading) } else { Points::new() };
+        let highest = reading.apex().map_or(f64::NAN, |apex| reading.times[apex]);
+        let cell = Cell {
+            area: reading.area,
+            rt: if place.is_detected { place.rt } else { highest } as f32,
+            bounds: [window.start as f32, window.end as f32],
+            height: reading.height() as f32,
+            contrast: match place.is_compared {
+                true => quality::contrast(scans, &window, &reading, self.cleaning) as f32,
+                false => f32::NAN,
+            },
+            is_detected: place.is_detected,
+            is_clear: reading.is_clear(scans),
+            is_on_slope: reading.is_on_slope(),
+            is_saturated: place.is_detected && artefacts::is_saturated(&reading, self.ceiling),
+            is_side_lobe: place.is_detected && artefacts::is_side_lobe(scans, &window, &reading),
+        };
+        (cell, envelope, trace)
     }
 }

@@ -40,6 +40,8 @@ pub(crate) fn trace(scans: &Scans, tracing: Tracing) -> impl Iterator<Item = Reg
 }
 
 /// The strong points that are at least as high as a strong neighbour in the scans before and after.
+///
+/// A peak with a sheer front has none before, and needs two after.
 fn seeds(columns: &Columns, tracing: &Tracing) -> Vec<usize> {
     let (points, floor) = (&columns.points[..], tracing.seed_intensity as f32);
     let (relative, absolute) = ((tracing.tolerance.ppm() / 1e6) as f32, tracing.tolerance.da() as f32);
@@ -59,20 +61,24 @@ fn seeds(columns: &Columns, tracing: &Tracing) -> Vec<usize> {
             let is_near = |other: &&Point| other.mz >= low && other.mz <= high;
             let is_lower =
                 |other: Option<&Point>| other.is_some_and(|other| other.intensity <= point.intensity);
-            let is_seed = if columns.spanned(low, high).len() == 1 {
-                let after = strong[rank + 1..].iter().map(|&at| &points[at]);
-                let after = after.take_while(|other| other.scan <= point.scan + 1);
-                let before = strong[..rank].iter().rev().map(|&at| &points[at]);
-                let before = before.take_while(|other| other.scan + 1 >= point.scan);
-                is_lower(after.filter(|other| other.scan > point.scan).find(is_near))
-                    && is_lower(before.filter(|other| other.scan < point.scan).filter(is_near).last())
-            } else {
-                let scan = point.scan as usize;
-                let first_in = |scan: usize| {
-                    columns.within(scan..scan + 1, low, high).find(|other| other.intensity >= floor)
-                };
-                scan > 0 && is_lower(first_in(scan + 1)) && is_lower(first_in(scan - 1))
+            let (scan, is_in_one_column) = (point.scan as usize, columns.spanned(low, high).len() == 1);
+            // The first strong point of the ion in another scan.
+            let neighbour = |other: usize| {
+                let point_at = |at: &usize| &points[*at];
+                let is_it = |point: &&Point| point.scan as usize == other && is_near(point);
+                if !is_in_one_column {
+                    columns.within(other..other + 1, low, high).find(|other| other.intensity >= floor)
+                } else if other > scan {
+                    let after = strong[rank + 1..].iter().map(point_at);
+                    after.take_while(|point| point.scan as usize <= other).find(is_it)
+                } else {
+                    let before = strong[..rank].iter().rev().map(point_at);
+                    before.take_while(|point| point.scan as usize >= other).filter(is_it).last()
+                }
             };
+            let is_seed = scan > 0
+                && is_lower(neighbour(scan + 1))
+                && is_lower(neighbour(scan - 1).or_else(|| neighbour(scan + 2)));
             if is_seed {
                 seeds.push(u64::from(!point.intensity.to_bits()) << 32 | at as u64);
             }
@@ -199,9 +205,10 @@ mod tests {
             .flat_map(|scan| scans.points_of(scan).map(move |at| (scan, at)));
         let is_seed = |&(scan, at): &(usize, usize)| {
             let first = |scan: usize| near(scan, scans.mz[at]).find(|&other| height(other) >= floor);
-            [scan - 1, scan + 1]
+            let third = first(scan - 1).or_else(|| (scan + 2 < scans.len()).then(|| first(scan + 2))?);
+            [first(scan + 1), third]
                 .iter()
-                .all(|&side| first(side).is_some_and(|other| height(other) <= height(at)))
+                .all(|other| other.is_some_and(|other| height(other) <= height(at)))
         };
         let mut seeds: Vec<_> = inner.filter(is_seed).collect();
         seeds.sort_by(|a, b| height(b.1).total_cmp(&height(a.1)));

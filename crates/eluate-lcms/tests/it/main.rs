@@ -4,5 +4,6 @@
 
 mod accuracy;
 mod pitfalls;
+mod real_faults;
 mod reference;
 mod truth;

@@ -1,0 +1,68 @@
+//! What is done to every trace before it is looked at.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Region;
+use crate::pick::averaged;
+
+/// A gap of up to this many scans is a lost point, not a fall of the signal.
+const LOST_POINTS: usize = 2;
+/// A point this many times as high as both its neighbours is a spike: a peak that fell so fast would be
+/// under one and a half scans wide.
+const SPIKE: f64 = 4.0;
+/// Where the typical peak is fewer scans wide than this, a narrow one can look like a spike, and none is removed.
+pub(crate) const FEWEST_TO_DESPIKE: f64 = 8.0;
+
+/// How the points of a region become a trace.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Cleaning {
+    /// The mean intensity of a point that is only noise.
+    pub noise_level: f64,
+    /// Whether the scans are high and low by turns, as when a converter has mixed two functions.
+    pub alternates: bool,
+    pub removes_spikes: bool,
+}
+
+impl Cleaning {
+    pub fn trace(&self, region: &Region) -> Vec<f64> {
+        let mut trace = self.bridged(region);
+        if self.alternates {
+            return averaged(&trace, 1);
+        }
+        if self.removes_spikes {
+            remove_spikes(&mut trace);
+        }
+        trace
+    }
+
+    /// The intensities with lost points interpolated.
+    ///
+    /// A point counts as lost only if its neighbours are above the noise: weaker signal comes and goes.
+    fn bridged(&self, region: &Region) -> Vec<f64> {
+        let mut trace: Vec<f64> = region.intensity().iter().copied().map(f64::from).collect();
+        let mut before: Option<usize> = None;
+        for index in 0..trace.len() {
+            if trace[index] == 0.0 {
+                continue;
+            }
+            if let Some(last) = before.filter(|last| (2..=LOST_POINTS + 1).contains(&(index - last))) {
+                let (from, to) = (trace[last], trace[index]);
+                for lost in (last + 1..index).filter(|_| from + to > 2.0 * self.noise_level) {
+                    trace[lost] = from + (to - from) * (lost - last) as f64 / (index - last) as f64;
+                }
+            }
+            before = Some(index);
+        }
+        trace
+    }
+}
+
+/// Only points between two others are judged: weak signal comes and goes, and is no spike for that.
+fn remove_spikes(trace: &mut [f64]) {
+    for at in 1..trace.len().saturating_sub(1) {
+        let (before, after) = (trace[at - 1], trace[at + 1]);
+        if before.min(after) > 0.0 && trace[at] > SPIKE * before.max(after) {
+            trace[at] = (before + after) / 2.0;
+        }
+    }
+}
