@@ -5,6 +5,7 @@ mod metaboanalyst;
 mod mzqc;
 mod mztab;
 mod npyc;
+mod peaks;
 mod prepare;
 mod spectra;
 mod xlsx;
@@ -44,6 +45,8 @@ pub enum ExportFormat {
     Xlsx,
     /// A folder of the three tables as Parquet; needs the feature `polars`.
     Parquet,
+    /// A CSV file of each feature's peak in each run: its apex, bounds, height and area.
+    Peaks,
 }
 
 impl ExportFormat {
@@ -61,6 +64,7 @@ impl ExportFormat {
         ("msp", Self::Msp),
         ("xlsx", Self::Xlsx),
         ("parquet", Self::Parquet),
+        ("peaks", Self::Peaks),
     ];
 }
 
@@ -116,8 +120,9 @@ pub fn export(
         Sirius => spectra::sirius(&data, &study.summary, &mut parcel)?,
         Msp => spectra::msp(&data, &mut parcel),
         Xlsx => xlsx::write(&data, &mut parcel)?,
+        Peaks => peaks::write(study, options, &mut parcel)?,
     }
-    if let (NpycUnified | MztabM | Mzqc | Metaboanalyst | Msp | Xlsx, [(name, content)]) =
+    if let (NpycUnified | MztabM | Mzqc | Metaboanalyst | Msp | Xlsx | Peaks, [(name, content)]) =
         (format, &parcel.files[..])
     {
         let path = if path.is_dir() { path.join(name) } else { path.into() };
