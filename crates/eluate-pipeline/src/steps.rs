@@ -25,6 +25,7 @@ pub(crate) const ALL: &[StepKind] = &[
     kind::<concentrations::ReferenceRanges>(),
     kind::<eluate_qc::RangeFilter>(),
     kind::<eluate_qc::MissingFilter>(),
+    kind::<eluate_qc::PeakQualityFilter>(),
     kind::<eluate_qc::BlankFilter>(),
     kind::<eluate_dims::BlankFraction>(),
     kind::<eluate_qc::BlankSubtraction>(),

@@ -5,6 +5,7 @@ mod blank;
 mod bracket;
 mod by_hand;
 mod dilution;
+mod peak_quality;
 mod presence;
 mod variation;
 
@@ -14,6 +15,7 @@ pub use bracket::{QcBracketFilter, QcPrevalenceFilter, filter_qc_bracket, filter
 pub use by_hand::{ByHand, RangeFilter, exclude_features, exclude_samples, filter_range};
 pub use dilution::{Coefficient, DilutionFilter, LinearityFilter, filter_dilution, filter_linearity};
 use eluate_core::{Dataset, Error, Result, Selection};
+pub use peak_quality::{PeakQualityFilter, filter_peak_quality};
 pub(crate) use presence::detection_rates;
 pub use presence::{MissingFilter, PrevalenceFilter, filter_missing, filter_prevalence};
 pub use variation::{

@@ -43,6 +43,8 @@ steps! {
         qc::filter_range, wording::range;
     qc::MissingFilter: "missing", "Exclude the samples in which too many features are missing",
         qc::filter_missing, wording::missing;
+    qc::PeakQualityFilter: "peak_quality", "Exclude the LC-MS features that are plainly no peak",
+        qc::filter_peak_quality, wording::peak_quality;
     qc::BlankFilter: "blank", "Keep the features that stand above the blanks", qc::filter_blank, wording::blank;
     qc::BlankSubtraction: "subtract_blank", "Subtract the level of the blanks",
         qc::subtract_blank, wording::subtract_blank;

@@ -76,6 +76,11 @@ pub fn missing(step: &qc::MissingFilter, _: &Dataset) -> String {
     kept("share of missing features", within(step.min, step.max, ""), "").replacen("Features", "Samples", 1)
 }
 
+pub fn peak_quality(step: &qc::PeakQualityFilter, _: &Dataset) -> String {
+    let what = "peak quality (a score of shape, signal to noise and likeness between runs)";
+    kept(what, within(Some(step.min), None, ""), "")
+}
+
 pub fn blank(step: &qc::BlankFilter, _: &Dataset) -> String {
     let unit =
         |bounds| format!("{bounds} times the {} of {}", level(step.level, step.robust), who(&step.blanks));

@@ -1,0 +1,46 @@
+//! The filter on how much a feature looks like a chromatographic peak.
+
+use eluate_core::{Dataset, Error, Result};
+use serde::{Deserialize, Serialize};
+
+use super::Bounds;
+
+const METRIC: &str = "peak_quality";
+
+/// Excludes the features that are plainly no peak, by the `peak_quality` that extraction gave them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct PeakQualityFilter {
+    /// The lowest quality that passes, from 0 to 1.
+    pub min: f64,
+}
+
+impl Default for PeakQualityFilter {
+    fn default() -> Self {
+        Self { min: 0.5 }
+    }
+}
+
+impl PeakQualityFilter {
+    /// Fails if the bound is no fraction.
+    pub fn check(&self, _data: &Dataset) -> Result<()> {
+        Bounds::of_fraction(Some(self.min), None).map(drop)
+    }
+}
+
+/// Applies a [`PeakQualityFilter`]. A feature that has no `peak_quality` passes.
+pub fn filter_peak_quality(data: &mut Dataset, filter: &PeakQualityFilter) -> Result<()> {
+    filter.check(data)?;
+    if data.features().iter().all(|feature| feature.get(METRIC).number().is_none()) {
+        return Err(
+            Error::lacking("the features have no peak_quality").fix("extract them from the raw LC-MS runs")
+        );
+    }
+    for feature in data.features_mut() {
+        if feature.get(METRIC).number().is_some_and(|quality| quality < filter.min) {
+            feature.exclude(METRIC, format!("no clear peak: {METRIC} below {}", filter.min));
+        }
+    }
+    Ok(())
+}
