@@ -21,6 +21,10 @@ const VALLEYS: f64 = 0.15;
 const AT_BOUND: usize = 3;
 /// The signal to noise that halves the clarity of a peak: a little under the least that is accepted by default.
 const HALF_CLEAR_SNR: f64 = 4.0;
+/// Of many runs, the highest is the clearest by chance too, so its clarity is raised to this power: 0.8 then gives 0.5.
+const ONE_OF_MANY: i32 = 3;
+/// Noise does not repeat from run to run, so where runs are alike their clarity counts only by this power.
+const CLARITY_IF_ALIKE: f64 = 0.25;
 
 /// The share of a peak's height that rises above the bumps on its calmer side, from 0 to 1.
 ///
@@ -54,8 +58,8 @@ pub(crate) fn likeness(runs: &[(&Peak, &FeatureTrace)]) -> Option<f64> {
 
 /// From 0 to 1, given the peak and the contrast of each compared run, and their likeness.
 ///
-/// Either one run is clear enough to need no other, or several look alike. Of many runs, the highest is
-/// the clearest by chance too, so more is asked of it than of a run that stands alone.
+/// Either one run is clear enough to need no other, or several look alike. The square of their likeness is the
+/// share of a trace's variance that another run explains.
 pub(crate) fn peak_quality(runs: &[(&Peak, f64)], likeness: Option<f64>) -> f64 {
     let clarity = |&(peak, contrast): &(&Peak, f64)| {
         (peak.shape * contrast.powi(2) / (1.0 + (HALF_CLEAR_SNR / peak.snr).powi(2))).max(0.0)
@@ -64,5 +68,5 @@ pub(crate) fn peak_quality(runs: &[(&Peak, f64)], likeness: Option<f64>) -> f64 
     let Some(likeness) = likeness else { return highest };
     let heights: f64 = runs.iter().map(|run| run.0.height).sum();
     let usual = runs.iter().map(|run| clarity(run) * run.0.height).sum::<f64>() / heights;
-    highest.powi(3).max(likeness.powi(2) * usual.powf(0.25))
+    highest.powi(ONE_OF_MANY).max(likeness.powi(2) * usual.powf(CLARITY_IF_ALIKE))
 }

@@ -41,8 +41,9 @@ impl Platform for Extraction {
             "by their prominence"
         };
         format!(
-            "Ions were traced within {ppm} ppm or {da} Da, whichever is wider, and peaks of a typical width of {width} s \
-             were picked {picked} (signal to noise at least {}, shape score at least {}). Peaks were {}matched across runs, and integrated above their baseline{}.",
+            "Ions were traced within {ppm} ppm or {da} Da, whichever is wider, and peaks (typically {width} s wide) \
+             were picked {picked}, each at its own scale (signal to noise at least {}, shape score at least {}). Peaks were {}matched across runs, and integrated above their baseline{}. \
+             Side lobes of strong ions were excluded.",
             self.min_snr,
             self.min_shape,
             if self.align { "aligned in retention time, " } else { "" },
