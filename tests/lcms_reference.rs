@@ -1,9 +1,8 @@
 //! LC-MS on real runs, scored against the peers.
 
 use std::collections::HashMap;
-use std::process::Command;
 
-use crate::support::{Csv, Desk, reference};
+use crate::support::{Csv, Desk, reference, score};
 
 fn extracted(set: &str) -> Desk {
     let desk = Desk::new();
@@ -21,15 +20,9 @@ fn extracted(set: &str) -> Desk {
 
 /// The scores of the reference data's own script, with eluate in the place of `peer`.
 fn scores(desk: &Desk, set: &str, tolerances: [&str; 2], peer: &str) -> HashMap<String, f64> {
-    let mut script = Command::new(std::env::var("ELUATE_TEST_PYTHON").unwrap_or("python3".into()));
-    script.args([reference("peers/lcms_consensus.py"), reference(&format!("expected/lcms/{set}"))]);
-    let output = script
-        .args(["--mz", tolerances[0], "--rt", tolerances[1], "--score"])
-        .arg(desk.path("out"))
-        .output()
-        .unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    desk.write("scores.csv", output.stdout);
+    let (peers, ours) = (reference(&format!("expected/lcms/{set}")), desk.path("out"));
+    let arguments = [&peers, "--mz", tolerances[0], "--rt", tolerances[1], "--score", ours.to_str().unwrap()];
+    desk.write("scores.csv", score("lcms_consensus.py", &arguments));
     let table = desk.csv("scores.csv");
     table.headings[1..].iter().map(|name| (name.clone(), table.cell(peer, name).parse().unwrap())).collect()
 }
@@ -39,9 +32,9 @@ fn scores(desk: &Desk, set: &str, tolerances: [&str; 2], peer: &str) -> HashMap<
 fn nist_has_the_recall_of_masscube_with_more_support() {
     let scores = scores(&extracted("nist/qc"), "nist", ["0.01", "5"], "masscube");
     assert!(
-        scores["loo2_recall"] >= 0.946
+        scores["loo2_recall"] >= 0.957
             && scores["consensus_complete_rsd20"] >= 78.0
-            && scores["supported_fraction"] >= 0.45,
+            && scores["supported_fraction"] >= 0.55,
         "{scores:?}"
     );
 }
@@ -50,7 +43,7 @@ fn nist_has_the_recall_of_masscube_with_more_support() {
 #[ignore = "needs the reference data, and Python with pandas"]
 fn orbitrap_has_the_recall_of_openms() {
     let scores = scores(&extracted("orbitrap"), "orbitrap", ["0.005", "15"], "openms");
-    assert!(scores["loo2_recall"] >= 0.859 && scores["supported_fraction"] >= 0.55, "{scores:?}");
+    assert!(scores["loo2_recall"] >= 0.887 && scores["supported_fraction"] >= 0.85, "{scores:?}");
 }
 
 #[test]

@@ -18,7 +18,9 @@ mod gcms;
 mod gcms_tools;
 mod handover;
 mod inputs;
+mod lcms;
 mod lcms_reference;
+mod lcms_studies;
 #[cfg(target_os = "linux")]
 mod limits;
 mod manual;

@@ -19,9 +19,19 @@ pub fn reference(path: &str) -> String {
 /// Runs a script of this folder, which must succeed.
 pub fn python(script: &str, arguments: &[PathBuf]) {
     let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests").join(script);
+    printed_by(&script, arguments);
+}
+
+/// What a scoring script of the reference data prints.
+pub fn score(script: &str, arguments: &[&str]) -> Vec<u8> {
+    printed_by(reference(&format!("peers/{script}")).as_ref(), arguments)
+}
+
+fn printed_by(script: &Path, arguments: &[impl AsRef<OsStr>]) -> Vec<u8> {
     let mut command = Command::new(std::env::var("ELUATE_TEST_PYTHON").unwrap_or("python3".into()));
-    let output = command.arg(script).args(arguments).output().unwrap();
+    let output = command.arg("-B").arg(script).args(arguments).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    output.stdout
 }
 
 /// An empty working directory for the command.
