@@ -7,6 +7,10 @@ use crate::Warp;
 use crate::coarse::{Vote, course};
 
 const FEWEST_LANDMARKS: usize = 4;
+/// One chance pair of compounds brings its isotopologues with it. So a curve needs this many peaks,
+const BEYOND_CHANCE: usize = 12;
+/// or else this share of the poorer run's.
+const SHARE_BEYOND_CHANCE: f64 = 0.2;
 /// The most intense peaks suffice, and are the best located.
 const MOST_LANDMARKS: usize = 1500;
 /// Instruments drift in mass from run to run by more than they scatter from scan to scan.
@@ -141,7 +145,9 @@ impl Aligner {
         }
         let on_curve =
             pairs.iter().filter(|(own, other)| (alignment.apply(*own).rt - other.rt).abs() <= band).count();
-        on_curve >= FEWEST_LANDMARKS && on_curve as f64 >= LEAST_AGREEMENT * pairs.len() as f64
+        let share = (SHARE_BEYOND_CHANCE * peaks.len().min(self.reference.len()) as f64) as usize;
+        on_curve >= share.clamp(FEWEST_LANDMARKS, BEYOND_CHANCE)
+            && on_curve as f64 >= LEAST_AGREEMENT * pairs.len() as f64
     }
 
     /// The (own, reference) peaks that have each other as their only candidates of comparable height.
@@ -239,6 +245,13 @@ mod tests {
             aligner.align_with(&run(|time| time + 70.0, 0.0), likeness).unwrap().warp.shift(300.0)
         };
         assert_eq!([shift(0), shift(1)], [-70.0, 80.0]);
+    }
+
+    #[test]
+    fn one_shared_envelope_does_not_align_unrelated_runs() {
+        let mut unrelated = run(|time| time, 500.0);
+        unrelated.extend(&run(|time| time + 20.0, 0.0)[30..35]);
+        assert_eq!(aligner().align(&unrelated), None);
     }
 
     #[test]

@@ -25,21 +25,18 @@ pub(crate) struct Cleaning {
 
 impl Cleaning {
     pub fn trace(&self, region: &Region) -> Vec<f64> {
-        let mut trace = self.bridged(region);
-        if self.alternates {
-            return averaged(&trace, 1);
-        }
-        if self.removes_spikes {
+        let mut trace: Vec<f64> = region.intensity().iter().copied().map(f64::from).collect();
+        if self.removes_spikes && !self.alternates {
             remove_spikes(&mut trace);
         }
-        trace
+        self.bridge(&mut trace);
+        if self.alternates { averaged(&trace, 1) } else { trace }
     }
 
-    /// The intensities with lost points interpolated.
+    /// Interpolates the lost points.
     ///
     /// A point counts as lost only if its neighbours are above the noise: weaker signal comes and goes.
-    fn bridged(&self, region: &Region) -> Vec<f64> {
-        let mut trace: Vec<f64> = region.intensity().iter().copied().map(f64::from).collect();
+    fn bridge(&self, trace: &mut [f64]) {
         let mut before: Option<usize> = None;
         for index in 0..trace.len() {
             if trace[index] == 0.0 {
@@ -53,14 +50,18 @@ impl Cleaning {
             }
             before = Some(index);
         }
-        trace
     }
 }
 
 /// Only points between two others are judged: weak signal comes and goes, and is no spike for that.
 fn remove_spikes(trace: &mut [f64]) {
     for at in 1..trace.len().saturating_sub(1) {
-        let (before, after) = (trace[at - 1], trace[at + 1]);
+        // A lost neighbour must not hide a spike.
+        let or_next = |near: usize, far: usize| match trace[near] {
+            0.0 => trace.get(far).copied().unwrap_or(0.0),
+            point => point,
+        };
+        let (before, after) = (or_next(at - 1, at.saturating_sub(2)), or_next(at + 1, at + 2));
         if before.min(after) > 0.0 && trace[at] > SPIKE * before.max(after) {
             trace[at] = (before + after) / 2.0;
         }

@@ -46,6 +46,10 @@ const LEAST_SHAPE: f64 = 0.5;
 const NARROW: f64 = 0.5;
 /// Its signal to noise, times the root of that share, must then reach this.
 const NARROW_SNR: f64 = 3.0;
+/// Where peaks have many scans, a jump of the background for this few is electrical.
+const LONGEST_SPIKE: usize = 2;
+/// A real peak also lifts the scans on its flanks to over this many times the background.
+const RAISED: f64 = 2.0;
 
 /// Finds and describes the peaks in the regions of one run.
 pub(crate) struct Picker<'a> {
@@ -75,7 +79,9 @@ impl<'a> Picker<'a> {
         for candidate in &candidates {
             let free = free_around(candidate.apex, fine, &certain, &outlines);
             let Some(outline) = free.and_then(|free| self.outline(&trace, candidate, free)) else { continue };
-            match outlines.iter_mut().find(|higher| outline.is_shoulder_of(higher, trace.at(outline.scale))) {
+            // At the coarser of their scales, the higher peak would spill into the valley between them.
+            let finer = |higher: &Outline| trace.at(outline.scale.min(higher.scale));
+            match outlines.iter_mut().find(|higher| outline.is_shoulder_of(higher, finer(higher))) {
                 Some(higher) => higher.take_in(&outline),
                 None => outlines.push(outline),
             }
@@ -140,7 +146,14 @@ impl<'a> Picker<'a> {
         peak.snr = peak.height / reading.noise(self.scans).max(f64::MIN_POSITIVE);
         let share = outline.width() / self.width;
         let is_chance = share < NARROW && peak.snr * share.sqrt() < NARROW_SNR;
-        (peak.height > 0.0 && peak.area > 0.0 && !is_chance).then_some(peak)
+        let is_spike = share < NARROW && self.is_spike(&trace.raw()[points(bounds)], outline.higher_foot());
+        (peak.height > 0.0 && peak.area > 0.0 && !is_chance && !is_spike).then_some(peak)
+    }
+
+    /// Whether `points` are a spike that cleaning has missed: a low one, or two in a row.
+    fn is_spike(&self, points: &[f64], foot: f64) -> bool {
+        let raised = points.iter().filter(|&&point| point > RAISED * foot).count();
+        self.detector.cleaning().removes_spikes && foot > 0.0 && (1..=LONGEST_SPIKE).contains(&raised)
     }
 }
 

@@ -13,6 +13,9 @@ use crate::PeakMethod;
 const CERTAIN_RISE: f64 = 6.0;
 /// Jaggedness is judged this many sigmas of the finest scale to each side: about a dozen scans.
 const JAG_REACH: f64 = 17.0;
+/// So few scans can be calm by chance, and a jag among them would pass for a peak's top. So it is
+/// also judged this many times as far.
+const FAR_JAG_REACHES: usize = 2;
 
 /// A maximum at the finest scale.
 pub(super) struct Candidate<'a> {
@@ -37,7 +40,8 @@ impl Picker<'_> {
         let reach = (JAG_REACH * self.finest.sigma()) as usize;
         let steady = OnceCell::new();
         let candidate = |apex: usize| {
-            let noise = usual.within(&raw[apex.saturating_sub(reach)..raw.len().min(apex + reach + 1)]);
+            let around = |reach: usize| &raw[apex.saturating_sub(reach)..raw.len().min(apex + reach + 1)];
+            let noise = usual.within(around(reach)).within(around(FAR_JAG_REACHES * reach));
             let is_certain_in = |smooth: &[f64], apex: usize| {
                 let valley = smooth[apex] - prominence(smooth, apex);
                 noise.stands_out(smooth[apex], valley, self.finest)

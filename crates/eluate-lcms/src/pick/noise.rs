@@ -33,7 +33,8 @@ impl<'a> Noise<'a> {
             .map(|three| (three[1] - three[1].clamp(three[0].min(three[2]), three[0].max(three[2]))).abs());
         let (sum, greatest) = zigzags.fold((0.0, 0.0), |(sum, most), each| (sum + each, each.max(most)));
         let signal: f64 = stretch.iter().sum();
-        Self { jaggedness: (sum - greatest) / MEAN_ZIGZAG / signal.max(f64::MIN_POSITIVE), ..*self }
+        let jaggedness = (sum - greatest) / MEAN_ZIGZAG / signal.max(f64::MIN_POSITIVE);
+        Self { jaggedness: jaggedness.max(self.jaggedness), ..*self }
     }
 
     /// The standard deviation of a point of that intensity, once smoothed.

@@ -68,7 +68,7 @@ impl Outline {
         self.feet[0].max(self.feet[1])
     }
 
-    /// Whether it is only a bump on the foot of a `higher` peak. `smooth` is the trace at its own scale.
+    /// Whether it is only a bump on the foot of a `higher` peak. `smooth` is the trace that they are on.
     pub fn is_shoulder_of(&self, higher: &Self, smooth: &[f64]) -> bool {
         let gap = (self.bounds[0] - higher.bounds[1]).max(higher.bounds[0] - self.bounds[1]);
         if gap > self.width() {

@@ -47,6 +47,15 @@ fn jagged_peaks_are_neither_lost_nor_split() {
 }
 
 #[test]
+fn wide_jagged_peaks_among_narrow_ones_are_whole() {
+    let design = design(|design| {
+        (design.jagged_fraction, design.width_spread, design.peak_sigma_seconds) = (0.5, 4.0, 4.0);
+        (design.run_seconds, design.isomer_fraction) = (600.0, 0.0);
+    });
+    assert_right(&design, 0.97);
+}
+
+#[test]
 fn sheer_fronts_are_found() {
     assert_right(&design(|design| (design.tailing, design.isomer_fraction) = (3.0, 0.0)), 0.97);
 }
