@@ -105,7 +105,7 @@ impl<'a> Picker<'a> {
             }
             let is_suited = scale == self.finest || outline.width() >= SUITED_WIDTH * scale.sigma();
             let holds_it = (outline.bounds[0]..=outline.bounds[1]).contains(&(candidate.apex as f64));
-            if is_suited && holds_it && self.is_peak(&outline, noise) {
+            if is_suited && holds_it && self.is_peak(&outline, &candidate.near_noise) {
                 best = Some(outline);
             }
             start = outline.apex;

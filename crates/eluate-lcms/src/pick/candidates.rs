@@ -15,11 +15,14 @@ const CERTAIN_RISE: f64 = 6.0;
 const JAG_REACH: f64 = 17.0;
 /// So few scans can be calm by chance, and a jag among them would pass for a peak's top. So it is
 /// also judged this many times as far.
-const FAR_JAG_REACHES: usize = 2;
+const FAR_JAG_REACHES: usize = 3;
 
 /// A maximum at the finest scale.
 pub(super) struct Candidate<'a> {
     pub apex: usize,
+    /// The noise beside it, from which it must stand out.
+    pub near_noise: Noise<'a>,
+    /// The same, or more if a longer stretch is more jagged. This decides its scale and bounds.
     pub noise: Noise<'a>,
     /// Whether it is a peak of its own, whatever lies beside it.
     pub is_certain: bool,
@@ -41,7 +44,8 @@ impl Picker<'_> {
         let steady = OnceCell::new();
         let candidate = |apex: usize| {
             let around = |reach: usize| &raw[apex.saturating_sub(reach)..raw.len().min(apex + reach + 1)];
-            let noise = usual.within(around(reach)).within(around(FAR_JAG_REACHES * reach));
+            let near_noise = usual.within(around(reach));
+            let noise = near_noise.within(around(FAR_JAG_REACHES * reach));
             let is_certain_in = |smooth: &[f64], apex: usize| {
                 let valley = smooth[apex] - prominence(smooth, apex);
                 noise.stands_out(smooth[apex], valley, self.finest)
@@ -51,7 +55,7 @@ impl Picker<'_> {
                 let steady = steady.get_or_init(|| Scales::of(without_dropouts(raw))).at(self.finest);
                 is_certain_in(steady, summit(steady, apex))
             };
-            Candidate { apex, noise, is_certain }
+            Candidate { apex, near_noise, noise, is_certain }
         };
         apexes.into_iter().map(candidate).collect()
     }
