@@ -94,7 +94,7 @@ mod tests {
         let drift = |time: f64| 70.0 + 30.0 * (time / 150.0).sin();
         let vote = |n: u32| {
             let time = f64::from(n);
-            let shift = if n % 5 == 0 { drift(time) } else { f64::from(n * n % 401) - 200.0 };
+            let shift = if n.is_multiple_of(5) { drift(time) } else { f64::from(n * n % 401) - 200.0 };
             Vote { time, shift, weight: 1.0 }
         };
         let course = course(&(0..1000).map(vote).collect::<Vec<_>>(), 5.0).unwrap();
