@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::adducts::adducts_of;
 use crate::candidates::{Candidate, store};
 use crate::ions::{polarity_of, tolerance_for};
+use crate::monitored::Monitored;
 
 /// Settings for [`identify`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -101,7 +102,8 @@ pub fn identify(
     let mut listed: Vec<Expected> = compounds.iter().flat_map(ions_of).collect();
     let mut precursors: Vec<Expected> = library.iter().filter_map(as_given).collect();
     [&mut listed, &mut precursors].into_iter().for_each(|ions| ions.sort_by(|a, b| a.mz.total_cmp(&b.mz)));
-    let whole_spectra = is_gc.then(|| library.iter().filter(|entry| entry.mz.is_none()).collect());
+    let whole_spectra =
+        is_gc.then(|| library.iter().filter(|entry| entry.mz.is_none() || entry.may_be_ei).collect());
     let search = Search {
         settings,
         tolerance: tolerance_for(data, settings.ppm, settings.da)?,
@@ -124,6 +126,14 @@ pub fn identify(
         let note =
             Note::warning("the times in the list of compounds were read as seconds, but look like minutes");
         data.note(note.advise("if they are, head their column `rt (min)`"));
+    }
+    let passed = library.len() - search.whole_spectra.as_ref().map_or(search.precursors.len(), Vec::len);
+    if (1..library.len()).contains(&passed) {
+        let why = if is_gc { "are MS2 spectra" } else { "have no precursor m/z" };
+        data.note(Note::info(format!(
+            "{passed} of {} library entries {why}, and were passed over",
+            library.len()
+        )));
     }
     if !library.is_empty() && data.features().iter().all(|feature| feature.get("spectrum").is_missing()) {
         data.note(
@@ -184,7 +194,10 @@ impl<'a> Search<'a> {
             Some(entries) => entries.iter().filter_map(|entry| self.within_index(feature, entry)).collect(),
             None => self.near(&self.precursors, feature).map(|near| near.1).collect(),
         };
-        found.extend(entries.into_iter().filter_map(|candidate| self.by_spectrum(&spectrum, candidate)));
+        let monitored = Monitored::of(feature);
+        found.extend(
+            entries.into_iter().filter_map(|entry| self.by_spectrum(&spectrum, monitored.as_ref(), entry)),
+        );
         found.sort_by(|a, b| {
             b.similarity.is_some().cmp(&a.similarity.is_some()).then(b.score.total_cmp(&a.score))
         });
@@ -262,12 +275,22 @@ impl<'a> Search<'a> {
             .then(|| Candidate { ri_error, ..Candidate::of(entry) })
     }
 
-    fn by_spectrum(&self, spectrum: &[(f64, f64)], mut candidate: Candidate<'a>) -> Option<Candidate<'a>> {
+    fn by_spectrum(
+        &self,
+        spectrum: &[(f64, f64)],
+        monitored: Option<&Monitored>,
+        mut candidate: Candidate<'a>,
+    ) -> Option<Candidate<'a>> {
         let window =
             self.settings.fragment_da.unwrap_or(if self.whole_spectra.is_some() { 0.499 } else { 0.02 });
         // The precursor is shared by all isomers, and ions outside the scanned range are no difference.
         let known = &candidate.reference.spectrum[..];
-        let (low, high) = match candidate.reference.mz {
+        let (known, min_shared) = match monitored {
+            Some(monitored) => (&monitored.part_of(known, window)?[..], 1),
+            None => (known, self.settings.min_shared.max(1)),
+        };
+        let (low, high) = match candidate.reference.mz.filter(|_| self.whole_spectra.is_none()) {
+            _ if monitored.is_some() => (0.0, f64::INFINITY),
             Some(precursor) => (0.0, precursor - 1.6),
             None => (spectrum.first()?.0.max(known.first()?.0).min(90.0) - window, f64::INFINITY),
         };
@@ -278,8 +301,7 @@ impl<'a> Search<'a> {
         let similarity = Similarity::of(&spectrum[within(spectrum)], &known[within(known)], window);
         (candidate.score, candidate.similarity) =
             (similarity.cosine.midpoint(similarity.entropy), Some(similarity));
-        (candidate.score >= self.settings.min_score && similarity.shared >= self.settings.min_shared.max(1))
-            .then_some(candidate)
+        (candidate.score >= self.settings.min_score && similarity.shared >= min_shared).then_some(candidate)
     }
 }
 

@@ -21,6 +21,7 @@ mod group;
 mod identify;
 mod ions;
 mod isotopes;
+mod monitored;
 
 pub use group::{Grouping, group};
 pub use identify::{Identification, identify};

@@ -14,6 +14,9 @@ pub struct Reference {
     pub formula: Option<Formula>,
     /// The m/z of its ion: the precursor, for a fragment spectrum.
     pub mz: Option<f64>,
+    /// Whether its spectrum may be of electron ionisation despite that m/z: some EI libraries give the
+    /// molecular ion as a precursor.
+    pub may_be_ei: bool,
     /// The name of that ion, as in `[M+H]+`.
     pub adduct: Option<String>,
     /// Whether that ion is positive.

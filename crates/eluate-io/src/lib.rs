@@ -27,6 +27,7 @@ mod frames;
 mod gcms;
 mod grid;
 mod guard;
+mod jcamp;
 mod libraries;
 mod limits;
 mod names;
@@ -48,7 +49,7 @@ pub use gcms::{
     PEAK_LIST, read_alkanes, read_fragment_formulas, read_fragments, read_name_list, read_peak_lists,
     write_isotopomer_blocks,
 };
-pub use libraries::read_library;
+pub use libraries::{read_library, read_library_with_note};
 pub use names::{match_names, sample_name};
 pub use results::{OutputFolder, Study, write_results, write_sheet, write_table};
 pub use runs::{AndiNetcdf, RunSummary, write_mzml};

@@ -1,177 +1,75 @@
-//! Spectral libraries: MSP, AMDIS's MSL, and MGF. All are named fields followed by pairs of numbers.
+//! Spectral libraries, in any of their formats.
+
+mod entry;
+mod fields;
+mod jcamp;
 
 use std::path::Path;
 
 use eluate_compounds::Reference;
-use eluate_core::{Error, Result};
+use eluate_core::{Error, Note, Result};
 
-use crate::grid::key;
+use self::entry::{Entry, Kind};
 use crate::text::read_text;
 
-/// Reads an MSP, MSL or MGF file, whichever it is. Of an MGF, only the fragment spectra are taken.
+/// The entries that nothing is compared with, and how a note calls them.
+const PASSED_OVER: [(Kind, &str); 3] = [
+    (Kind::Deeper, "of MS3 or beyond"),
+    (Kind::Survey, "of MS1 from a soft source"),
+    (Kind::Empty, "without a mass spectrum"),
+];
+
+/// Reads the EI and MS2 spectra of an MSP, MSL, MGF or JCAMP-DX file, whichever it is.
 pub fn read_library(path: impl AsRef<Path>) -> Result<Vec<Reference>> {
+    Ok(read_library_with_note(path)?.0)
+}
+
+/// The same, with a note that counts the other entries if there are any.
+pub fn read_library_with_note(path: impl AsRef<Path>) -> Result<(Vec<Reference>, Option<Note>)> {
     let path = path.as_ref();
-    parse(&read_text(path)?).map_err(|error| error.in_file(path))
+    let (references, passed) = library(&read_text(path)?).map_err(|error| error.in_file(path))?;
+    let name = path.file_name().unwrap_or_default().display();
+    Ok((references, passed.map(|passed| Note::info(format!("{name}: {passed}")))))
 }
 
-#[derive(Default)]
-struct Entry {
-    reference: Reference,
-    first_line: usize,
-    title: Option<String>,
-    declared: Option<usize>,
-    is_survey: bool,
-}
-
-fn parse(text: &str) -> Result<Vec<Reference>> {
-    let lines = (1usize..).zip(text.split(if text.contains('\n') { '\n' } else { '\r' }).map(str::trim));
-    let is_mgf = lines.clone().any(|line| line.1.eq_ignore_ascii_case("BEGIN IONS"));
-    let (mut library, mut open) = (Vec::new(), None::<Entry>);
-    for (number, line) in lines.filter(|(_, line)| !line.is_empty() && !line.starts_with(['#', '!', '/'])) {
-        let is_numbers =
-            line.starts_with(|first: char| first.is_ascii_digit() || matches!(first, '(' | '[' | '{' | '.'));
-        let field = line.split_once(if is_mgf { '=' } else { ':' }).filter(|_| !is_numbers);
-        let begins = if is_mgf {
-            line.eq_ignore_ascii_case("BEGIN IONS")
-        } else {
-            field.is_some_and(|(name, _)| open.as_ref().is_none_or(|entry| entry.ends_before(name)))
-        };
-        if begins && is_mgf && open.is_some() {
-            return Err(Error::input("a spectrum begins before the last has ended")
-                .at(format!("line {number}"))
-                .fix("add its END IONS"));
+fn library(text: &str) -> Result<(Vec<Reference>, Option<String>)> {
+    let entries = if jcamp::is_jcamp(text) { jcamp::entries(text)? } else { fields::entries(text)? };
+    let has_ms2 = entries.iter().any(Entry::says_ms2);
+    let kinds: Vec<Kind> = entries.iter().map(|entry| entry.kind(has_ms2)).collect();
+    let usable = |(Entry { mut reference, .. }, kind): (Entry, &Kind)| {
+        match kind {
+            Kind::Ei => reference.mz = None,
+            Kind::Either => reference.may_be_ei = reference.mz.is_some(),
+            Kind::Ms2 => {}
+            Kind::Survey | Kind::Deeper | Kind::Empty => return None,
         }
-        if begins || line.eq_ignore_ascii_case("END IONS") {
-            library.extend(open.take().map(Entry::finish).transpose()?.flatten());
-            open = begins.then(|| Entry { first_line: number, ..Entry::default() });
-        }
-        match (&mut open, field) {
-            (Some(entry), Some((name, value))) => entry.set(&key(name), value.trim()),
-            (Some(entry), None) if is_numbers && (is_mgf || entry.declared.is_some()) => {
-                entry.add_points(line, is_mgf)
-            }
-            // With no count above them, lines of numbers may also be the rest of a comment.
-            (Some(entry), None) if is_numbers => entry.add_points(line, is_mgf).or(Ok(())),
-            _ => Ok(()),
-        }
-        .map_err(|error| error.at(format!("line {number}")))?;
-    }
-    if is_mgf && open.is_some() {
-        return Err(Error::input("ends within a spectrum").fix("copy the file again"));
-    }
-    library.extend(open.map(Entry::finish).transpose()?.flatten());
-    if library.is_empty() {
-        return Err(Error::input("holds no spectra").fix("give an MSP, MSL or MGF file"));
-    }
-    Ok(library)
-}
+        Some(reference)
+    };
+    let references: Vec<Reference> = entries.into_iter().zip(&kinds).filter_map(usable).collect();
 
-/// The first number of a field, which may have a decimal comma.
-fn first_number(value: &str) -> Option<f64> {
-    let first = value.split([' ', '\t', ';', '/']).next()?.trim_end_matches(',');
-    first.replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite() && *number > 0.0)
-}
-
-/// NIST lists an index for each kind of column, as in `SemiStdNP=1000/2/55 StdPolar=1012/3/9`, the usual one first.
-fn retention_index(value: &str) -> Option<f64> {
-    let not_polar = value.split("StdPolar=").next()?;
-    first_number(not_polar.split_once('=').map_or(not_polar, |(_, rest)| rest.trim_start()))
-}
-
-impl Entry {
-    /// Whether a field of this name belongs to the next entry of an MSP file.
-    fn ends_before(&self, name: &str) -> bool {
-        let is_complete = self.declared.is_some_and(|declared| declared <= self.reference.spectrum.len());
-        is_complete || (key(name) == "name" && !self.reference.name.is_empty())
-    }
-
-    fn set(&mut self, name: &str, value: &str) -> Result<()> {
-        let (reference, text) = (&mut self.reference, Some(value.to_owned()).filter(|text| !text.is_empty()));
-        match name {
-            "name" | "compoundname" => reference.name = value.into(),
-            "title" | "featureid" => self.title = text,
-            "db" | "spectrumid" | "accession" | "id" => reference.id = text,
-            "formula" | "form" => reference.formula = value.parse().ok(),
-            "precursormz" | "pepmass" => reference.mz = first_number(value),
-            "precursortype" | "adduct" => reference.adduct = text,
-            "ri" | "retentionindex" | "kovats" => reference.ri = retention_index(value),
-            "rtinseconds" => reference.rt = first_number(value),
-            "mslevel" => self.is_survey = value == "1",
-            "ionmode" | "polarity"
-                if value.starts_with(['p', 'P', '+', 'n', 'N', '-']) && key(value) != "na" =>
-            {
-                reference.is_positive = Some(value.starts_with(['p', 'P', '+']));
-            }
-            // GNPS writes the charge 1 for negative ions too.
-            "charge" if value.contains(['+', '-']) => {
-                _ = reference.is_positive.get_or_insert(value.contains('+'))
-            }
-            "numpeaks" | "numberofpeaks" => {
-                reference.spectrum.clear();
-                self.declared = Some(
-                    value.parse().map_err(|_| Error::input(format!("{value:?} is not a number of peaks")))?,
-                )
-            }
-            _ => {}
+    let counts = PASSED_OVER.iter().filter_map(|(kind, words)| {
+        let count = kinds.iter().filter(|&other| other == kind).count();
+        (count > 0).then(|| format!("{count} {words}"))
+    });
+    let (counts, all) = (counts.collect::<Vec<_>>().join(", "), kinds.len());
+    match (references.len(), all - references.len()) {
+        (0, 0) => Err(Error::input("holds no spectra").fix("give an MSP, MSL, MGF or JCAMP-DX file")),
+        (0, _) => Err(Error::input(format!("holds no spectra that can be matched, only {counts}"))
+            .fix("give a library of EI or MS2 spectra")),
+        (_, 0) => Ok((references, None)),
+        (_, passed) => {
+            Ok((references, Some(format!("{passed} of {all} entries were passed over: {counts}"))))
         }
-        Ok(())
-    }
-
-    fn add_points(&mut self, line: &str, is_mgf: bool) -> Result<()> {
-        let unquoted = line.split('"').step_by(2).collect::<Vec<_>>().join(" ");
-        let words: Vec<&str> = unquoted
-            .split(|mark: char| mark.is_whitespace() || ";:()[]{}".contains(mark))
-            .filter(|word| !word.is_empty())
-            .collect();
-        // A comma between digits is a decimal one if the line has a pair without it.
-        let has_decimal_commas =
-            words.len() == 2 && !line.contains('.') && words.iter().all(|word| !word.ends_with(','));
-        let words: Vec<String> = words
-            .iter()
-            .flat_map(|word| {
-                if has_decimal_commas {
-                    vec![word.replace(',', ".")]
-                } else {
-                    word.split(',').filter(|part| !part.is_empty()).map(String::from).collect()
-                }
-            })
-            .collect();
-        let mut numbers: Vec<f64> = words
-            .iter()
-            .map_while(|word| word.parse().ok().filter(|number: &f64| (0.0..f64::INFINITY).contains(number)))
-            .collect();
-        if is_mgf || numbers.len() == 3 {
-            numbers.truncate(2);
-        }
-        let (pairs @ [_, ..], []) = numbers.as_chunks::<2>() else {
-            return Err(Error::input(format!("{line:?} is not a peak"))
-                .fix("write an m/z and an intensity, as in `181.07 5200`"));
-        };
-        self.reference.spectrum.extend(pairs.iter().map(|&[mz, intensity]| (mz, intensity)));
-        Ok(())
-    }
-
-    fn finish(mut self) -> Result<Option<Reference>> {
-        let held = self.reference.spectrum.len();
-        if let Some(declared) = self.declared.filter(|&declared| declared != held) {
-            let cause = format!("{:?} declares {declared} peaks and has {held}", self.reference.name);
-            return Err(Error::input(cause)
-                .at(format!("line {}", self.first_line))
-                .fix("correct the entry, or copy the file again"));
-        }
-        if self.reference.name.is_empty() {
-            self.reference.name =
-                self.title.clone().unwrap_or_else(|| format!("the spectrum at line {}", self.first_line));
-        }
-        self.reference.id = self.reference.id.or(self.title);
-        self.reference.spectrum.sort_by(|a, b| a.0.total_cmp(&b.0));
-        Ok((held > 0 && !self.is_survey).then_some(self.reference))
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn parse(text: &str) -> Result<Vec<Reference>> {
+        Ok(library(text)?.0)
+    }
 
     #[test]
     fn every_way_of_writing_peaks_gives_the_same_entry() {
@@ -204,12 +102,6 @@ mod tests {
     }
 
     #[test]
-    fn the_index_of_a_polar_column_is_never_taken() {
-        let values = ["SemiStdNP=1000/2/55 StdNP=1003/1/20 StdPolar=1512/3/9", "1000", "StdPolar=1512/3/9"];
-        assert_eq!(values.map(retention_index), [Some(1000.0), Some(1000.0), None]);
-    }
-
-    #[test]
     fn a_short_or_damaged_entry_is_refused_with_its_line() {
         let refusal = |text: &str| parse(text).unwrap_err().to_string();
         assert!(
@@ -218,5 +110,97 @@ mod tests {
         assert!(refusal("Name: A\nNum Peaks: 1\n50 x\n").contains("line 3"));
         assert!(refusal("BEGIN IONS\n50 10\n").contains("ends within"));
         assert!(refusal("a,b\n1,2\n").contains("no spectra"));
+    }
+
+    #[test]
+    fn an_ei_spectrum_has_no_precursor_whatever_the_file_gives() {
+        let forms = [
+            "Name: A\nPrecursorMZ: 60\nInstrument_type: GC-EI-TOF\nNum Peaks: 1\n60.02 20\n",
+            "NAME: A\nPRECURSORMZ: 60\nSPECTRUM_TYPE: MS1\nNum Peaks: 1\n60 20\n",
+            "BEGIN IONS\nPEPMASS=60\nMSLEVEL=1\n60.02 20\nEND IONS\n",
+            "BEGIN IONS\nPEPMASS=60\nMSLEVEL=2\nSOURCE_INSTRUMENT=GC-EI-Quadrupole\n60 20\nEND IONS\n",
+        ];
+        for form in forms {
+            assert_eq!(parse(form).unwrap()[0].mz, None, "{form}");
+        }
+    }
+
+    #[test]
+    fn an_entry_with_a_precursor_may_be_ei_unless_something_speaks_against_it() {
+        let read = |field: &str, mz: f64| {
+            let entry = parse(&format!("Name: A\nPrecursorMZ: 99\n{field}\nNum Peaks: 1\n{mz} 20\n"))
+                .unwrap()
+                .remove(0);
+            (entry.mz, entry.may_be_ei)
+        };
+        assert_eq!([read("", 60.0), read("RI: 900", 60.02)], [(Some(99.0), true); 2]);
+        let tandem = [
+            "Precursor_type: [M+H]+",
+            "Spectrum_type: MS2",
+            "Instrument_type: GC-EI-QQ\nCollision_energy: 15 V",
+        ];
+        assert_eq!(tandem.map(|field| read(field, 60.0)), [(Some(99.0), false); 3]);
+        assert_eq!(read("", 60.02), (Some(99.0), false));
+    }
+
+    #[test]
+    fn what_is_passed_over_is_counted() {
+        let block =
+            |level: u8, peaks: &str| format!("BEGIN IONS\nPEPMASS=99.1\nMSLEVEL={level}\n{peaks}END IONS\n");
+        let text = [
+            block(1, "99.1 5\n"),
+            block(2, "50.1 5\n"),
+            block(3, "40.1 5\n"),
+            block(4, "30.1 5\n"),
+            block(2, ""),
+        ];
+        let (entries, passed) = library(&text.concat()).unwrap();
+        assert_eq!((entries.len(), &entries[0].spectrum[..]), (1, &[(50.1, 5.0)][..]));
+        assert_eq!(
+            passed.unwrap(),
+            "4 of 5 entries were passed over: 2 of MS3 or beyond, 1 of MS1 from a soft source, 1 without a mass spectrum"
+        );
+        for field in ["Spectrum_type: MS3", "Synon: $:00ms3"] {
+            let refusal =
+                parse(&format!("Name: A\n{field}\nPrecursorMZ: 99\nNum Peaks: 1\n60 20\n")).unwrap_err();
+            assert!(refusal.to_string().contains("1 of MS3"), "{refusal}");
+        }
+    }
+
+    #[test]
+    fn golm_gives_the_index_as_a_synonym() {
+        let index = |value: &str| {
+            let text = format!(
+                "Name: A\nSynon: RI: {value}\nSynon: RI VAR5 ALK: TRUE\nNum Peaks: 2\n70:10 76:35 \n"
+            );
+            parse(&text).unwrap()[0].ri
+        };
+        assert_eq!(["986,12", "986.12", "0"].map(index), [Some(986.12), Some(986.12), None]);
+    }
+
+    const ETHANOL: &str = "##TITLE=Ethanol\n##JCAMP-DX=4.24\n##DATA TYPE=MASS SPECTRUM\n##CAS REGISTRY NO=64-17-5\n\
+        ##MOLFORM=C2 H6 O\n##$RETENTION INDEX=463\n##YFACTOR=2\n##NPOINTS=3\n##PEAK TABLE=(XY..XY)\n31,50 45,25\n46,10\n##END=\n";
+
+    #[test]
+    fn jcamp_has_a_block_for_each_compound() {
+        let infrared =
+            "##TITLE=B\n##DATA TYPE=INFRARED SPECTRUM\n##NPOINTS=2\n##XYDATA=(X++(Y..Y))\n450 1 2\n##END=\n";
+        let linked =
+            format!("##TITLE=All\n##DATA TYPE=LINK\n##BLOCKS=3\n{ETHANOL}{infrared}{ETHANOL}##END=\n");
+        let (entries, passed) = library(&linked).unwrap();
+        assert_eq!(passed.unwrap(), "1 of 3 entries were passed over: 1 without a mass spectrum");
+        let entry = &entries[1];
+        assert_eq!((&*entry.name, entry.id.as_deref(), entry.ri), ("Ethanol", Some("64-17-5"), Some(463.0)));
+        assert_eq!(entry.formula, "C2H6O".parse().ok());
+        assert_eq!(entry.spectrum, [(31.0, 100.0), (45.0, 50.0), (46.0, 20.0)]);
+    }
+
+    #[test]
+    fn damaged_jcamp_is_refused() {
+        let refusal = |from: &str, to: &str| parse(&ETHANOL.replace(from, to)).unwrap_err().to_string();
+        assert!(refusal("46,10\n", "").contains("line 1: \"Ethanol\" declares 3 peaks and has 2"));
+        assert!(refusal("##END=\n", "").contains("ends within"));
+        assert!(refusal("46,10", "46,x").contains("line 9"));
+        assert!(refusal("##END=", "##PEAK TABLE=(XY..XY)\n31,5\n##END=").contains("as a run has"));
     }
 }

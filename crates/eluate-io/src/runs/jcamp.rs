@@ -1,37 +1,14 @@
 //! JCAMP-DX with a series of mass spectra: a page or a block for each scan.
 
-mod numbers;
-
 use eluate_core::{Error, Format, Note, Polarity, Result, Run, RunHeader, RunReader, Source, Spectrum};
 
 use super::Scans;
+use crate::jcamp::{Record, numbers, records};
 use crate::{dates, grid, text};
 
 const EXPORT_AGAIN: &str = "export the run again";
 
 pub(super) struct Jcamp;
-
-/// `##LABEL=value`, with the lines that follow it.
-struct Record<'t> {
-    /// Where it starts in the text.
-    offset: usize,
-    label: String,
-    value: &'t str,
-    body: &'t str,
-}
-
-fn records(text: &str) -> impl Iterator<Item = Record<'_>> {
-    let begins_line =
-        |&at: &usize| matches!(text[..at].trim_end_matches([' ', '\t']).bytes().last(), None | Some(b'\n'));
-    let mut starts = memchr::memmem::find_iter(text.as_bytes(), "##").filter(begins_line).peekable();
-    std::iter::from_fn(move || {
-        let offset = starts.next()?;
-        let whole = &text[offset + 2..*starts.peek().unwrap_or(&text.len())];
-        let (line, body) = whole.split_once('\n').unwrap_or((whole, ""));
-        let (label, value) = line.split_once('=').unwrap_or((line, ""));
-        Some(Record { offset, label: grid::key(label), value: numbers::uncommented(value).trim(), body })
-    })
-}
 
 impl Format for Jcamp {
     fn name(&self) -> &str {

@@ -35,7 +35,7 @@ impl Step for Grouping {
 pub(super) struct Identify {
     /// A list with the columns name, formula or mz, and optionally rt.
     compounds: Option<PathBuf>,
-    /// MSP, MSL or MGF files.
+    /// MSP, MSL, MGF or JCAMP-DX files.
     libraries: Vec<PathBuf>,
     #[serde(flatten)]
     settings: Identification,
@@ -56,7 +56,9 @@ impl Step for Identify {
             job.used(path, "compound list");
         }
         for path in &self.libraries {
-            library.extend(eluate_io::read_library(path)?);
+            let (entries, note) = eluate_io::read_library_with_note(path)?;
+            library.extend(entries);
+            note.into_iter().for_each(|note| data.note(note));
             job.used(path, "spectral library");
         }
         if compounds.is_empty() && library.is_empty() {

@@ -4,7 +4,7 @@ use eluate_core::{Error, Result};
 
 use crate::limits;
 
-pub(super) fn uncommented(line: &str) -> &str {
+pub(crate) fn uncommented(line: &str) -> &str {
     line.find("$$").map_or(line, |comment| &line[..comment])
 }
 
@@ -13,7 +13,7 @@ fn unreadable(line: &str, why: &str) -> Error {
 }
 
 /// The m/z and the intensities of `(XY..XY)` data.
-pub(super) fn pairs(body: &str) -> Result<(Vec<f64>, Vec<f64>)> {
+pub(crate) fn pairs(body: &str) -> Result<(Vec<f64>, Vec<f64>)> {
     let (mut mz, mut intensity) = (Vec::new(), Vec::new());
     let mut rest = body.as_bytes();
     let refuse = |rest: &[u8], why| {
@@ -78,7 +78,7 @@ fn token(rest: &mut &str) -> Option<Token> {
 }
 
 /// The intensities of `(X++(Y..Y))` data.
-pub(super) fn ordinates(body: &str) -> Result<Vec<f64>> {
+pub(crate) fn ordinates(body: &str) -> Result<Vec<f64>> {
     let mut values: Vec<f64> = Vec::new();
     let mut difference: Option<f64> = None;
     for line in body.lines().map(uncommented) {
