@@ -2,6 +2,7 @@
 
 mod design;
 mod matrix;
+mod spectra;
 
 pub use design::{GcmsDesign, NoiseModel};
 use eluate_core::ndarray::Array2;
@@ -14,9 +15,6 @@ use crate::lcms::{Injection, Shape, injections_of};
 use crate::random::Random;
 
 const MASSES: std::ops::RangeInclusive<u32> = 50..=400;
-/// Ions of trimethylsilyl groups and sugars, each with the share of compounds that have it and its height.
-const COMMON_IONS: [(u32, f64, f64); 6] =
-    [(73, 0.9, 1.5), (147, 0.6, 0.5), (75, 0.7, 0.3), (103, 0.3, 0.3), (117, 0.3, 0.4), (217, 0.3, 0.4)];
 /// The ions of column bleed, with their heights at the end of a run in units of the noise.
 const BLEED: [(u32, f64); 4] = [(73, 40.0), (207, 120.0), (208, 25.0), (281, 40.0)];
 
@@ -57,25 +55,38 @@ fn draw_times(design: &GcmsDesign, random: &mut Random) -> Result<Vec<f64>> {
     Ok(gaps.into_iter().map(next).collect())
 }
 
-fn draw_spectrum(height: f64, random: &mut Random) -> Vec<ComponentIon> {
-    let heaviest = random.between(180.0, f64::from(MASSES.end() - 3));
-    let mut fragments = Vec::new();
-    for rank in 0..random.between(8.0, 25.0) as u32 {
-        let mass = random.between(f64::from(*MASSES.start()), heaviest) as u32;
-        fragments.push((mass, random.factor(0.3) / (1.0 + 0.6 * f64::from(rank))));
+/// A compound as it elutes in one run.
+struct Elution<'a> {
+    apex: f64,
+    shape: Shape,
+    response: f64,
+    ions: &'a [ComponentIon],
+}
+
+/// The peaks on the bleed of the column, without noise.
+fn signal<'a>(design: &GcmsDesign, peaks: impl Iterator<Item = Elution<'a>>) -> Result<IntensityMatrix> {
+    let scans = (design.run_seconds * design.scans_per_second) as usize;
+    let times: Vec<f64> = (0..scans).map(|scan| scan as f64 / design.scans_per_second).collect();
+    let mut values = Array2::zeros((scans, MASSES.count()));
+    let column = |mass: u32| (mass - MASSES.start()) as usize;
+    for (scan, time) in times.iter().enumerate() {
+        let heat = design.unit() * (0.1 + 0.9 * (time / design.run_seconds).powi(4));
+        BLEED.iter().for_each(|&(mass, level)| values[[scan, column(mass)]] = heat * level);
     }
-    for (mass, share, level) in COMMON_IONS {
-        if random.chance(share) {
-            fragments.push((mass, level * random.factor(0.5)));
+    let seconds_per_mass = design.scan_skew / design.scans_per_second / MASSES.count() as f64;
+    for Elution { apex, shape, response, ions } in peaks {
+        let (from, to) = shape.reach();
+        for scan in
+            times.partition_point(|&time| time < apex + from)..times.partition_point(|&time| time < apex + to)
+        {
+            for ion in ions {
+                let delay = seconds_per_mass * (f64::from(*MASSES.end()) - ion.mass);
+                let level = response * shape.at(times[scan] + delay - apex);
+                values[[scan, column(ion.mass as u32)]] += level * ion.intensity;
+            }
         }
     }
-    let mut spectrum = std::collections::BTreeMap::new();
-    for (mass, level) in fragments {
-        for (shift, share) in (0..).zip([1.0, 8e-4 * f64::from(mass), 3e-4 * f64::from(mass)]) {
-            *spectrum.entry(mass + shift).or_insert(0.0) += height * level * share;
-        }
-    }
-    spectrum.into_iter().map(|(mass, height)| ComponentIon::new(mass.into(), height)).collect()
+    IntensityMatrix::new(times, MASSES.map(f64::from).collect(), values)
 }
 
 impl GcmsStudy {
@@ -84,14 +95,23 @@ impl GcmsStudy {
         design.check()?;
         let (sequence, mut random) = (design.sequence(), Random::new(design.seed, 0));
         let (mut compounds, mut shapes, mut roles) = (Vec::new(), Vec::new(), Vec::new());
-        for rt in draw_times(design, &mut random)? {
+        // A stream of their own, so that the other draws do not depend on them.
+        let mut widths = Random::new(design.seed, u64::MAX);
+        let every = design.compounds / design.siloxanes.max(1);
+        for (number, rt) in draw_times(design, &mut random)?.into_iter().enumerate() {
             let height = random.between(design.least_height.ln(), design.greatest_height.ln()).exp();
-            let sigma = design.peak_sigma_seconds * random.between(0.85, 1.15);
+            // Most peaks are of about the typical width.
+            let widening = design.width_spread.max(1.0).powf(widths.between(0.0, 1.0).powi(3));
+            let sigma = design.peak_sigma_seconds * random.between(0.85, 1.15) * widening;
             let shape = Shape::new(sigma, sigma * random.between(0.0, design.tailing));
-            let mut compound = Component::new(0, rt, draw_spectrum(height * design.unit(), &mut random));
+            let mut compound = Component::new(0, rt, spectra::draw(height * design.unit(), &mut random));
+            let is_siloxane = number % every == 0 && number / every < design.siloxanes;
+            if is_siloxane {
+                compound.ions = spectra::siloxane(number / every, height * design.unit());
+            }
             compound.ions.iter_mut().for_each(|ion| ion.area = ion.intensity * shape.area());
             compound.area = compound.ions.iter().map(|ion| ion.area).sum();
-            let is_contaminant = random.chance(sequence.contaminant_fraction);
+            let is_contaminant = random.chance(sequence.contaminant_fraction) || is_siloxane;
             let differs = !is_contaminant && random.chance(design.class_fraction);
             let power = if differs { [-1, 1][usize::from(random.chance(0.5))] } else { 0 };
             roles.push((rt, design.class_fold.powi(power), is_contaminant));
@@ -132,28 +152,13 @@ impl GcmsStudy {
     pub fn run(&self, index: usize) -> Result<Run> {
         let beyond = || Error::setting(format!("there is no run {index} among {}", self.samples.len()));
         let (injection, design) = (self.injections.get(index).ok_or_else(beyond)?, &self.design);
-        let scans = (design.run_seconds * design.scans_per_second) as usize;
-        let times: Vec<f64> = (0..scans).map(|scan| scan as f64 / design.scans_per_second).collect();
-        let mut values = Array2::zeros((scans, MASSES.count()));
-        let column = |mass: u32| (mass - MASSES.start()) as usize;
-        for (scan, time) in times.iter().enumerate() {
-            let heat = design.unit() * (0.1 + 0.9 * (time / design.run_seconds).powi(4));
-            BLEED.iter().for_each(|&(mass, level)| values[[scan, column(mass)]] = heat * level);
-        }
-        for (number, (compound, shape)) in self.compounds.iter().zip(&self.shapes).enumerate() {
-            let (apex, (from, to)) = (injection.apex[number], shape.reach());
-            for scan in times.partition_point(|&time| time < apex + from)
-                ..times.partition_point(|&time| time < apex + to)
-            {
-                let level = injection.response[number] * shape.at(times[scan] - apex);
-                compound
-                    .ions
-                    .iter()
-                    .for_each(|ion| values[[scan, column(ion.mass as u32)]] += level * ion.intensity);
-            }
-        }
-        let mut run =
-            design.acquire(IntensityMatrix::new(times, MASSES.map(f64::from).collect(), values)?, index)?;
+        let peaks = self.compounds.iter().enumerate().map(|(number, compound)| Elution {
+            apex: injection.apex[number],
+            shape: self.shapes[number],
+            response: injection.response[number],
+            ions: &compound.ions,
+        });
+        let mut run = design.acquire(signal(design, peaks)?, index)?;
         run.header.acquired = self.samples[index].acquired;
         Ok(run)
     }

@@ -3,7 +3,9 @@
 use eluate_core::{Error, IntensityMatrix, Result, Run};
 use serde::{Deserialize, Serialize};
 
+use super::{Elution, signal, spectra};
 use crate::LcmsDesign;
+use crate::lcms::Shape;
 use crate::random::Random;
 
 /// How the deviation of the noise depends on the signal. It is normal, and drawn for each cell by itself.
@@ -66,6 +68,16 @@ pub struct GcmsDesign {
     pub class_fraction: f64,
     /// By what factor they differ, up or down.
     pub class_fold: f64,
+    /// The widest peaks are this many times as wide as is typical.
+    pub width_spread: f64,
+    /// The intensity that one ion gives at the detector. Above 0, it adds the noise of counting them.
+    pub ion_intensity: f64,
+    /// The height at which the detector saturates, in units of the noise's scale; 0 for none.
+    pub saturation: f64,
+    /// The share of the time between scans that a quadrupole takes from the highest mass to the lowest.
+    pub scan_skew: f64,
+    /// How many of the compounds are cyclic siloxanes, which blanks have too.
+    pub siloxanes: usize,
 }
 
 impl Default for GcmsDesign {
@@ -93,6 +105,11 @@ impl Default for GcmsDesign {
             time_drift_seconds: 4.0,
             class_fraction: 0.2,
             class_fold: 2.0,
+            width_spread: 1.0,
+            ion_intensity: 0.0,
+            saturation: 0.0,
+            scan_skew: 0.0,
+            siloxanes: 0,
         }
     }
 }
@@ -109,8 +126,8 @@ impl GcmsDesign {
         let mut random = Random::new(self.seed, 3 + run as u64);
         for value in matrix.cells_mut() {
             let grows = self.noise == NoiseModel::Variable && *value >= self.noise_cutoff;
-            *value +=
-                random.normal(self.noise_scale * if grows { *value * self.noise_proportion } else { 1.0 });
+            let electronic = self.noise_scale * if grows { *value * self.noise_proportion } else { 1.0 };
+            *value += random.normal(electronic.hypot((self.ion_intensity * value.max(0.0)).sqrt()));
         }
         Ok(())
     }
@@ -119,14 +136,33 @@ impl GcmsDesign {
     pub fn acquire(&self, mut matrix: IntensityMatrix, run: usize) -> Result<Run> {
         self.add_noise(&mut matrix, run)?;
         let least = self.threshold * self.noise_scale;
+        let most = if self.saturation > 0.0 { self.saturation * self.unit() } else { f64::INFINITY };
         matrix
             .cells_mut()
             .iter_mut()
-            .for_each(|value| *value = if *value < least { 0.0 } else { value.round() });
+            .for_each(|value| *value = if *value < least { 0.0 } else { value.min(most).round() });
         let mut run = matrix.to_run()?;
         run.header.instrument = Some("simulated GC-MS".into());
         run.header.facts.set("ionization", "EI");
         Ok(run)
+    }
+
+    /// A run of n-alkanes, each given by its carbons and its time. As in real spectra, the molecular ion fades
+    /// as the chain grows.
+    pub fn alkane_run(&self, alkanes: &[(u32, f64)]) -> Result<Run> {
+        self.check()?;
+        let shape = Shape::new(self.peak_sigma_seconds, 0.0);
+        let spectra: Vec<_> = alkanes
+            .iter()
+            .map(|alkane| spectra::alkane(alkane.0, self.greatest_height * self.unit()))
+            .collect();
+        let peaks = alkanes.iter().zip(&spectra).map(|(alkane, ions)| Elution {
+            apex: alkane.1,
+            shape,
+            response: 1.0,
+            ions,
+        });
+        self.acquire(signal(self, peaks)?, 0)
     }
 
     /// The intensity that heights are given in: the noise, or one count where there is less.
@@ -171,6 +207,11 @@ impl GcmsDesign {
             ("noise_scale", self.noise_scale, 1e9),
             ("noise_cutoff", self.noise_cutoff, 1e18),
             ("noise_proportion", self.noise_proportion, 1.0),
+            ("width_spread", self.width_spread, 100.0),
+            ("ion_intensity", self.ion_intensity, 1e9),
+            ("saturation", self.saturation, 1e18),
+            ("scan_skew", self.scan_skew, 1.0),
+            ("siloxanes", self.siloxanes as f64, self.compounds as f64),
             ("the number of scans", self.run_seconds * self.scans_per_second, 2e5),
         ];
         match ranges.into_iter().find(|(_, value, most)| !(0.0..=*most).contains(value)) {
