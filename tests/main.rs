@@ -15,6 +15,7 @@ mod exports;
 mod faults;
 mod findings;
 mod gcms;
+mod gcms_studies;
 mod gcms_tools;
 mod handover;
 mod inputs;

@@ -4,6 +4,10 @@ use eluate_numeric::interpolate;
 
 use crate::Error;
 
+/// How many index units the scale is carried on beyond its ends: one carbon. Further out the oven may be
+/// holding its temperature, and the time that a carbon takes changes quickly.
+const MARGIN: f64 = 100.0;
+
 /// The linear retention index of van den Dool and Kratz, for temperature-programmed runs.
 ///
 /// ```
@@ -47,6 +51,16 @@ impl RetentionScale {
         let (first, last) = self.range();
         (first..=last).contains(&time).then(|| interpolate(&self.times, &self.indices, time))
     }
+
+    /// The index at a `time` just outside the standards, along the line through the nearest two.
+    /// `None` between the standards, and more than 100 units beyond them.
+    pub fn extrapolated_index(&self, time: f64) -> Option<f64> {
+        let last = self.times.len() - 1;
+        let (end, next) = if time < self.times[0] { (0, 1) } else { (last, last - 1) };
+        let slope = (self.indices[end] - self.indices[next]) / (self.times[end] - self.times[next]);
+        let beyond = slope * (time - self.times[end]);
+        (self.index(time).is_none() && beyond.abs() <= MARGIN).then(|| self.indices[end] + beyond)
+    }
 }
 
 #[cfg(test)]
@@ -58,5 +72,12 @@ mod tests {
         let scale = RetentionScale::new([(50.0, 1300.0), (10.0, 1100.0), (20.0, 1200.0)]).unwrap();
         assert_eq!(scale.index(35.0), Some(1250.0));
         assert!(RetentionScale::new([(20.0, 1100.0), (10.0, 1200.0)]).is_err());
+    }
+
+    #[test]
+    fn the_scale_goes_on_for_one_carbon_at_the_pace_of_each_end() {
+        let scale = RetentionScale::new([(100.0, 1100.0), (110.0, 1200.0), (160.0, 1300.0)]).unwrap();
+        let indices = [89.0, 95.0, 105.0, 185.0, 211.0].map(|time| scale.extrapolated_index(time));
+        assert_eq!(indices, [None, Some(1050.0), None, Some(1350.0), None]);
     }
 }

@@ -1,17 +1,20 @@
 //! Puts what was found into a dataset, with the tables that show how.
 
-use eluate_compounds::RetentionScale;
 use eluate_core::ndarray::Array2;
 use eluate_core::{
     Component, ComponentIon, Dataset, Feature, Note, Platform, Result, RunFigures, Sample, Table,
 };
 use eluate_numeric::{mean, median, std_dev};
 
+use crate::bleed::is_siloxane;
 use crate::drift::Drift;
 use crate::matching::{Matching, Stage};
 use crate::passes::Outline;
 
 const TOP_IONS: usize = 5;
+/// The least percentage of an ion in a listed spectrum. Ions that a single one of many peaks had would otherwise
+/// make up most of it.
+const LEAST_LISTED: f64 = 0.2;
 
 pub(crate) fn dataset(
     mut samples: Vec<Sample>,
@@ -22,7 +25,13 @@ pub(crate) fn dataset(
 ) -> Result<Dataset> {
     let (compounds, drift) = (&matching.compounds, &matching.drift);
     let read: Vec<usize> = (0..samples.len()).filter(|&run| outlines[run].is_some()).collect();
-    let features = features(&samples, &read, peaks, matching);
+    let mut features = features(&samples, &read, peaks, matching);
+    let selected = add_monitored_masses(&mut features, outlines, matching);
+    for (feature, compound) in features.iter_mut().zip(compounds) {
+        // A few selected masses cannot tell a siloxane from the compound that they were chosen for.
+        let is_whole = feature.get("monitored_masses").is_missing();
+        feature.metrics.set("bleed", is_whole && is_siloxane(&compound.consensus.ions));
+    }
     let cells = |of: &dyn Fn(usize, usize) -> Option<f64>| {
         Array2::from_shape_fn((peaks.len(), compounds.len()), |(run, column)| {
             of(run, column).unwrap_or(f64::NAN)
@@ -33,7 +42,7 @@ pub(crate) fn dataset(
     let filled =
         cells(&|run, column| areas[run].get(column)?.map(|_| f64::from(times[[run, column]].is_nan())));
 
-    let (mut notes, mut unaligned) = (Vec::new(), Vec::new());
+    let (mut notes, mut unaligned) = (Vec::from_iter(selected), Vec::new());
     for (run, (sample, outline)) in samples.iter_mut().zip(outlines).enumerate() {
         let Some(outline) = outline else { continue };
         sample.describe_from(&outline.header);
@@ -109,8 +118,7 @@ fn features(
         let shifts: Vec<f64> =
             counted.iter().map(|&run| warps[run].to_own(consensus.rt) - consensus.rt).collect();
         consensus.rt += mean(&shifts);
-        // Ions that a single one of many peaks had would make up most of the list.
-        consensus.ions.retain(|ion| ion.intensity >= 0.2 || ion.mass == compound.quantifier);
+        consensus.ions.retain(|ion| ion.intensity >= LEAST_LISTED || ion.mass == compound.quantifier);
         let aligned: Vec<f64> =
             members.iter().map(|&(run, index)| warps[run].to_common(peaks[run][index].rt)).collect();
         let detected = counted.iter().filter(|&&run| compound.peak_in(run).is_some()).count();
@@ -128,6 +136,34 @@ fn features(
         feature
     });
     features.collect()
+}
+
+/// Gives the features from runs of selected ions the fact `monitored_masses`, and a note if there are any.
+fn add_monitored_masses(
+    features: &mut [Feature],
+    outlines: &[Option<Outline>],
+    matching: &Matching,
+) -> Option<Note> {
+    for (feature, compound) in features.iter_mut().zip(&matching.compounds) {
+        let of_peak = |&(run, index): &(usize, usize)| outlines[run].as_ref()?.monitored.get(index);
+        // One peak in full scans is enough for the spectrum to have other masses.
+        let Some(lists) = compound.position.members.iter().map(of_peak).collect::<Option<Vec<_>>>() else {
+            continue;
+        };
+        let mut masses: Vec<f64> = lists.into_iter().flatten().copied().collect();
+        masses.sort_by(f64::total_cmp);
+        masses.dedup();
+        feature
+            .facts
+            .set("monitored_masses", masses.iter().map(f64::to_string).collect::<Vec<_>>().join(" "));
+    }
+    let count = outlines.iter().flatten().filter(|outline| !outline.monitored.is_empty()).count();
+    let text = format!(
+        "{count} of {} runs hold only selected masses, as in SIM. One ion is then enough for a peak, and a library \
+         is compared on those masses alone, which is weak evidence of a name.",
+        outlines.iter().flatten().count()
+    );
+    (count > 0).then(|| Note::info(text).advise("See monitored_masses in features.csv."))
 }
 
 /// A row for each peak of each named run, as `peaks.csv` has them.
@@ -173,23 +209,4 @@ fn curves(samples: &[Sample], outlines: &[Option<Outline>]) -> Result<Table> {
         .with_text("sample", runs().flat_map(|(sample, curve)| curve.iter().map(|_| &sample.name)))?
         .with_numbers("rt", runs().flat_map(|run| run.1).map(|point| point.0))?
         .with_numbers("tic", runs().flat_map(|run| run.1).map(|point| point.1))
-}
-
-/// Gives each feature the metric `ri`, and notes how many lie outside the standards and have none.
-pub fn add_retention_indices(data: &mut Dataset, scale: &RetentionScale) {
-    let indices: Vec<_> = data.features().iter().map(|feature| scale.index(feature.rt?)).collect();
-    let (outside, (first, last)) = (indices.iter().filter(|index| index.is_none()).count(), scale.range());
-    if outside > 0 {
-        let text = format!(
-            "{outside} of {} features elute outside the alkanes ({first:.0} to {last:.0} s) and have no index.",
-            indices.len()
-        );
-        data.note(if 2 * outside > indices.len() {
-            Note::warning(text)
-                .advise("Check that the alkanes are of the same method, and the unit of their times.")
-        } else {
-            Note::info(text)
-        });
-    }
-    data.set_feature_metric("ri", indices);
 }

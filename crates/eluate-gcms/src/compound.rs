@@ -9,6 +9,13 @@ use eluate_numeric::median;
 use crate::detector::WIDTH_IN_SIGMAS;
 use crate::{Extraction, Fingerprint};
 
+/// How many compounds on each side can share an ion with one.
+const NEIGHBOURS: usize = 8;
+/// A quantifier's merit is its purity and its intensity to these powers. An ion that is 10% less pure must be
+/// four times as high, since another compound's signal biases an area where noise only scatters it.
+const PURITY_POWER: i32 = 4;
+const INTENSITY_POWER: f64 = 0.3;
+
 pub(crate) struct Compound {
     /// Its peaks in order of run, and at most one of each.
     pub position: Position,
@@ -18,7 +25,7 @@ pub(crate) struct Compound {
     /// The median width at half height, in seconds.
     pub width: f64,
     /// The mean height of the strongest ion.
-    height: f64,
+    pub height: f64,
     /// The mass that it is measured on.
     pub quantifier: f64,
     /// How much of the signal on that mass is its own.
@@ -91,8 +98,8 @@ pub(crate) fn choose_quantifiers(compounds: &mut [Compound], settings: &Extracti
             let sigma = own.width.hypot(other.width) / WIDTH_IN_SIGMAS;
             (-0.5 * ((other.position.time - own.position.time) / sigma).powi(2)).exp()
         };
-        let nearby =
-            (index.saturating_sub(8)..compounds.len().min(index + 9)).filter(|&other| other != index);
+        let nearby = (index.saturating_sub(NEIGHBOURS)..compounds.len().min(index + NEIGHBOURS + 1))
+            .filter(|&other| other != index);
         let neighbours: Vec<_> =
             nearby.map(|other| (&compounds[other], overlap(&compounds[other]))).collect();
         let judge = |ion: &ComponentIon| {
@@ -100,7 +107,7 @@ pub(crate) fn choose_quantifiers(compounds: &mut [Compound], settings: &Extracti
                 neighbours.iter().map(|(other, overlap)| overlap * other.height_at(ion.mass)).sum();
             let purity = ion.purity / (1.0 + foreign / (ion.intensity * own.height));
             let is_telling = !settings.is_among(&settings.common_masses, ion.mass);
-            (is_telling, purity.powi(4) * ion.intensity.powf(0.3), ion.mass, purity)
+            (is_telling, purity.powi(PURITY_POWER) * ion.intensity.powf(INTENSITY_POWER), ion.mass, purity)
         };
         let ions = own.consensus.ions.iter().filter(|ion| ion.intensity > 0.0);
         if let Some((_, _, mass, purity)) =

@@ -6,8 +6,9 @@ use eluate_numeric::quantile;
 use eluate_signal::{Gaussian, SavitzkyGolay, Traces, crossings, prominent_maxima, quietest_noise};
 
 use crate::deconvolve::deconvolve;
+use crate::dropouts::{bridge_dropouts, clear_placeholders};
 use crate::ion_trace::{IonTrace, NoiseScale};
-use crate::{Extraction, Smoothing, biller_biemann, ion_area};
+use crate::{Extraction, Smoothing, biller_biemann, ion_area, selected_ions};
 
 pub(crate) const WIDTH_IN_SIGMAS: f64 = 2.354_820_045;
 /// The scans over which the noise of the total ion current is taken.
@@ -15,6 +16,16 @@ const NOISE_WINDOW: usize = 256;
 /// The width, in scans, that is assumed for a run with no clear peak.
 const USUAL_WIDTH: f64 = 5.0;
 const FEWEST_SCANS: usize = 10;
+/// A clear peak of the total ion current rises by this many deviations of its noise,
+const CLEAR_SNR: f64 = 20.0;
+/// and by this share of its height, so that its half height is free of its neighbours.
+const CLEAR_RISE: f64 = 0.6;
+/// The width is measured in this many of the highest.
+const MEASURED_PEAKS: usize = 40;
+/// In a run of few compounds the rest are spikes. Peaks under this share of the third highest are left out.
+const MINOR_PEAK: f64 = 0.01;
+/// Overlap and overload only ever widen a peak, so the typical width is this quantile, below the median.
+const TYPICAL_QUANTILE: f64 = 0.35;
 
 /// Bins, filters and picks a run by the settings of an [`Extraction`].
 #[derive(Clone, Copy, Debug)]
@@ -61,20 +72,22 @@ impl<'a> Detector<'a> {
         let total = matrix.total_ion_chromatogram();
         let (total, values) = (total.intensity(), matrix.values());
         let noise = quietest_noise(total, NOISE_WINDOW);
-        let mut apexes =
-            prominent_maxima(total, |apex, valley| apex - valley > (20.0 * noise).max(0.6 * apex));
+        let mut apexes = prominent_maxima(total, |apex, valley| {
+            apex - valley > (CLEAR_SNR * noise).max(CLEAR_RISE * apex)
+        });
         apexes.sort_by(|&a, &b| total[b].total_cmp(&total[a]));
+        let least = apexes.get(2).map_or(0.0, |&third| MINOR_PEAK * total[third]);
+        apexes.retain(|&apex| total[apex] >= least);
         let width = |&scan: &usize| {
             let (ion, height) = values.row(scan).into_iter().enumerate().max_by(|a, b| a.1.total_cmp(b.1))?;
             let (rise, fall) = crossings(&values.column(ion).to_vec(), scan, height / 2.0);
             Some((fall? - rise?) * matrix.time_step())
         };
-        Ok(apexes.iter().take(40).filter_map(width).collect())
+        Ok(apexes.iter().take(MEASURED_PEAKS).filter_map(width).collect())
     }
 
-    /// Overlap and overload only ever widen a peak, so the typical width is below the median.
     pub(crate) fn typical_width(widths: &[f64], step: f64) -> f64 {
-        if widths.is_empty() { USUAL_WIDTH * step } else { quantile(widths, 0.35) }
+        if widths.is_empty() { USUAL_WIDTH * step } else { quantile(widths, TYPICAL_QUANTILE) }
     }
 
     /// The peak width of the settings, or else the one measured in `raw`, in seconds.
@@ -132,27 +145,69 @@ impl<'a> Detector<'a> {
         let mut filtered = raw.clone();
         self.filter(&mut filtered)?;
         let (raw_values, values) = (raw.values(), filtered.values());
-        let trace =
-            |(ion, &mass)| IonTrace::new(mass, values.column(ion).to_vec(), raw_values.column(ion), scale);
+        let trace = |(ion, &mass)| {
+            IonTrace::new(mass, values.column(ion).to_vec(), &raw_values.column(ion).to_vec(), scale)
+        };
         Ok(raw.masses().iter().enumerate().map(trace).collect())
     }
 
     /// The peaks of a matrix as it was binned, in order of time.
-    pub fn peaks(&self, mut matrix: IntensityMatrix) -> Result<Vec<Component>> {
-        let settings = self.settings;
-        let (mut peaks, threshold);
-        if settings.deconvolve {
-            let settings = Extraction { peak_width: Some(self.peak_width(&matrix)?), ..settings.clone() };
-            let detector = Detector { settings: &settings };
-            let scale = NoiseScale::of(&matrix, detector.peak_width(&matrix)?);
-            peaks = deconvolve(&matrix, &detector.ion_traces(&matrix, scale)?, scale, &settings);
-            threshold = settings.min_intensity.unwrap_or(0.0);
-        } else {
+    pub fn peaks(&self, matrix: IntensityMatrix) -> Result<Vec<Component>> {
+        Ok(self.peaks_and_monitored(matrix)?.0)
+    }
+
+    /// The same, and for a run of selected ions the masses that were recorded at each peak.
+    pub(crate) fn peaks_and_monitored(
+        &self,
+        mut matrix: IntensityMatrix,
+    ) -> Result<(Vec<Component>, Vec<Vec<f64>>)> {
+        let mut settings = self.settings.clone();
+        if !settings.deconvolve {
             let noise = || quietest_noise(matrix.total_ion_chromatogram().intensity(), NOISE_WINDOW);
-            threshold = settings.min_intensity.unwrap_or_else(noise);
+            let threshold = settings.min_intensity.unwrap_or_else(noise);
             self.filter(&mut matrix)?;
-            peaks = biller_biemann(&matrix, settings.points, settings.scans);
+            let peaks = biller_biemann(&matrix, settings.points, settings.scans);
+            return Ok((self.screen(peaks, threshold, &matrix), Vec::new()));
         }
+        let width = self.peak_width(&matrix)?;
+        settings.peak_width = Some(width);
+        let (scale, monitored) = self.repair(&mut matrix, width);
+        let fewest_ions = if monitored.is_some() { 1 } else { settings.min_ions };
+        let traces = Detector { settings: &settings }.ion_traces(&matrix, scale)?;
+        let peaks = deconvolve(&matrix, traces, scale, fewest_ions, &settings);
+
+        // Their ions have been counted already, unless a fixed threshold is to apply too.
+        settings.min_ions = if settings.min_intensity.is_some() { fewest_ions } else { 1 };
+        let threshold = settings.min_intensity.unwrap_or(0.0);
+        let peaks = Detector { settings: &settings }.screen(peaks, threshold, &matrix);
+        let Some(monitored) = monitored else { return Ok((peaks, Vec::new())) };
+        let masses_at = |peak: &Component| {
+            let mut masses = selected_ions::masses_at(&monitored, peak.scan, scale);
+            masses.retain(|&mass| settings.keeps_mass(mass));
+            masses
+        };
+        let masses = peaks.iter().map(masses_at).collect();
+        Ok((peaks, masses))
+    }
+
+    /// Mends the gaps of `raw`, whose peaks are `width` seconds wide. Gives the scale of its noise and, for a
+    /// run of selected ions, what it monitored.
+    pub(crate) fn repair(
+        &self,
+        raw: &mut IntensityMatrix,
+        width: f64,
+    ) -> (NoiseScale, Option<IntensityMatrix>) {
+        clear_placeholders(raw);
+        let scale = NoiseScale::of(raw, width);
+        // Bins wider than a mass unit hide the isotopes by which a thinned run is told.
+        let monitored = if self.settings.bin_width <= 1.0 { selected_ions::select(raw, scale) } else { None };
+        bridge_dropouts(raw, scale);
+        (scale, monitored)
+    }
+
+    /// Keeps the peaks and the ions that the settings ask for, and sums their areas.
+    fn screen(&self, mut peaks: Vec<Component>, threshold: f64, matrix: &IntensityMatrix) -> Vec<Component> {
+        let settings = self.settings;
         peaks.retain_mut(|peak| {
             let passing =
                 |peak: &Component| peak.ions.iter().filter(|ion| ion.intensity >= threshold).count();
@@ -179,6 +234,6 @@ impl<'a> Detector<'a> {
             peak.area = peak.ions.iter().map(|ion| ion.area).sum();
             peak.ions.shrink_to_fit();
         }
-        Ok(peaks)
+        peaks
     }
 }

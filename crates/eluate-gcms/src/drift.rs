@@ -9,7 +9,12 @@ use crate::{Fingerprint, SpectralSimilarity};
 
 /// Only peaks with a similarity over 0.6 are landmarks.
 const LANDMARK_GAP: f64 = 0.2;
+/// Fewer landmarks than this could agree by chance.
 const FEWEST_LANDMARKS: usize = 4;
+/// Landmarks are matched with a tolerance of this many times `max_shift`, at which that shift keeps 80% of a score.
+const SEARCHED: f64 = 1.5;
+/// Chance matches scatter over the whole range that was searched; true ones within this share of `max_shift`.
+const TRUE_SCATTER: f64 = 0.15;
 
 /// The clocks of all runs.
 pub(crate) struct Drift {
@@ -33,7 +38,7 @@ impl Drift {
         else {
             return Self::none(samples.len());
         };
-        let aligner = Progressive::new(peaks, SpectralSimilarity::new(1.5 * max_shift), LANDMARK_GAP);
+        let aligner = Progressive::new(peaks, SpectralSimilarity::new(SEARCHED * max_shift), LANDMARK_GAP);
         let anchor = aligner.single(reference);
         let fit = |run: usize| {
             let own = aligner.single(run);
@@ -43,8 +48,7 @@ impl Drift {
             let errors: Vec<f64> =
                 shifts.iter().map(|(time, shift)| (warp.shift(*time) - shift).abs()).collect();
             let residual = MAD_TO_SD * median(&errors);
-            // Chance matches scatter over the whole range that was searched.
-            (residual < peak_width.max(0.15 * max_shift)).then_some((warp, residual))
+            (residual < peak_width.max(TRUE_SCATTER * max_shift)).then_some((warp, residual))
         };
         let fit_unless_blank =
             |run: usize| if samples[run].is_blank() && run != reference { None } else { fit(run) };

@@ -11,6 +11,8 @@ use crate::{Detector, Extraction, Quantity, assemble};
 
 /// How many runs the peak width is measured in.
 const SURVEYED_RUNS: usize = 3;
+/// The width that is assumed for peak lists that give none, in seconds: that of a capillary column.
+const USUAL_SECONDS: f64 = 2.5;
 
 /// Finds the compounds of a study, and measures each in every run.
 ///
@@ -86,7 +88,7 @@ pub fn align_peak_lists(
 
 fn match_study(samples: &[Sample], peaks: &[Vec<Component>], settings: &Extraction) -> Result<Matching> {
     let listed = || median(&finite(peaks.iter().flatten().filter_map(|peak| peak.width)));
-    let width = [settings.peak_width.unwrap_or_else(listed), settings.rt_tolerance.unwrap_or(2.5)];
+    let width = [settings.peak_width.unwrap_or_else(listed), settings.rt_tolerance.unwrap_or(USUAL_SECONDS)];
     let matching = match_runs(samples, peaks, finite(width)[0], settings);
     if !matching.compounds.is_empty() {
         return Ok(matching);

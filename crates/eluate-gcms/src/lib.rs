@@ -20,26 +20,33 @@
 
 mod assemble;
 mod biller_biemann;
+mod bleed;
 mod compound;
 mod deconvolve;
 mod detector;
 mod drift;
+mod dropouts;
 mod extract;
 mod ion_trace;
 mod isotopomers;
+mod ladder;
 mod matching;
 mod measure;
 mod passes;
 mod profile;
+mod retention;
 mod runs;
+mod selected_ions;
 mod settings;
 mod similarity;
 
-pub use assemble::{add_retention_indices, peak_table};
+pub use assemble::peak_table;
 pub use biller_biemann::{biller_biemann, ion_area};
 pub use detector::Detector;
 pub use extract::{align_peak_lists, extract};
 pub use isotopomers::{IsotopomerSettings, Isotopomers, extract_isotopomers};
+pub use ladder::find_alkanes;
+pub use retention::add_retention_indices;
 #[doc(hidden)]
 pub use runs::GcEvidence;
 pub use runs::{Difference, ScanSummary, compare_runs, is_gcms};

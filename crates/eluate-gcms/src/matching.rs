@@ -9,6 +9,19 @@ use crate::{Extraction, Fingerprint, SpectralSimilarity};
 
 /// Consensus spectra with a greater cosine may be those of one compound.
 const SAME_SPECTRUM: f64 = 0.6;
+/// The parts of a split compound are within a peak's width, or this many tolerances,
+const SPLIT_APART: f64 = 1.5;
+/// and at most this share of the runs has both. A run with two peaks shows that there are two compounds.
+const BOTH_IN_ONE_RUN: f64 = 0.25;
+/// Of several partners the most alike is taken, and a peak's width of distance costs this much cosine.
+const COST_OF_DISTANCE: f64 = 0.2;
+/// Pieces of one broad peak are more alike than that, and within this share of its width.
+const PIECES_SPECTRUM: f64 = 0.85;
+const PIECES_APART: f64 = 0.7;
+/// An area is taken from the highest point within half a width, so compounds this near would get the same.
+const SAME_APEX: f64 = 0.6;
+/// The tolerance in time covers this many deviations of what the correction of drift leaves.
+const DRIFT_DEVIATIONS: f64 = 4.0;
 
 /// One guide tree, with the names of what it aligned and of its leaves.
 pub(crate) struct Stage {
@@ -45,7 +58,7 @@ pub(crate) fn match_runs(
     for (run, warp) in prints.iter_mut().zip(&drift.warps) {
         run.iter_mut().for_each(|peak| peak.time = warp.to_common(peak.time));
     }
-    let rt_tolerance = settings.rt_tolerance.unwrap_or(peak_width.max(4.0 * drift.residual));
+    let rt_tolerance = settings.rt_tolerance.unwrap_or(peak_width.max(DRIFT_DEVIATIONS * drift.residual));
 
     let mut stages = Vec::new();
     let aligner = |tolerance, gap| Progressive::new(&prints, SpectralSimilarity::new(tolerance), gap);
@@ -81,7 +94,7 @@ pub(crate) fn match_runs(
     let describe = |position: Position| Compound::new(position, peaks, peak_width, settings);
     let mut compounds: Vec<Compound> = positions.into_iter().map(describe).collect();
     if settings.merge_duplicates {
-        compounds = merge_duplicates(compounds, rt_tolerance, describe);
+        compounds = merge_duplicates(compounds, rt_tolerance, !settings.deconvolve, describe);
     }
     if settings.class_rt_tolerance.is_none() {
         // What only blanks have is of no interest, but a class of one blank would always pass.
@@ -102,9 +115,12 @@ pub(crate) fn match_runs(
 
 /// Dynamic programming keeps the order of elution, so two compounds that swap places leave one of them
 /// split. So does a peak whose apex wanders because it is broad.
+///
+/// Without deconvolution, two peaks of one run `may_be_pieces` of the same broad one.
 fn merge_duplicates(
     mut compounds: Vec<Compound>,
     tolerance: f64,
+    may_be_pieces: bool,
     describe: impl Fn(Position) -> Compound,
 ) -> Vec<Compound> {
     compounds.sort_by_key(|compound| std::cmp::Reverse(compound.position.members.len()));
@@ -113,16 +129,16 @@ fn merge_duplicates(
         let likeness = |other: &Compound| {
             let (distance, width) =
                 ((other.position.time - compound.position.time).abs(), other.width.max(compound.width));
-            if distance > (1.5 * tolerance).max(width) {
+            if distance > (SPLIT_APART * tolerance).max(width) {
                 return None;
             }
             let members = &compound.position.members;
             let shared = members.iter().filter(|member| other.peak_in(member.0).is_some()).count();
             let cosine = other.fingerprint.cosine(&compound.fingerprint);
-            // Two peaks of one run are two compounds, unless they are pieces of the same broad one.
-            let are_pieces = cosine > 0.85 && distance < 0.7 * width;
-            (are_pieces || (cosine > SAME_SPECTRUM && 4 * shared <= members.len()))
-                .then_some(cosine - 0.2 * distance / width)
+            let are_pieces = may_be_pieces && cosine > PIECES_SPECTRUM && distance < PIECES_APART * width;
+            (are_pieces
+                || (cosine > SAME_SPECTRUM && shared as f64 <= BOTH_IN_ONE_RUN * members.len() as f64))
+                .then_some(cosine - COST_OF_DISTANCE * distance / width)
         };
         let twins = kept.iter().enumerate().filter_map(|(index, other)| Some((index, likeness(other)?)));
         match twins.max_by(|a, b| a.1.total_cmp(&b.1)) {
@@ -134,14 +150,15 @@ fn merge_duplicates(
     kept
 }
 
-/// Two compounds on one ion at one time would be the same numbers twice; the one seen less often goes.
+/// Two compounds on one ion at one time would be the same numbers twice; the one seen less often goes,
+/// or else the lower.
 fn drop_same_signal(compounds: &mut Vec<Compound>) {
-    let rank = |index: usize| (compounds[index].position.members.len(), index);
+    let rank = |index: usize| (compounds[index].position.members.len(), compounds[index].height, index);
     let is_repeat = |index: usize| {
         let own = &compounds[index];
         compounds.iter().enumerate().any(|(number, other)| {
             other.quantifier == own.quantifier
-                && (other.position.time - own.position.time).abs() < 0.6 * own.width.max(other.width)
+                && (other.position.time - own.position.time).abs() < SAME_APEX * own.width.max(other.width)
                 && rank(number) > rank(index)
         })
     };

@@ -3,7 +3,6 @@
 use eluate_core::{Component, IntensityMatrix, Note, Result, Run, RunFigures, RunHeader};
 use serde::{Deserialize, Serialize};
 
-use crate::ion_trace::NoiseScale;
 use crate::{Detector, Extraction, measure};
 
 /// The most points of a total ion current that is kept for the report.
@@ -17,6 +16,8 @@ pub(crate) struct Outline {
     pub figures: Option<RunFigures>,
     /// The total ion current: the highest point of each short stretch.
     pub curve: Vec<(f64, f64)>,
+    /// For a run of selected ions, the masses that were recorded at each peak.
+    pub monitored: Vec<Vec<f64>>,
 }
 
 /// A compound as it is expected in one run. Times are seconds.
@@ -41,8 +42,9 @@ pub(crate) fn detect(run: Run, settings: &Extraction) -> Result<(Vec<Component>,
     let detector = Detector::new(settings)?;
     let (header, figures) = (run.header.clone(), Some(RunFigures::of(&run)));
     let (matrix, notes) = detector.matrix_and_notes(run)?;
-    let outline = Outline { header, notes, figures, curve: curve(&matrix) };
-    Ok((detector.peaks(matrix)?, outline))
+    let curve = curve(&matrix);
+    let (peaks, monitored) = detector.peaks_and_monitored(matrix)?;
+    Ok((peaks, Outline { header, notes, figures, curve, monitored }))
 }
 
 fn curve(matrix: &IntensityMatrix) -> Vec<(f64, f64)> {
@@ -56,8 +58,9 @@ fn curve(matrix: &IntensityMatrix) -> Vec<(f64, f64)> {
 /// The area of each target, in intensity times seconds.
 pub(crate) fn areas(run: Run, targets: &[Option<Target>], settings: &Extraction) -> Result<Vec<Option<f64>>> {
     let detector = Detector::new(settings)?;
-    let raw = detector.matrix(run)?;
-    let scale = NoiseScale::of(&raw, detector.peak_width(&raw)?);
+    let mut raw = detector.matrix(run)?;
+    let width = detector.peak_width(&raw)?;
+    let (scale, _) = detector.repair(&mut raw, width);
     let masses: Vec<f64> = targets.iter().flatten().map(|target| target.mass).collect();
     let Ok(wanted) = raw.select_masses(|mass| settings.is_among(&masses, mass)) else {
         return Ok(Vec::new());

@@ -2,8 +2,13 @@
 
 use std::ops::Range;
 
+/// A fit ends when a round moves its shares by less than this part, far below the noise of any ion,
+const SETTLED: f64 = 1e-4;
+/// or after this many rounds, which only shapes that can hardly be told apart need.
+const MOST_ROUNDS: usize = 100;
+
 /// A shape of height 1 that is 0 outside its scans.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Profile {
     pub start: usize,
     pub values: Vec<f64>,
@@ -14,8 +19,12 @@ impl Profile {
         self.start..self.start + self.values.len()
     }
 
+    pub fn at(&self, scan: usize) -> f64 {
+        self.values.get(scan.wrapping_sub(self.start)).copied().unwrap_or(0.0)
+    }
+
     pub fn over(&self, scans: Range<usize>) -> Vec<f64> {
-        scans.map(|scan| self.values.get(scan.wrapping_sub(self.start)).copied().unwrap_or(0.0)).collect()
+        scans.map(|scan| self.at(scan)).collect()
     }
 
     /// The cosine of the two shapes.
@@ -42,18 +51,23 @@ impl Unmixer {
         Self { shapes, products }
     }
 
+    /// The value that these `shares` of the shapes have at one of their points.
+    pub fn mixture_at(&self, shares: &[f64], point: usize) -> f64 {
+        self.shapes.iter().zip(shares).map(|(shape, share)| share * shape[point]).sum()
+    }
+
     /// The share of each shape in `trace`, and the sum of the squares that are left.
     pub fn fit(&self, trace: &[f64]) -> (Vec<f64>, f64) {
         let targets: Vec<f64> = self.shapes.iter().map(|shape| dot(shape, trace)).collect();
         let mut shares = vec![0.0; targets.len()];
-        for _ in 0..100 {
+        for _ in 0..MOST_ROUNDS {
             let mut moved = 0.0;
             for (k, products) in self.products.iter().enumerate().filter(|(k, products)| products[*k] > 0.0) {
                 let share = (shares[k] + (targets[k] - dot(products, &shares)) / products[k]).max(0.0);
                 moved += (share - shares[k]).abs();
                 shares[k] = share;
             }
-            if moved <= 1e-4 * shares.iter().sum::<f64>() {
+            if moved <= SETTLED * shares.iter().sum::<f64>() {
                 break;
             }
         }

@@ -66,7 +66,7 @@ pub struct Extraction {
     pub deconvolve: bool,
     /// Ions under this percentage of a peak's strongest are dropped.
     pub relative_threshold: f64,
-    /// A peak needs this many ions that pass the threshold.
+    /// A peak needs this many ions that pass the threshold or, with `deconvolve`, that follow its shape.
     pub min_ions: usize,
     /// A fixed threshold. If `None`, and without `deconvolve`, it is the noise of the total ion current.
     pub min_intensity: Option<f64>,

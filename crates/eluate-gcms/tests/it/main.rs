@@ -2,7 +2,9 @@
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::print_stdout)]
 
 mod isotopomers;
+mod ladder;
 mod manual;
 mod peer;
+mod real_faults;
 mod support;
 mod truth;

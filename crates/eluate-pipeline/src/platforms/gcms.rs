@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use eluate_compounds::RetentionScale;
-use eluate_core::{Component, Dataset, Error, Result, Run, Sample, Source};
+use eluate_core::{Component, Dataset, Error, Note, Reader, Result, Run, Sample, Source};
 use eluate_gcms::{Extraction, Quantity, ScanSummary};
 use serde::{Deserialize, Serialize};
 
@@ -23,7 +23,7 @@ const TOF_STEP: f64 = 0.125;
 pub(crate) struct Gcms {
     #[serde(flatten)]
     extraction: Extraction,
-    /// A table of the times of n-alkanes, for retention indices.
+    /// A run of n-alkanes, or a table of their times, for retention indices.
     alkanes: Option<PathBuf>,
 }
 
@@ -71,7 +71,8 @@ impl Platform for Gcms {
     }
 
     fn extract(&mut self, job: &Job) -> Result<Dataset> {
-        let scale = self.alkanes.as_deref().map(|path| retention_scale(path, job)).transpose()?;
+        let scale =
+            self.alkanes.as_deref().map(|path| retention_scale(path, &self.extraction, job)).transpose()?;
         let mut data = if job.listing.has_runs() {
             let runs = RawRuns::of(job)?;
             let (data, used) =
@@ -96,7 +97,7 @@ impl Platform for Gcms {
         }
         let picked = match settings.deconvolve {
             true => format!(
-                "deconvolved by their shapes (at least {} ions with a signal to noise of {})",
+                "deconvolved by their shapes (from {} ions with a signal to noise of {}, or a clear peak of one ion or of the total ion current)",
                 settings.min_ions, settings.min_snr
             ),
             false => {
@@ -118,8 +119,26 @@ impl Platform for Gcms {
     }
 }
 
-fn retention_scale(path: &Path, job: &Job) -> Result<RetentionScale> {
-    let (standards, note) = eluate_io::read_alkanes(&Source::open(path)?)?;
+fn retention_scale(path: &Path, settings: &Extraction, job: &Job) -> Result<RetentionScale> {
+    let source = Source::open(path)?;
+    let (standards, note) = match job.listing.registry.identify(&source) {
+        Ok(Reader::Run(_)) => {
+            let ladder = eluate_gcms::find_alkanes(job.listing.read_run(path)?, settings)
+                .map_err(|error| error.in_file(path))?;
+            let members: Vec<String> =
+                ladder.iter().map(|(time, carbons)| format!("C{carbons} {time:.1}")).collect();
+            let note = Note::info(format!(
+                "the alkanes were found at these times, in seconds: {}",
+                members.join(", ")
+            ))
+            .advise("if any is wrong or missing, give a table with the columns carbons and rt (min)");
+            (
+                ladder.into_iter().map(|(time, carbons)| (time, 100.0 * f64::from(carbons))).collect(),
+                Some(note),
+            )
+        }
+        _ => eluate_io::read_alkanes(&source)?,
+    };
     note.into_iter().for_each(|note| job.note(note));
     job.used(path, "alkanes");
     RetentionScale::new(standards).map_err(|error| Error::input(error.cause).fix(error.fix).in_file(path))
