@@ -14,6 +14,7 @@ mod exports;
 #[cfg(target_os = "linux")]
 mod faults;
 mod findings;
+mod flow_injection;
 mod gcms;
 mod gcms_studies;
 mod gcms_tools;

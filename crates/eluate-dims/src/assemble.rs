@@ -11,6 +11,7 @@ use eluate_numeric::{median, std_dev};
 use serde::{Deserialize, Serialize};
 
 use crate::alignment::{Clusters, no_peaks};
+use crate::lobes::exclude_side_lobes;
 use crate::matrix::{rows_of, statistics_of};
 use crate::replicates::{check_enough, replicate_sets};
 use crate::{Combination, Extraction, ReplicateFilter};
@@ -81,6 +82,7 @@ pub(crate) fn dataset(
     let matrices = align_lanes(&entries, settings.scans.cut())?;
     let mut data = from_matrices(entries.into_iter().map(|entry| entry.0).collect(), &matrices)?;
     notes.into_iter().for_each(|note| data.note(note));
+    exclude_side_lobes(&mut data, settings);
     if !agreement.is_empty() {
         data.set_table("replicates", agreement_table(&agreement)?);
     }

@@ -29,11 +29,11 @@ pub(crate) fn spacing(run: &Run) -> f64 {
 }
 
 /// Averages the spectra of each window, interpolated linearly, and stitches the windows.
-pub(crate) fn trace(run: Run, settings: &ScanProcessing, ppm: f64) -> Result<Trace> {
+pub(crate) fn trace(spectra: Vec<Spectrum>, settings: &ScanProcessing, ppm: f64) -> Result<Trace> {
     let mut settings = settings.clone();
     (settings.stitch, settings.strict_events) = (true, false);
     let mut trace = Vec::new();
-    for (polarity, spectra) in by_polarity(run.into_spectra(), &settings) {
+    for (polarity, spectra) in by_polarity(spectra, &settings) {
         for event in events::chosen(&spectra, &settings, &mut Vec::new())? {
             let is_removed = |point: i64| {
                 settings.remove_mz.iter().any(|&[low, high]| (low..=high).contains(&mz_at(point, ppm)))

@@ -9,15 +9,17 @@ use eluate_core::{
 use serde::{Deserialize, Serialize};
 
 use crate::assemble::{self, Lane, Lanes};
+use crate::plug::{Placing, Plug};
 use crate::recognise::estimate_ppm;
 use crate::scans::process_spectra;
-use crate::{EventSummary, Extraction, ScanProcessing, continuum};
+use crate::{EventSummary, Extraction, ScanProcessing, continuum, flow};
 
 /// What is remembered of one file.
 #[derive(Default, Serialize, Deserialize)]
 struct Infusion {
     header: RunHeader,
     figures: Option<RunFigures>,
+    plug: Option<Plug>,
     lanes: Lanes,
     events: Vec<(Polarity, EventSummary)>,
     notes: Vec<Note>,
@@ -25,6 +27,7 @@ struct Infusion {
 
 /// Processes each run, joins replicates if asked to, and aligns the samples. Each polarity stays apart.
 ///
+/// Of a flow injection only the plug counts, and the scans outside it are its blank.
 /// Also returns `settings` with the estimates filled in.
 pub fn extract(
     mut samples: Vec<Sample>,
@@ -34,8 +37,9 @@ pub fn extract(
 ) -> Result<(Dataset, Extraction)> {
     settings.check()?;
     progress.begin("Processing scans", samples.len());
+    let placing = Placing::of(&samples, runs, settings)?;
     if settings.continuum {
-        return extract_continuum(samples, runs, settings, progress);
+        return extract_continuum(samples, runs, settings, placing, progress);
     }
     let mut used = settings.clone();
     if used.scans.ppm.is_none() {
@@ -46,7 +50,8 @@ pub fn extract(
         })?;
     }
     let found = each_sample(&samples, 0..samples.len(), |row| {
-        let found = runs.with_run(row, &("dims peaks", &used.scans), |run| process(run, &used.scans));
+        let found = runs
+            .with_run(row, &("dims peaks", &used.scans, placing), |run| process(run, &used.scans, placing));
         progress.advance(&samples[row].name);
         found
     })?;
@@ -54,15 +59,17 @@ pub fn extract(
     let figures =
         samples.iter().zip(&found).filter_map(|(sample, run)| Some((&*sample.name, run.as_ref()?.figures?)));
     let figures = RunFigures::table(&figures.collect::<Vec<_>>())?;
-    let mut notes: Vec<Note> = Vec::new();
+    let mut notes = Vec::from_iter(placing.note());
     if settings.scans.ppm.is_none() {
         notes.push(Note::info(format!("Peaks within {} ppm are taken as one ion.", used.scans.cut())));
     }
     let mut troubles: BTreeMap<String, Vec<String>> = BTreeMap::new();
+    let plugs: Vec<Option<Plug>> = found.iter().map(|infusion| infusion.as_ref()?.plug).collect();
     let mut lanes = Vec::new();
     for (sample, infusion) in samples.iter_mut().zip(found) {
         lanes.push(infusion.map(|infusion| {
             sample.describe_from(&infusion.header);
+            infusion.plug.inspect(|plug| plug.describe(sample));
             for note in infusion.notes {
                 match note.severity {
                     Severity::Warning => {
@@ -76,8 +83,12 @@ pub fn extract(
     }
     notes
         .extend(troubles.iter().map(|(text, names)| Note::warning(format!("{}: {text}", Note::list(names)))));
-    let mut data = assemble::dataset(samples, lanes, &used).map_err(|error| error.after(notes.clone()))?;
+    let mut data =
+        assemble::dataset(samples.clone(), lanes, &used).map_err(|error| error.after(notes.clone()))?;
     data.prepend_notes(notes);
+    if plugs.iter().any(Option::is_some) {
+        flow::measure(&mut data, &samples, &plugs, runs, &used, progress)?;
+    }
     data.set_table("scan_windows", table);
     data.set_table("run_figures", figures);
     Ok((data, used))
@@ -123,6 +134,7 @@ fn extract_continuum(
     mut samples: Vec<Sample>,
     runs: &impl RunSource,
     settings: &Extraction,
+    placing: Placing,
     progress: &dyn Progress,
 ) -> Result<(Dataset, Extraction)> {
     let mut used = settings.clone();
@@ -132,16 +144,25 @@ fn extract_continuum(
     }
     let ppm = used.continuum_ppm.unwrap_or(1.0);
     let found = each_sample(&samples, 0..samples.len(), |row| {
-        let work = |run: Run| Ok((run.header.clone(), continuum::trace(run, &used.scans, ppm)?));
-        let found = runs.with_run(row, &("dims continuum", &used.scans, ppm), work);
+        let work = |run: Run| {
+            let header = run.header.clone();
+            let (spectra, plug) = placing.scans(run, &mut Vec::new())?;
+            Ok((header, plug, continuum::trace(spectra, &used.scans, ppm)?))
+        };
+        let found = runs.with_run(row, &("dims continuum", &used.scans, ppm, placing), work);
         progress.advance(&samples[row].name);
         found
     })?;
-    let described = |(sample, found): (&mut Sample, Option<(RunHeader, _)>)| {
-        found.inspect(|found| sample.describe_from(&found.0)).map(|found| found.1)
+    let described = |(sample, found): (&mut Sample, Option<(RunHeader, Option<Plug>, _)>)| {
+        let (header, plug, trace) = found?;
+        sample.describe_from(&header);
+        plug.inspect(|plug| plug.describe(sample));
+        Some(trace)
     };
     let traces: Vec<_> = samples.iter_mut().zip(found).map(described).collect();
-    Ok((continuum::dataset(samples, &traces, ppm)?, used))
+    let mut data = continuum::dataset(samples, &traces, ppm)?;
+    data.prepend_notes(Vec::from_iter(placing.note()));
+    Ok((data, used))
 }
 
 /// An estimate from the first run that can be read, a blank's only if there is no other.
@@ -179,10 +200,12 @@ pub(crate) fn by_polarity(
     lanes
 }
 
-fn process(mut run: Run, settings: &ScanProcessing) -> Result<Infusion> {
+fn process(mut run: Run, settings: &ScanProcessing, placing: Placing) -> Result<Infusion> {
     let (header, notes) = (run.header.clone(), std::mem::take(&mut run.notes));
     let mut infusion = Infusion { header, notes, figures: Some(RunFigures::of(&run)), ..Infusion::default() };
-    for (polarity, spectra) in by_polarity(run.into_spectra(), settings) {
+    let (spectra, plug) = placing.scans(run, &mut infusion.notes)?;
+    infusion.plug = plug;
+    for (polarity, spectra) in by_polarity(spectra, settings) {
         let processed = process_spectra("", spectra, settings, true)?;
         infusion.lanes.extend(processed.lists.iter().map(|list| (Lane::of(polarity, list), list.kept())));
         infusion.events.extend(processed.events.into_iter().map(|event| (polarity, event)));

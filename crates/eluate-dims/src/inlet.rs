@@ -14,7 +14,7 @@ const LATEST_START_SECONDS: f64 = 60.0;
 /// A chromatogram too may be level for so long, until its first peak.
 const VOID_SECONDS: f64 = 60.0;
 /// So few scans cannot trace a chromatographic peak, however they vary.
-const FEW_SCANS: usize = 8;
+pub(crate) const FEW_SCANS: usize = 8;
 /// How many of the strongest ions are traced. The first few dozen may all be background.
 const TRACED_IONS: usize = 100;
 /// Fewer ions are no mixture, and one compound with its adducts and fragments can give nearly as many.
@@ -24,7 +24,7 @@ const REACH_DA: f64 = 0.2;
 /// Ions are ranked in slots of 1 Da up to this m/z.
 const SLOTS: usize = 10_000;
 /// A peak ends at this share of its height. At half height, suppression cuts one plug into several humps.
-const FOOT: f64 = 0.2;
+pub(crate) const FOOT: f64 = 0.2;
 /// Fewer scans in a row are a spike.
 const PEAK_SCANS: usize = 3;
 /// Peaks at so many separate times need a column. Two may be a plug and the wash after it.
@@ -44,8 +44,8 @@ pub enum Inlet {
     SimWindows,
     /// Its ions are there throughout.
     Steady,
-    /// Many ions rise and fall together soon after the start, for this share of the scans.
-    Plug(f64),
+    /// Many ions rise and fall together soon after the start.
+    Plug,
     /// It is too short to show a peak.
     Brief,
     /// Its ions peak at separate times, or late.
@@ -65,7 +65,7 @@ impl Inlet {
         if has_sim_windows(run) {
             return Some(Self::SimWindows);
         }
-        let cycles = survey(run);
+        let cycles = surveys(run).into_iter().max_by_key(Vec::len).unwrap_or_default();
         (!cycles.is_empty()).then(|| Self::of_survey(&cycles))
     }
 
@@ -83,7 +83,7 @@ impl Inlet {
         let lasting = traces.iter().filter(|trace| median(trace) >= LASTING_HEIGHT * highest(trace)).count();
         let is_steady = ions.len() >= FEWEST_IONS && lasting as f64 >= NEARLY_ALL * ions.len() as f64;
         match plug {
-            Some(plug) if is_timely => Self::Plug(plug.len() as f64 / cycles.len() as f64),
+            Some(_) if is_timely => Self::Plug,
             Some(_) => Self::Late,
             _ if separate(peaks.clone()) >= SEPARATE_PEAKS => Self::Column,
             _ if !is_timely && !peaks.iter().all(is_early) => Self::Column,
@@ -95,8 +95,8 @@ impl Inlet {
     }
 }
 
-/// The scans of each cycle of the survey, in the polarity that has the most.
-fn survey(run: &Run) -> Vec<Vec<&Spectrum>> {
+/// The scans of each cycle of the survey, for each polarity.
+pub(crate) fn surveys(run: &Run) -> [Vec<Vec<&Spectrum>>; 3] {
     let of_polarity = |polarity: Polarity| {
         let scans: Vec<&Spectrum> = run.ms1().filter(|scan| scan.polarity == polarity).collect();
         let mut log = ScanLog::default();
@@ -104,12 +104,11 @@ fn survey(run: &Run) -> Vec<Vec<&Spectrum>> {
         let cycle = |cycle: Vec<usize>| cycle.into_iter().map(|at| scans[at]).collect();
         log.survey().cycles.into_iter().map(cycle).collect::<Vec<_>>()
     };
-    let lanes = [Polarity::Unknown, Polarity::Negative, Polarity::Positive].map(of_polarity);
-    lanes.into_iter().max_by_key(Vec::len).unwrap_or_default()
+    [Polarity::Unknown, Polarity::Negative, Polarity::Positive].map(of_polarity)
 }
 
 /// The m/z of the highest points of the run, at most one for each whole mass.
-fn strongest_ions(cycles: &[Vec<&Spectrum>]) -> Vec<f64> {
+pub(crate) fn strongest_ions(cycles: &[Vec<&Spectrum>]) -> Vec<f64> {
     let mut slots = vec![(0.0, 0.0); SLOTS];
     for point in cycles.iter().flatten().flat_map(|scan| scan.points()) {
         if let Some(slot) = slots.get_mut((point.0 + 0.5) as usize).filter(|slot| slot.1 < point.1) {
@@ -121,7 +120,7 @@ fn strongest_ions(cycles: &[Vec<&Spectrum>]) -> Vec<f64> {
     slots.into_iter().take(TRACED_IONS).map(|slot| slot.0).collect()
 }
 
-fn trace(cycles: &[Vec<&Spectrum>], mz: f64) -> Vec<f64> {
+pub(crate) fn trace(cycles: &[Vec<&Spectrum>], mz: f64) -> Vec<f64> {
     let height = |scans: &Vec<&Spectrum>| {
         scans
             .iter()
@@ -132,7 +131,7 @@ fn trace(cycles: &[Vec<&Spectrum>], mz: f64) -> Vec<f64> {
     cycles.iter().map(height).collect()
 }
 
-fn highest(trace: &[f64]) -> f64 {
+pub(crate) fn highest(trace: &[f64]) -> f64 {
     trace.iter().copied().fold(0.0, f64::max)
 }
 
@@ -143,7 +142,7 @@ fn around_highest<T: PartialOrd>(values: &[T], is_low: impl Fn(&T) -> bool + Cop
 }
 
 /// The scans of the highest peak, if it begins and ends within the run and the ion is mostly absent outside it.
-fn lone_peak(trace: &[f64]) -> Option<Range<usize>> {
+pub(crate) fn lone_peak(trace: &[f64]) -> Option<Range<usize>> {
     let height = highest(trace);
     let is_low = |value: &f64| *value < FOOT * height;
     let peak = around_highest(trace, is_low)?;
@@ -163,16 +162,22 @@ fn separate(mut peaks: Vec<Range<usize>>) -> usize {
     count
 }
 
-/// The scans in which most of `peaks` lie together, if nothing but a wash lies elsewhere.
-fn plug(peaks: &[Range<usize>], scans: usize) -> Option<Range<usize>> {
+/// The scans in which most of `peaks`, and many, lie together.
+pub(crate) fn shared_stretch(peaks: &[Range<usize>], scans: usize) -> Option<Range<usize>> {
     let present: Vec<usize> =
         (0..scans).map(|scan| peaks.iter().filter(|peak| peak.contains(&scan)).count()).collect();
     let most = *present.iter().max()?;
-    let stretch = around_highest(&present, |&count| 2 * count < most)?;
+    around_highest(&present, |&count| 2 * count < most)
+        .filter(|_| most >= FEWEST_IONS && 2 * most >= peaks.len())
+}
+
+/// That stretch, if nothing but a wash lies elsewhere.
+fn plug(peaks: &[Range<usize>], scans: usize) -> Option<Range<usize>> {
+    let stretch = shared_stretch(peaks, scans)?;
     let is_outside = |peak: &&Range<usize>| peak.end <= stretch.start || stretch.end <= peak.start;
     let elsewhere: Vec<_> = peaks.iter().filter(is_outside).cloned().collect();
     // A wash is a plateau, wider than the plug.
     let narrow = elsewhere.iter().filter(|peak| peak.len() <= stretch.len()).count();
     let is_alone = narrow < COMPOUND_IONS && separate(elsewhere) < SEPARATE_PEAKS;
-    (most >= FEWEST_IONS && 2 * most >= peaks.len() && is_alone).then_some(stretch)
+    is_alone.then_some(stretch)
 }

@@ -131,7 +131,7 @@ impl ScanProcessing {
 }
 
 /// From the files of a study to its table.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Extraction {
@@ -148,6 +148,31 @@ pub struct Extraction {
     pub continuum: bool,
     /// The step of that scale in ppm; if unset, that of the spectra.
     pub continuum_ppm: Option<f64>,
+    /// Whether the plug of a flow injection is looked for; if unset, it is unless `strict_events` is on.
+    pub find_plug: Option<bool>,
+    /// The start and end of the plug in every run, in place of those that are found.
+    pub plug_seconds: Option<[f64; 2]>,
+    /// How many times as high an ion must be in the plug as in the scans outside it.
+    pub min_plug_ratio: f64,
+    /// Whether the side lobes of strong ions are excluded; if unset, they are unless `strict_events` is on.
+    pub exclude_side_lobes: Option<bool>,
+}
+
+impl Default for Extraction {
+    fn default() -> Self {
+        Self {
+            scans: ScanProcessing::default(),
+            replicates: None,
+            min_replicates: None,
+            max_replicate_rsd: None,
+            continuum: false,
+            continuum_ppm: None,
+            find_plug: None,
+            plug_seconds: None,
+            min_plug_ratio: 3.0,
+            exclude_side_lobes: None,
+        }
+    }
 }
 
 impl Extraction {
@@ -155,6 +180,13 @@ impl Extraction {
     pub fn check(&self) -> Result<()> {
         self.scans.check()?;
         check_range("continuum_ppm", self.continuum_ppm.unwrap_or(1.0), 0.1, 1e4)?;
+        check_range("min_plug_ratio", self.min_plug_ratio, 1.0, 1e12)?;
+        if let Some([start, end]) =
+            self.plug_seconds.filter(|[start, end]| !(start < end && (end - start).is_finite()))
+        {
+            return Err(Error::setting(format!("the plug cannot last from {start} to {end} s"))
+                .fix("give its start first, as in plug_seconds = [10, 35]"));
+        }
         if self.continuum && self.replicates.is_some() {
             return Err(Error::setting("continuum spectra have no peaks for the replicate filter to judge")
                 .fix("join their replicates with the step `average`"));

@@ -1,24 +1,14 @@
 //! What the instrument does to strong ions: side lobes around them, and flat tops.
 
 use eluate_numeric::pearson;
-use eluate_signal::crossings;
+use eluate_signal::{SideLobe, crossings};
 
 use crate::measure::{Reading, Window};
 use crate::pick::averaged;
 use crate::{Region, Scans};
 
-/// A side lobe lies within this many Da or parts per million of its ion, whichever is wider.
-const LOBE_DA: f64 = 0.05;
-const LOBE_PPM: f64 = 150.0;
-/// It has at most this share of the ion's height.
-const LOBE_SHARE: f64 = 0.025;
-/// It rises and falls with the ion: their traces correlate at least this well.
+/// A side lobe rises and falls with its ion: their traces correlate at least this well.
 const LOBE_LIKENESS: f64 = 0.7;
-/// An instrument whose m/z tolerance is wider than this share of that reach cannot tell a lobe from its ion.
-const RESOLVED: f64 = 0.25;
-/// What nitrogen-15, deuterium and oxygen-18 add to a mass. Such isotopologues lie right beside the far stronger
-/// carbon-13 ones and elute with them, but are real.
-const RARE_ISOTOPES: [f64; 3] = [0.997_035, 1.006_277, 2.004_246];
 /// A flat top is where the trace is above this share of its height.
 const TOP: f64 = 0.95;
 /// It takes up this share of the width at half height. A bell's top takes 0.27, and that of one cut by a fifth 0.55.
@@ -28,26 +18,14 @@ const SHORTEST_TOP: f64 = 2.5;
 /// A detector has one ceiling, so a saturated peak reaches at least this share of the run's highest.
 const NEAR_CEILING: f64 = 0.7;
 
-fn lobe_reach(mz: f64) -> f64 {
-    LOBE_DA.max(LOBE_PPM * mz / 1e6)
-}
-
-/// How far below and above `mz` the scans are read to judge it, in Da.
-pub(crate) fn reach(mz: f64) -> (f64, f64) {
-    (lobe_reach(mz) + RARE_ISOTOPES[2], lobe_reach(mz))
-}
-
 /// Whether the signal only echoes a far stronger ion beside it, as the Fourier transform of an Orbitrap makes it.
 pub(crate) fn is_side_lobe(scans: &Scans, window: &Window, reading: &Reading) -> bool {
-    let reach = lobe_reach(window.mz);
-    let Some(apex) = reading.apex().filter(|_| window.mz_tolerance <= RESOLVED * reach) else { return false };
-    let (scan, own) = (reading.scans().start + apex, reading.trace[apex]);
-    let Some((mz, height)) = scans.highest(scan, window.mz as f32, reach as f32) else { return false };
-    let is_isotopologue = |shift: &f64| {
-        let lightest = scans.highest(scan, (window.mz - shift) as f32, (window.mz_tolerance / 2.0) as f32);
-        lightest.is_some_and(|lightest| lightest.1 > height)
-    };
-    if own > LOBE_SHARE * f64::from(height) || RARE_ISOTOPES.iter().any(is_isotopologue) {
+    let Some(apex) = reading.apex() else { return false };
+    let scan = reading.scans().start + apex;
+    let highest = |mz: f64, reach: f64| scans.highest(scan, mz as f32, reach as f32);
+    let Some((mz, height)) = highest(window.mz, SideLobe::reach(window.mz)) else { return false };
+    let lobe = SideLobe { mz: window.mz, height: reading.trace[apex], tolerance: window.mz_tolerance };
+    if !lobe.fits(height.into(), SideLobe::FAINT, |mz, reach| Some(highest(mz, reach)?.1.into())) {
         return false;
     }
     let strong = Region::around(scans, reading.scans(), mz.into(), window.mz_tolerance);

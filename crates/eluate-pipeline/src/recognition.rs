@@ -24,8 +24,6 @@ pub(crate) struct Recognition {
 
 const IF_LCMS: &str = "if they are LC-MS runs, give --sop lcms";
 const IF_INFUSION: &str = "if they are infusions or flow injections, give --sop dims";
-/// The share of the scans in which the SOP `dims` asks for a peak.
-const USUAL_MIN_FRACTION: f64 = 0.5;
 
 impl Recognition {
     /// `None` if no run can be read.
@@ -62,13 +60,13 @@ impl Recognition {
     /// One run with chromatography settles it, as the others may be blanks.
     fn by_inlets(inlets: &[Inlet]) -> Self {
         let count = |is_meant: fn(&Inlet) -> bool| inlets.iter().filter(|inlet| is_meant(inlet)).count();
-        let infused = count(|inlet| matches!(inlet, Inlet::SimWindows | Inlet::Steady | Inlet::Plug(_)));
+        let infused = count(|inlet| matches!(inlet, Inlet::SimWindows | Inlet::Steady | Inlet::Plug));
         let brief = count(|inlet| *inlet == Inlet::Brief);
         // Runs without MS1 scans are left to LC-MS, which says why it cannot use them.
         if inlets.is_empty() || inlets.contains(&Inlet::Column) {
             Self::sure(Technique::Lcms)
         } else if infused == inlets.len() {
-            Self { technique: Technique::Infusion, warning: inlets.iter().find_map(short_plug) }
+            Self::sure(Technique::Infusion)
         } else if infused + brief == inlets.len() {
             let why = "infusions, only because they are too short to show chromatography";
             Self::weak(Technique::Infusion, why, IF_LCMS)
@@ -101,15 +99,4 @@ fn inlets(listing: &Listing) -> Vec<Inlet> {
         inlets.extend(listing.sketch(&run.path, Inlet::TELLING_SECONDS).as_ref().and_then(Inlet::of));
     }
     inlets
-}
-
-fn short_plug(inlet: &Inlet) -> Option<Note> {
-    let &Inlet::Plug(share) = inlet else { return None };
-    let text = format!(
-        "these are flow injections whose plug fills {:.0}% of the scans, and an ion that is seen only there is \
-         dropped if extract.min_fraction asks for more",
-        100.0 * share
-    );
-    let advice = format!("to keep such ions, give --set extract.min_fraction={:.2}", share / 2.0);
-    (share < USUAL_MIN_FRACTION).then(|| Note::warning(text).advise(advice))
 }

@@ -22,6 +22,7 @@ mod maxima;
 mod noise;
 mod quietest;
 mod savitzky_golay;
+mod side_lobes;
 mod spline;
 mod traces;
 
@@ -36,5 +37,7 @@ pub use maxima::{crossings, local_maxima, lowest_between, prominence, prominent_
 pub use noise::estimate_noise;
 pub use quietest::quietest_noise;
 pub use savitzky_golay::SavitzkyGolay;
+#[doc(hidden)]
+pub use side_lobes::SideLobe;
 pub use spline::SmoothingSpline;
 pub use traces::Traces;

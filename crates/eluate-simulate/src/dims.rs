@@ -1,4 +1,4 @@
-//! A direct-infusion study, acquired in overlapping SIM windows.
+//! A direct-infusion study, acquired in overlapping SIM windows or as flow injections.
 
 use std::path::Path;
 
@@ -15,6 +15,15 @@ use crate::random::Random;
 /// The typical height of a noise peak.
 const NOISE: f64 = 1000.0;
 const CARBON_13: f64 = 1.003_354_835;
+const SCAN_SECONDS: f64 = 1.5;
+const FIRST_SCAN: f64 = 30.0;
+/// When the plug of a flow injection arrives.
+const ARRIVAL: f64 = 42.0;
+/// The solvent of a flow injection has so many ions, each this high. The plug suppresses them by up to a half.
+const SOLVENT_IONS: usize = 20;
+const SOLVENT_HEIGHT: f64 = 100.0 * NOISE;
+/// Where an FT-ICR's lobes lie beside an ion of m/z 200, in ppm, and their heights beside that of the highest lobe.
+const LOBES: [(f64, f64); 3] = [(-12.0, 0.3), (-6.5, 1.0), (6.0, 0.8)];
 
 /// What a simulated direct-infusion study is like.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -39,6 +48,11 @@ pub struct DimsDesign {
     pub scans: usize,
     /// The standard deviation of an m/z from scan to scan.
     pub mass_error_ppm: f64,
+    /// If above 0, the sample comes as a tailing plug in a solvent, and is above a fifth of its height for so long.
+    /// The true heights are those at its top.
+    pub plug_seconds: f64,
+    /// The height of an ion's highest side lobe, as a share of its own.
+    pub side_lobes: f64,
 }
 
 impl Default for DimsDesign {
@@ -53,6 +67,8 @@ impl Default for DimsDesign {
             windows: 7,
             scans: 6,
             mass_error_ppm: 0.2,
+            plug_seconds: 0.0,
+            side_lobes: 0.0,
         }
     }
 }
@@ -88,6 +104,10 @@ impl DimsStudy {
         if design.windows > 30 || !(1..=200).contains(&design.scans) || compounds > 5000 {
             return Err(Error::setting("the design is too large, or has no scans")
                 .fix("use up to 30 windows of 1 to 200 scans, and up to 5000 compounds"));
+        }
+        if !((0.0..=300.0).contains(&design.plug_seconds) && (0.0..=0.5).contains(&design.side_lobes)) {
+            return Err(Error::setting("the plug or the side lobes are impossible")
+                .fix("use 0 to 300 for plug_seconds, and 0 to 0.5 for side_lobes"));
         }
         let (mut random, mut ions, mut roles) = (Random::new(seed, 0), Vec::new(), Vec::new());
         let highest = if design.windows == 0 { 590.0 } else { 100.0 + 70.0 * design.windows as f64 };
@@ -134,6 +154,17 @@ impl DimsStudy {
         })
     }
 
+    /// How much of the sample is at the source at `time`, from 0 to 1.
+    fn plug_at(&self, time: f64) -> f64 {
+        /// The curve below is above a fifth for this many times its time of rise.
+        const LENGTH: f64 = 2.66;
+        if self.design.plug_seconds == 0.0 {
+            return 1.0;
+        }
+        let since = ((time - ARRIVAL) * LENGTH / self.design.plug_seconds).max(0.0);
+        (since * (1.0 - since).exp()).powi(2)
+    }
+
     /// Acquires the run of the sample at `index`: centroided scans of positive ions, mostly noise as real ones are.
     pub fn run(&self, index: usize) -> Result<Run> {
         let beyond = || Error::setting(format!("there is no run {index} among {}", self.samples.len()));
@@ -143,20 +174,35 @@ impl DimsStudy {
             let low = 70.0 * (1 + scan / design.scans) as f64;
             let high = if design.windows == 0 { 590.0 } else { low + 100.0 };
             let seen: Vec<_> = self.ions.iter().filter(|ion| (low..high).contains(&ion.0)).collect();
-            let mut points = Vec::new();
+            let time = FIRST_SCAN + SCAN_SECONDS * scan as f64;
+            let (mut points, share) = (Vec::new(), self.plug_at(time));
             for &&(mz, height, compound) in &seen {
                 let error = injection.mass_shift_ppm + random.normal(design.mass_error_ppm);
                 points.push((
                     mz * (1.0 + 1e-6 * error),
-                    height * injection.response[compound] * random.factor(0.08),
+                    share * height * injection.response[compound] * random.factor(0.08),
                 ));
             }
+            if design.plug_seconds > 0.0 {
+                let solvent = (0..SOLVENT_IONS)
+                    .map(|ion| 80.5 + 25.0 * ion as f64)
+                    .filter(|mz| (low..high).contains(mz));
+                points.extend(
+                    solvent.map(|mz| (mz, SOLVENT_HEIGHT * (1.0 - share / 2.0) * random.factor(0.08))),
+                );
+            }
+            let lobes_of = |&(mz, height): &(f64, f64)| {
+                LOBES.map(|(ppm, size)| {
+                    (mz * (1.0 + 1e-6 * ppm * mz / 200.0), height * size * design.side_lobes)
+                })
+            };
+            points.extend(points.iter().flat_map(lobes_of).collect::<Vec<_>>());
             points.retain(|point| point.1 > NOISE);
             points.extend(
                 (0..200 + 5 * seen.len()).map(|_| (random.between(low, high), NOISE * random.factor(0.35))),
             );
             let (mz, intensity) = points.into_iter().unzip();
-            let mut spectrum = Spectrum::new(30.0 + 1.5 * scan as f64, mz, intensity)?;
+            let mut spectrum = Spectrum::new(time, mz, intensity)?;
             (spectrum.polarity, spectrum.mode) = (Polarity::Positive, SpectrumMode::Centroid);
             spectrum.scan_window = Some((low, high));
             spectrum.filter =

@@ -134,7 +134,7 @@ impl Order {
         // Twice the window, as the scans' own precision is single.
         let margin = own.iter().map(|(_, place)| 2.0 * place.window.mz_tolerance + 1e-3).fold(0.0, f64::max);
         let (below, above) =
-            artefacts::reach(own.iter().map(|(_, place)| place.window.mz).fold(0.0, f64::max));
+            eluate_signal::SideLobe::span(own.iter().map(|(_, place)| place.window.mz).fold(0.0, f64::max));
         let above = if self.has_envelopes { above.max(evidence::ENVELOPE_REACH) } else { above };
         let scans = series.band(band.start - margin - below..band.end + margin + above)?;
         // In order of time, the scans that are searched stay in the cache.

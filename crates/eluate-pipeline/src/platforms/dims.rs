@@ -55,37 +55,64 @@ impl Platform for Extraction {
     }
 
     fn method(&self, data: &Dataset) -> String {
-        if let Some(ppm) = self.continuum_ppm.filter(|_| self.continuum) {
-            return format!(
-                "Profile spectra were interpolated to a common m/z scale in steps of {ppm} ppm, and averaged."
-            );
-        }
-        if data.table("scan_windows").is_none() {
-            return "Direct-infusion peaks that had been found earlier were imported from DIMSpy's files."
-                .into();
-        }
-        let noise = match self.scans.noise {
-            Noise::Median => "the median intensity of their spectrum",
-            Noise::Mean => "the mean intensity of their spectrum",
-            Noise::Mad => "the median absolute deviation of their spectrum",
-            _ => "the noise that the instrument recorded",
-        };
-        let replicates =
-            self.replicates.map(|count| format!(" Technical replicates were joined in sets of {count}."));
-        format!(
-            "Peaks of at least {} times {noise} were clustered hierarchically at {} ppm, averaged, and kept if found in \
-             {}% of the scans of their window{}.{} Samples were aligned by the same clustering.",
-            self.scans.min_snr,
-            self.scans.ppm.unwrap_or(2.0),
-            (1e4 * self.scans.min_fraction).round() / 100.0,
-            if self.scans.stitch {
-                "; overlapping windows were stitched at the middle of each overlap"
-            } else {
-                ""
-            },
-            replicates.unwrap_or_default(),
-        )
+        let sentences =
+            [plug_method(data), Some(peaks_method(self, data)), flow_method(self, data), lobes_method(data)];
+        sentences.into_iter().flatten().collect::<Vec<_>>().join(" ")
     }
+}
+
+fn plug_method(data: &Dataset) -> Option<String> {
+    let length =
+        |sample: &Sample| Some(sample.metrics.number("plug_end")? - sample.metrics.number("plug_start")?);
+    let seconds = data.samples().iter().find_map(length)?;
+    Some(format!("Of each flow injection, the {seconds:.0} s of the sample plug were used."))
+}
+
+fn flow_method(settings: &Extraction, data: &Dataset) -> Option<String> {
+    data.layer("filled").map(|_| format!(
+        "Each feature was then measured in every run as its mean in the plug less its mean in the solvent outside it, \
+         where the first was at least {} times the second.",
+        settings.min_plug_ratio
+    ))
+}
+
+fn lobes_method(data: &Dataset) -> Option<String> {
+    let mut exclusions = data.features().iter().flat_map(|feature| &feature.exclusions);
+    exclusions
+        .any(|why| why.reason.contains("side lobe"))
+        .then(|| "Side lobes of strong ions were excluded.".into())
+}
+
+fn peaks_method(settings: &Extraction, data: &Dataset) -> String {
+    if let Some(ppm) = settings.continuum_ppm.filter(|_| settings.continuum) {
+        return format!(
+            "Profile spectra were interpolated to a common m/z scale in steps of {ppm} ppm, and averaged."
+        );
+    }
+    if data.table("scan_windows").is_none() {
+        return "Direct-infusion peaks that had been found earlier were imported from DIMSpy's files.".into();
+    }
+    let noise = match settings.scans.noise {
+        Noise::Median => "the median intensity of their spectrum",
+        Noise::Mean => "the mean intensity of their spectrum",
+        Noise::Mad => "the median absolute deviation of their spectrum",
+        _ => "the noise that the instrument recorded",
+    };
+    let replicates =
+        settings.replicates.map(|count| format!(" Technical replicates were joined in sets of {count}."));
+    format!(
+        "Peaks of at least {} times {noise} were clustered hierarchically at {} ppm, averaged, and kept if found in \
+             {}% of the scans of their window{}.{} Samples were aligned by the same clustering.",
+        settings.scans.min_snr,
+        settings.scans.ppm.unwrap_or(2.0),
+        (1e4 * settings.scans.min_fraction).round() / 100.0,
+        if settings.scans.stitch {
+            "; overlapping windows were stitched at the middle of each overlap"
+        } else {
+            ""
+        },
+        replicates.unwrap_or_default(),
+    )
 }
 
 enum Stored {
