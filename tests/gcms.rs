@@ -91,8 +91,9 @@ fn siloxanes_are_marked_and_take_no_part_in_the_normalisation() {
     assert_eq!(features.texts("bleed"), ["true", "false", "false", "false"].repeat(3));
     assert!(features.cell("P0005", "exclusion").contains("siloxane"));
 
-    let kept = ["run", "runs", "--set", "bleed.enabled=false"];
+    let kept = ["run", "runs", "--set", "bleed.exclude=false"];
     desk.run(&[&kept[..], &["-o", "kept"]].concat());
+    assert_eq!(desk.csv("kept/features.csv").cell("P0005", "bleed"), "true");
     assert!(!desk.text("kept/features.csv").contains("siloxane"));
     desk.run(&[&kept[..], &["--set", "exclude_features.names=P0001,P0005,P0009", "-o", "by-hand"]].concat());
     assert_eq!(desk.text("out/intensities.csv"), desk.text("by-hand/intensities.csv"));

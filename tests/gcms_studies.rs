@@ -72,3 +72,10 @@ fn a_sugar_has_its_base_peak_and_only_siloxanes_are_bleed() {
     assert_eq!([1828.0, 2082.0, 2308.0, 2611.0].map(bleed), ["true"; 4]);
     assert_eq!([721.9, 994.0, 1541.4, 1853.2, 1882.7, 2794.2].map(bleed), ["false"; 6]);
 }
+
+#[test]
+#[ignore = "needs the reference data"]
+fn a_study_stored_by_a_release_goes_through_the_default_sop() {
+    let features = run("released/5007497/gcms", &["--sop", "gcms-quad"]).csv("out/features.csv");
+    assert_eq!(features.texts("bleed"), ["false"; 60]);
+}

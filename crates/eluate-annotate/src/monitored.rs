@@ -5,6 +5,8 @@ use eluate_core::Feature;
 /// A compound is looked for only if an ion of this share of its base peak was monitored. A lesser one would
 /// fit any peak at that mass.
 const MAJOR_ION: f64 = 0.2;
+/// A measured spectrum lists no ion under this share of its highest, so among so few ions one must not count.
+const LEAST_ION: f64 = 0.01;
 
 /// The only masses that were recorded at a feature.
 pub(crate) struct Monitored(Vec<f64>);
@@ -20,8 +22,10 @@ impl Monitored {
     /// The points of `spectrum` within `window` of these masses; `None` if no major ion is among them.
     pub fn part_of(&self, spectrum: &[(f64, f64)], window: f64) -> Option<Vec<(f64, f64)>> {
         let is_monitored = |point: &(f64, f64)| self.0.iter().any(|mass| (mass - point.0).abs() <= window);
-        let part: Vec<(f64, f64)> = spectrum.iter().copied().filter(is_monitored).collect();
-        let base = spectrum.iter().map(|point| point.1).fold(0.0, f64::max);
-        part.iter().any(|point| point.1 >= MAJOR_ION * base).then_some(part)
+        let highest = |points: &[(f64, f64)]| points.iter().map(|point| point.1).fold(0.0, f64::max);
+        let mut part: Vec<(f64, f64)> = spectrum.iter().copied().filter(is_monitored).collect();
+        let top = highest(&part);
+        part.retain(|point| point.1 >= LEAST_ION * top);
+        (top >= MAJOR_ION * highest(spectrum)).then_some(part)
     }
 }

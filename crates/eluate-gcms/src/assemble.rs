@@ -6,7 +6,6 @@ use eluate_core::{
 };
 use eluate_numeric::{mean, median, std_dev};
 
-use crate::bleed::is_siloxane;
 use crate::drift::Drift;
 use crate::matching::{Matching, Stage};
 use crate::passes::Outline;
@@ -27,11 +26,6 @@ pub(crate) fn dataset(
     let read: Vec<usize> = (0..samples.len()).filter(|&run| outlines[run].is_some()).collect();
     let mut features = features(&samples, &read, peaks, matching);
     let selected = add_monitored_masses(&mut features, outlines, matching);
-    for (feature, compound) in features.iter_mut().zip(compounds) {
-        // A few selected masses cannot tell a siloxane from the compound that they were chosen for.
-        let is_whole = feature.get("monitored_masses").is_missing();
-        feature.metrics.set("bleed", is_whole && is_siloxane(&compound.consensus.ions));
-    }
     let cells = |of: &dyn Fn(usize, usize) -> Option<f64>| {
         Array2::from_shape_fn((peaks.len(), compounds.len()), |(run, column)| {
             of(run, column).unwrap_or(f64::NAN)

@@ -3,7 +3,7 @@
 //! They are told by the ions of polydimethylsiloxane. Some trimethylsilyl derivatives have one of these as their
 //! base peak, as salicylic acid has m/z 267 and gentisic acid 355, so one is not enough.
 
-use eluate_core::ComponentIon;
+use eluate_core::{Component, ComponentIon, Dataset, Feature};
 
 /// The ions of the trimethylsilyl group, which siloxanes share with derivatised metabolites. They are ignored,
 const TRIMETHYLSILYL: [u32; 8] = [45, 59, 73, 74, 75, 147, 148, 149];
@@ -23,8 +23,21 @@ const ENOUGH_ALONE: [u32; 3] = [207, 221, 281];
 /// Larger ones have a second main ion, of this share of the base peak.
 const SECOND_ION: f64 = 0.2;
 
-/// Whether a whole spectrum is that of a siloxane.
-pub(crate) fn is_siloxane(spectrum: &[ComponentIon]) -> bool {
+/// Gives each feature the metric `bleed`, which is true if its spectrum is that of column bleed or a siloxane.
+/// Returns those features' columns.
+pub fn mark_bleed(data: &mut Dataset) -> Vec<usize> {
+    let is_bleed = |feature: &Feature| {
+        // A few selected masses cannot tell a siloxane from the compound that they were chosen for.
+        feature.get("monitored_masses").is_missing()
+            && Component::parse_spectrum(&feature.get("spectrum").to_string())
+                .is_some_and(|ions| is_siloxane(&ions))
+    };
+    let marks: Vec<bool> = data.features().iter().map(is_bleed).collect();
+    data.set_feature_metric("bleed", marks.iter().copied());
+    (0..marks.len()).filter(|&column| marks[column]).collect()
+}
+
+fn is_siloxane(spectrum: &[ComponentIon]) -> bool {
     let nominal = spectrum.iter().map(|ion| (ion.mass.round() as u32, ion.intensity));
     let rest: Vec<(u32, f64)> = nominal.filter(|ion| !TRIMETHYLSILYL.contains(&ion.0)).collect();
     let sum = |is_wanted: &dyn Fn(u32) -> bool| {
@@ -45,8 +58,6 @@ pub(crate) fn is_siloxane(spectrum: &[ComponentIon]) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use eluate_core::Component;
-
     use super::*;
 
     #[test]

@@ -1,6 +1,7 @@
 //! The kinds of step that follow extraction. A new one is a file here and a line in [`ALL`].
 
 mod blank_fraction;
+mod bleed;
 mod concentrations;
 mod curation;
 mod findings;
@@ -26,6 +27,7 @@ pub(crate) const ALL: &[StepKind] = &[
     kind::<eluate_qc::RangeFilter>(),
     kind::<eluate_qc::MissingFilter>(),
     kind::<eluate_qc::PeakQualityFilter>(),
+    kind::<bleed::Bleed>(),
     kind::<eluate_qc::BlankFilter>(),
     kind::<eluate_dims::BlankFraction>(),
     kind::<eluate_qc::BlankSubtraction>(),
