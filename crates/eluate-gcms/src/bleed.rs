@@ -15,8 +15,7 @@ const MAIN: [u32; 11] = [207, 221, 267, 281, 295, 325, 327, 341, 355, 369, 429];
 const LESSER: [u32; 12] = [96, 133, 191, 193, 249, 251, 265, 401, 415, 443, 489, 503];
 /// Silicon gives each this many isotope peaks.
 const ISOTOPES: u32 = 3;
-/// In a siloxane all these make up this share of the rest. Of 1,517 library spectra, hydroxybenzoic and
-/// hydroxymandelic acids came nearest, with up to 0.78.
+/// In a siloxane all these make up this share of the rest. Silylated hydroxybenzoic acids reach 0.78.
 const SILOXANE_SHARE: f64 = 0.8;
 /// The smallest siloxanes, and the bleed of a column, have little but one of these main ions.
 const ENOUGH_ALONE: [u32; 3] = [207, 221, 281];

@@ -44,7 +44,7 @@ fn alkanes_are_found_among_real_metabolites() {
     let ladder = find_alkanes(run("GC01_0812_066.D"), &Extraction::default()).unwrap();
     let known =
         [(10, 491.0), (12, 875.0), (15, 1368.0), (19, 1900.0), (22, 2235.0), (28, 2794.0), (32, 3106.0)];
-    assert!(ladder.len() >= 6, "{ladder:?}");
+    assert!(ladder.len() == known.len(), "{ladder:?}");
     for (time, carbons) in ladder {
         assert_near(time, known.iter().find(|alkane| alkane.0 == carbons).unwrap().1, 1.0);
     }
