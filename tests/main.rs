@@ -27,6 +27,7 @@ mod lcms_studies;
 mod limits;
 mod manual;
 mod nmr;
+mod nmr_regions;
 mod odd_studies;
 mod recognition;
 mod report;

@@ -114,10 +114,12 @@ fn the_pages_on_infusion_nmr_and_assays_can_be_followed() {
     let names = [
         ("out", "correlated"),
         ("nmr", "result"),
+        ("spectra/Rack1/10", "spectra/Urine_Rack1/10"),
         ("Hippurate", "7.83"),
         ("subject", "sample"),
         ("age", "run_order"),
     ];
+    desk.write("regions.csv", crate::nmr_regions::REGIONS);
     follow("docs/nmr.md", &desk, &names);
 
     follow("docs/targeted.md", &crate::targeted::two_batches(), &[("study/", "in")]);

@@ -31,6 +31,19 @@ fn misspelt_names_get_the_nearest() {
 }
 
 #[test]
+fn settings_that_need_each_other_are_taken_in_either_order() {
+    let desk = Desk::new();
+    desk.write("table.csv", "feature,a,b\nF,6,8\nG,2,4\n");
+    let (method, feature) = ("normalise.method=feature", "normalise.feature=G");
+    let with = |one, other| ["run", "table.csv", "--set", one, "--set", other, "--no-report", "-o", "out"];
+    for arguments in [with(method, feature), with(feature, method)] {
+        desk.run(&arguments);
+        assert_eq!(desk.csv("out/intensities.csv").numbers("F"), [3.0, 2.0]);
+    }
+    desk.refuse(&with(method, "rsd.max=20"), &["--set normalise.method=feature", "no feature is named"]);
+}
+
+#[test]
 fn the_laboratorys_folder_is_searched_first() {
     let desk = Desk::new();
     desk.write("lab/lcms.toml", "description = 'our own'\nplatform = 'lcms'\n[[step]]\nname = 'extract'\n");

@@ -44,7 +44,7 @@ commands! {
     Demo => demo,
     /// Make a result's report again, or write its figures as pictures
     Report => report,
-    /// Show one raw run as a page
+    /// Show one raw run or NMR spectrum as a page
     View => view,
     /// Join finished results by m/z and time, keeping their batches
     Merge => merge,

@@ -19,7 +19,7 @@ pub enum Platform {
     Gcms,
     /// Direct-infusion mass spectrometry.
     Dims,
-    /// Nuclear magnetic resonance; each feature is a point of the spectrum.
+    /// Nuclear magnetic resonance; each feature is a point of the spectrum, or a sum of points.
     Nmr,
     /// Concentrations of named compounds.
     Targeted,

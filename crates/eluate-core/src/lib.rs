@@ -56,7 +56,7 @@ pub use history::{Exclusion, Note, Severity, StepRecord};
 pub use matrix::{Binning, IntensityMatrix};
 pub use mobility::sum_over_mobility;
 pub use ndarray;
-pub use nmr::{Fid, NmrSpectrum};
+pub use nmr::{Fid, NamedRegion, NmrSpectrum};
 pub use options::{Orientation, ReadOptions, TimeUnit};
 pub use passes::{RunSource, each_sample, pilots};
 pub use peak::Peak;

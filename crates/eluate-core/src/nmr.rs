@@ -50,6 +50,27 @@ impl NmrSpectrum {
     }
 }
 
+/// A stretch of a spectrum to integrate: a row of a list of regions.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct NamedRegion {
+    /// The name of its feature.
+    pub name: String,
+    /// Its lower end in ppm.
+    pub low: f64,
+    /// Its upper end.
+    pub high: f64,
+    /// How many protons of one molecule give its signal.
+    pub protons: Option<f64>,
+}
+
+impl NamedRegion {
+    /// The region between two shifts, in either order.
+    pub fn new(name: impl Into<String>, one: f64, other: f64, protons: Option<f64>) -> Self {
+        Self { name: name.into(), low: one.min(other), high: one.max(other), protons }
+    }
+}
+
 /// A free induction decay, with any processing that the spectrometer stored for it.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]

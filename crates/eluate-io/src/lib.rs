@@ -31,6 +31,7 @@ mod jcamp;
 mod libraries;
 mod limits;
 mod names;
+mod regions;
 mod results;
 mod runs;
 mod sheets;
@@ -51,6 +52,7 @@ pub use gcms::{
 };
 pub use libraries::{read_library, read_library_with_note};
 pub use names::{match_names, sample_name};
+pub use regions::read_regions;
 pub use results::{OutputFolder, Study, write_results, write_sheet, write_table};
 pub use runs::{AndiNetcdf, RunSummary, write_mzml};
 pub use runs::{write_chromatogram, write_leco_csv, write_matrix_ascii, write_matrix_csv, write_scans_csv};

@@ -94,11 +94,44 @@ fn one_ends_the_other(one: &str, other: &str) -> bool {
 ///
 /// Equal names are paired first. The rest may differ in extension, then in letter case or folder, then as
 /// R rewrites column names, then in the leading zeros of a number. Two rows for one name, or two names for one row, are an error.
+/// Last, a row may name the folder of an NMR experiment, as `urine7` does `urine7/10`, if that folder has no other.
 pub fn match_names(names: &[impl AsRef<str>], sheet: &[Sample]) -> Result<Vec<Option<usize>>> {
     pair(names, &sheet.iter().map(|row| &*row.name).collect::<Vec<_>>())
 }
 
+/// The folder in a name such as `urine7/10`, which is that of an NMR experiment.
+pub(crate) fn experiment_folder(name: &str) -> Option<&str> {
+    let (folder, number) = name.rsplit_once('/')?;
+    number.parse::<u64>().ok().map(|_| folder)
+}
+
+/// A repository has a zip of each experiment's folder.
+pub(crate) fn without_zip(name: &str) -> &str {
+    name.rsplit_once('.').filter(|parts| parts.1.eq_ignore_ascii_case("zip")).map_or(name, |parts| parts.0)
+}
+
 pub(crate) fn pair(names: &[impl AsRef<str>], rows: &[impl AsRef<str>]) -> Result<Vec<Option<usize>>> {
+    let by_name = pair_names(names, rows)?;
+    let folders: Vec<_> = names.iter().map(|name| experiment_folder(name.as_ref())).collect();
+    let mut experiments: HashMap<String, usize> = HashMap::new();
+    folders.iter().flatten().for_each(|folder| *experiments.entry(folder.to_lowercase()).or_default() += 1);
+    let alone = |at: usize| {
+        let folder =
+            folders[at].filter(|folder| by_name[at].is_none() && experiments[&folder.to_lowercase()] == 1)?;
+        Some((at, folder))
+    };
+    let (places, folders): (Vec<usize>, Vec<&str>) = (0..names.len()).filter_map(alone).unzip();
+    if places.is_empty() {
+        return Ok(by_name);
+    }
+    let mut free: Vec<&str> = rows.iter().map(|row| without_zip(row.as_ref())).collect();
+    by_name.iter().flatten().for_each(|&row| free[row] = "");
+    let mut found = by_name;
+    places.into_iter().zip(pair_names(&folders, &free)?).for_each(|(at, row)| found[at] = row);
+    Ok(found)
+}
+
+fn pair_names(names: &[impl AsRef<str>], rows: &[impl AsRef<str>]) -> Result<Vec<Option<usize>>> {
     type Rule = (fn(&str) -> String, fn(&str, &str) -> bool);
     let rules: [Rule; 6] = [
         (str::to_owned, |_, _| true),

@@ -71,6 +71,20 @@ fn features(settings: &Extraction) -> Vec<Feature> {
     settings.scale().map(feature).collect()
 }
 
+/// Gives `data` other features. Its samples, notes and history stay; layers and tables describe the points, and go.
+pub(crate) fn replace_features(
+    data: &mut Dataset,
+    features: Vec<Feature>,
+    values: Array2<f64>,
+) -> Result<()> {
+    let mut summed = Dataset::new(data.platform(), data.samples().to_vec(), features, values)?;
+    data.history().iter().for_each(|step| summed.record(step.clone()));
+    data.results().iter().for_each(|(name, result)| summed.set_result(name, result.clone()));
+    summed.prepend_notes(data.notes().to_vec());
+    *data = summed;
+    Ok(())
+}
+
 /// The included columns with their shifts, if the features are points of a spectrum in falling order.
 pub(crate) fn kept_points(data: &Dataset) -> Result<Vec<(usize, f64)>> {
     let point = |column: usize| Some((column, data.features()[column].get("ppm").number()?));

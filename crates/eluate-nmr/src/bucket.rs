@@ -4,7 +4,7 @@ use eluate_core::ndarray::Array2;
 use eluate_core::{Dataset, Error, Feature, Result};
 use serde::{Deserialize, Serialize};
 
-use crate::assemble::kept_points;
+use crate::assemble::{kept_points, replace_features};
 
 /// Replaces the points by their sums in buckets whose edges are multiples of the width.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -50,15 +50,6 @@ pub fn bucket(data: &mut Dataset, settings: &Bucketing) -> Result<()> {
     let values = Array2::from_shape_fn((old.nrows(), buckets.len()), |(row, bucket)| {
         buckets[bucket].iter().map(|point| old[[row, point.0]]).sum()
     });
-    let mut summed = Dataset::new(
-        data.platform(),
-        data.samples().to_vec(),
-        buckets.iter().map(feature).collect(),
-        values,
-    )?;
-    data.history().iter().for_each(|step| summed.record(step.clone()));
-    data.results().iter().for_each(|(name, result)| summed.set_result(name, result.clone()));
-    summed.prepend_notes(data.notes().to_vec());
-    *data = summed;
-    Ok(())
+    let features = buckets.iter().map(feature).collect();
+    replace_features(data, features, values)
 }

@@ -2,7 +2,8 @@
 //!
 //! [`transform`] makes a spectrum of a free induction decay. [`measure`] calibrates one spectrum, fits its line
 //! width and puts it on the common scale; [`assemble`] joins such spectra and flags those that differ from the
-//! rest. [`align`] and [`bucket`] are optional steps after that.
+//! rest. [`correct_baseline`], [`align`], and [`integrate`] or [`bucket`] are optional steps after that, and
+//! [`review`] says whether the first two are needed.
 //!
 //! ```
 //! use eluate_core::{NmrSpectrum, Sample};
@@ -21,19 +22,28 @@
 //! ```
 
 mod align;
+mod area;
 mod assemble;
+mod baseline;
 mod bucket;
 mod checks;
+mod integrate;
 mod lines;
 mod measure;
 mod phase;
+mod regions;
+mod review;
+mod scale;
 mod settings;
 mod trace;
 mod transform;
 
 pub use align::{Alignment, align};
 pub use assemble::assemble;
+pub use baseline::{BaselineCorrection, correct_baseline};
 pub use bucket::{Bucketing, bucket};
+pub use integrate::{Integration, integrate};
 pub use measure::{Measured, measure};
+pub use review::review;
 pub use settings::{Extraction, Multiplicity, Region};
 pub use transform::{Phasing, Processing, transform};

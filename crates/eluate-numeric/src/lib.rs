@@ -12,6 +12,7 @@
 //! ```
 
 mod correlation;
+mod equations;
 mod line;
 #[cfg(feature = "linalg")]
 mod matrix;
@@ -21,6 +22,8 @@ mod summary;
 mod svd;
 
 pub use correlation::{pearson, ranks, spearman};
+#[doc(hidden)]
+pub use equations::solve_normal_equations;
 pub use line::{Line, interpolate};
 #[cfg(feature = "linalg")]
 pub use matrix::{matrix_from_fn, par_rows, product};

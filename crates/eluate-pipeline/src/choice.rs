@@ -46,7 +46,7 @@ impl<'a> Choice<'a> {
             }
         };
         let extract = sop.extract.clone();
-        request.settings.iter().try_for_each(|setting| sop.set(setting))?;
+        sop.set_all(&request.settings)?;
         let own = |table: &Table| (sop.platform.build)(table)?.values();
         if earlier.is_some() && own(&sop.extract)? != own(&extract)? {
             return Err(Error::setting("the extraction of an earlier result cannot be changed")

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use eluate_core::{Dataset, ReadOptions, Reader, Registry, Result, Run, Source};
+use eluate_core::{Dataset, NmrSpectrum, ReadOptions, Reader, Registry, Result, Run, Source};
 use eluate_gcms::{ScanSummary, is_gcms};
 use eluate_io::dimspy::{self, Contents};
 use eluate_io::{BrukerExperiment, RunSummary, Study, TableSummary};
@@ -56,12 +56,16 @@ fn describe_peaks(contents: &Contents) -> Json {
 }
 
 /// The Bruker experiment that is this folder, or has this file.
-fn experiment_at(path: &Path) -> Option<&Path> {
+pub(crate) fn experiment_at(path: &Path) -> Option<&Path> {
     if path.join("acqus").is_file() { Some(path) } else { BrukerExperiment::folder_of(path) }
 }
 
-fn describe_experiment(folder: &Path, given: &Path) -> Result<Json> {
-    let experiment = BrukerExperiment::open(folder)?;
+/// The spectrum that `given` means in the experiment at `folder`, and whether it was transformed from the decay.
+pub(crate) fn spectrum_at(
+    experiment: &BrukerExperiment,
+    folder: &Path,
+    given: &Path,
+) -> Result<(NmrSpectrum, bool)> {
     let numbered = given
         .parent()
         .filter(|_| given.ends_with("1r"))
@@ -74,6 +78,13 @@ fn describe_experiment(folder: &Path, given: &Path) -> Result<Json> {
             .map_err(|error| error.in_file(folder))?,
         false => experiment.spectrum(pdata)?,
     };
+    Ok((spectrum, is_transformed))
+}
+
+fn describe_experiment(folder: &Path, given: &Path) -> Result<Json> {
+    let experiment = BrukerExperiment::open(folder)?;
+    let (spectrum, is_transformed) = spectrum_at(&experiment, folder, given)?;
+    let has_fid = experiment.fid_path().exists();
     let values = spectrum.intensity();
     let tallest = (0..values.len()).max_by(|&a, &b| values[a].total_cmp(&values[b])).unwrap_or(0);
     Ok(json!({

@@ -88,11 +88,24 @@ impl Sop {
 
     /// Changes one parameter, given as `STEP.KEY=VALUE`. An empty value restores the default.
     pub fn set(&mut self, setting: &str) -> Result<()> {
+        self.set_all(&[setting.into()])
+    }
+
+    /// Makes several changes that may be valid only together, such as a method and what it needs.
+    pub(crate) fn set_all(&mut self, settings: &[String]) -> Result<()> {
         let mut changed = self.clone();
-        changed
-            .assign(setting)
-            .and_then(|()| changed.check())
-            .map_err(|error| error.at(format!("--set {setting}")))?;
+        // The fault that is left at the end, with the setting that brought it.
+        let mut fault: Option<(Error, &String)> = None;
+        for setting in settings {
+            changed.assign(setting).map_err(|error| error.at(format!("--set {setting}")))?;
+            fault = changed.check().err().map(|error| match fault {
+                Some((earlier, culprit)) if earlier.to_string() == error.to_string() => (error, culprit),
+                _ => (error, setting),
+            });
+        }
+        if let Some((error, setting)) = fault {
+            return Err(error.at(format!("--set {setting}")));
+        }
         *self = changed;
         Ok(())
     }
@@ -112,7 +125,11 @@ impl Sop {
                 self.steps[at - 1].enabled = value.to_lowercase().parse().map_err(|_| wrong())?;
                 return Ok(());
             }
-            at => &mut self.steps[at - 1].parameters,
+            at => {
+                let entry = &mut self.steps[at - 1];
+                entry.enabled |= !value.is_empty() && steps::named(&entry.kind)?.is_on_once_set;
+                &mut entry.parameters
+            }
         };
         let (groups, key) = key.rsplit_once('.').unwrap_or(("", key));
         for group in groups.split_terminator('.') {

@@ -19,7 +19,10 @@ pub(crate) const ALL: &[StepKind] = &[
     kind::<standards::Standards>(),
     kind::<curation::ExcludeSamples>(),
     kind::<curation::ExcludeFeatures>(),
+    kind::<eluate_nmr::BaselineCorrection>(),
     kind::<eluate_nmr::Alignment>(),
+    kind::<spectra::Integrate>(),
+    kind::<spectra::Review>(),
     kind::<eluate_nmr::Bucketing>(),
     kind::<eluate_targeted::Assessment>(),
     kind::<concentrations::Undilute>(),
@@ -58,6 +61,8 @@ pub(crate) trait Step: Parameters {
     const KIND: &str;
     /// What it does, in a line.
     const ABOUT: &str;
+    /// Whether setting one of its parameters with `--set` switches it on.
+    const IS_ON_ONCE_SET: bool = false;
 
     /// Fails if a parameter is out of range. Called before any file is read.
     fn check(&self) -> Result<()> {
@@ -102,6 +107,7 @@ impl<S: Step> AnyStep for S {
 pub(crate) struct StepKind {
     pub name: &'static str,
     pub about: &'static str,
+    pub is_on_once_set: bool,
     pub keys: fn() -> Vec<String>,
     pub build: fn(&Table) -> Result<Box<dyn AnyStep>>,
 }
@@ -111,7 +117,7 @@ const fn kind<S: Step>() -> StepKind {
         let step = S::pick(table)?;
         Step::check(&step).map(|()| Box::new(step) as Box<dyn AnyStep>)
     };
-    StepKind { name: S::KIND, about: S::ABOUT, keys: S::keys, build }
+    StepKind { name: S::KIND, about: S::ABOUT, is_on_once_set: S::IS_ON_ONCE_SET, keys: S::keys, build }
 }
 
 pub(crate) fn named(name: &str) -> Result<&'static StepKind> {

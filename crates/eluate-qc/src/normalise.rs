@@ -53,6 +53,9 @@ pub struct Normalisation {
     /// Whether the divisors are scaled to a mean of 1, so that values keep their size. If not given, this is
     /// done for `total_area` only.
     pub keep_magnitude: Option<bool>,
+    /// Whether `pqn` is skipped if the features have a `unit`, so that concentrations stay concentrations.
+    /// The other methods then change that unit.
+    pub keep_concentrations: bool,
 }
 
 impl Default for Normalisation {
@@ -65,6 +68,7 @@ impl Default for Normalisation {
             feature: String::new(),
             column: String::new(),
             keep_magnitude: None,
+            keep_concentrations: false,
         }
     }
 }
@@ -110,6 +114,12 @@ pub fn normalise(data: &mut Dataset, settings: &Normalisation) -> Result<()> {
         return Ok(());
     }
     refuse_transformed(data)?;
+    let has_units = settings.keep_concentrations
+        && data.features().iter().any(|feature| !feature.get("unit").is_missing());
+    if has_units && settings.method == Method::Pqn {
+        return Err(Error::lacking("the values are concentrations, and are kept as they are")
+            .fix("name another method, or set `keep_concentrations` to false"));
+    }
     let (rows, columns) = (settings.samples.rows(data)?, data.kept_columns());
     let of_kept = |summary: fn(Vec<f64>) -> f64| -> Vec<f64> {
         rows.par_iter().map(|&row| summary(measured(data.values().row(row), &columns))).collect()
@@ -138,6 +148,9 @@ pub fn normalise(data: &mut Dataset, settings: &Normalisation) -> Result<()> {
     }
     let keeps_magnitude = settings.keep_magnitude.unwrap_or(settings.method == Method::TotalArea);
     let unit = if keeps_magnitude { mean(&usable) } else { 1.0 };
+    if has_units {
+        change_units(data, settings)?;
+    }
     let mut excluded = Vec::new();
     for (row, divisor) in rows.into_iter().zip(divisors.into_iter().map(|divisor| divisor / unit)) {
         data.samples_mut()[row].metrics.set(metric, divisor);
@@ -155,11 +168,29 @@ pub fn normalise(data: &mut Dataset, settings: &Normalisation) -> Result<()> {
     Ok(())
 }
 
+fn change_units(data: &mut Dataset, settings: &Normalisation) -> Result<()> {
+    let ending = match settings.method {
+        NormalisationMethod::Feature if settings.keep_magnitude != Some(true) => {
+            let divisor = &data.features()[find_feature(data, &settings.feature)?];
+            format!(" per {} {}", divisor.get("unit"), divisor.id)
+        }
+        _ => ", normalised".into(),
+    };
+    let units: Vec<_> = data.features().iter().map(|feature| feature.get("unit")).collect();
+    data.set_feature_metric(
+        "unit",
+        units.iter().map(|unit| (!unit.is_missing()).then(|| format!("{unit}{ending}"))),
+    );
+    Ok(())
+}
+
 fn find_feature(data: &Dataset, id: &str) -> Result<usize> {
     let ids = || data.features().iter().map(|feature| &*feature.id);
     ids().position(|known| known == id).ok_or_else(|| {
         let near = nearest(id, ids()).map(|near| format!("did you mean {near:?}?"));
-        Error::setting(format!("there is no feature {id:?}")).fix(near.unwrap_or("see features.csv".into()))
+        let are_points = data.features().iter().all(|feature| !feature.get("ppm").is_missing());
+        let other = if are_points { "list it as a region in integrate.regions" } else { "see features.csv" };
+        Error::setting(format!("there is no feature {id:?}")).fix(near.unwrap_or(other.into()))
     })
 }
 

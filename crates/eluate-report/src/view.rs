@@ -1,6 +1,6 @@
-//! One raw run as a page.
+//! One raw run or NMR spectrum as a page.
 
-use eluate_core::{Chromatogram, Peak, Polarity, Run, Spectrum};
+use eluate_core::{Chromatogram, NmrSpectrum, Peak, Polarity, Run, Spectrum};
 use eluate_numeric::interpolate;
 use serde_json::{Value as Json, json};
 
@@ -9,12 +9,17 @@ use crate::draw::{INTENSITY, TIME, grouped};
 use crate::figure::palette::{INK, RED, group};
 use crate::figure::{Axis, Figure, Layer, Mark};
 use crate::page::{Block, Section};
+use crate::spectrum::{outline, shift_axis, stretches};
 use crate::words::counted;
 
 /// What the page holds of a run's spectra: scans of one polarity, and points in all.
 const MOST_SCANS: usize = 4000;
 const MOST_POINTS: usize = 600_000;
 const MOST_PEAKS: usize = 500;
+/// An NMR spectrum is drawn point by point up to this size, so that its multiplets can be zoomed into.
+const MOST_SHIFTS: usize = 131_072;
+/// Where water is, in ppm. Its line may dwarf all others, so it does not set the height of the figure.
+const WATER: std::ops::Range<f64> = 4.5..5.1;
 
 /// What to show of a run beside its total ion chromatogram.
 #[derive(Clone, Debug)]
@@ -48,6 +53,30 @@ impl Report {
             title: name.into(),
             top: json!({ "subtitle": facts.into_iter().flatten().collect::<Vec<_>>().join("; ") }),
             sections,
+        }
+    }
+
+    /// A page of one NMR spectrum, with some `facts` about it under its name.
+    pub fn of_nmr_spectrum(name: &str, spectrum: &NmrSpectrum, facts: &[String]) -> Self {
+        let values = spectrum.intensity();
+        let shifts: Vec<f64> = (0..values.len()).map(|point| spectrum.ppm(point)).collect();
+        let line = outline(&shifts, &stretches(&shifts, MOST_SHIFTS), |point| values[point]);
+        let beside_water = shifts.iter().zip(values).filter(|point| !WATER.contains(point.0));
+        let (low, high) =
+            beside_water.fold((0.0f64, 0.0f64), |(low, high), (_, &y)| (low.min(y), high.max(y)));
+        let (axis, margin) = (Axis::linear(INTENSITY), (high - low) / 20.0);
+        let axis = if margin > 0.0 { axis.within(low - margin, high + margin) } else { axis };
+        let figure = Figure::new("spectrum", "The whole spectrum", shift_axis(), axis)
+            .with([Layer::new(Mark::Line, INK, line)])
+            .wide()
+            .read_as("Drag to zoom. The shifts are the spectrometer's, before any calibration. Water may be cut off.");
+        let mut section = Section::new("spectrum", "Spectrum");
+        section.figure(figure);
+        let own = [format!("{:.0} MHz", spectrum.frequency_mhz()), counted(values.len(), "point")];
+        Self {
+            title: name.into(),
+            top: json!({ "subtitle": ([&own, facts].concat().join("; ")) }),
+            sections: vec![section],
         }
     }
 }

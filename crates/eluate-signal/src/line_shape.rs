@@ -190,21 +190,13 @@ impl Problem<'_> {
 }
 
 impl Linearised {
-    /// Solves the damped equations of the `free` parameters. They are positive definite, and need no pivoting.
+    /// Solves the damped equations of the `free` parameters.
     fn step(&self, free: &[usize], damping: f64) -> Vec<f64> {
         let cell = |a: usize, b: usize| {
             self.curvature[a.max(b)][a.min(b)] * if a == b { 1.0 + damping } else { 1.0 }
         };
         let equation =
             |&row: &usize| free.iter().map(|&column| cell(row, column)).chain([self.descent[row]]).collect();
-        let mut rows: Vec<Vec<f64>> = free.iter().map(equation).collect();
-        for pivot in 0..free.len() {
-            let leading = rows[pivot].clone();
-            for (_, row) in rows.iter_mut().enumerate().filter(|(index, _)| *index != pivot) {
-                let factor = row[pivot] / leading[pivot];
-                row.iter_mut().zip(&leading).for_each(|(cell, above)| *cell -= factor * above);
-            }
-        }
-        rows.iter().enumerate().map(|(index, row)| row[free.len()] / row[index]).collect()
+        eluate_numeric::solve_normal_equations(free.iter().map(equation).collect())
     }
 }

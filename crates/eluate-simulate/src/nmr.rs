@@ -15,6 +15,9 @@ const STEP_PPM: f64 = 12.0 / POINTS as f64;
 const NOISE: f64 = 600.0;
 /// A line is drawn this many points to each side, where it has long sunk into the noise.
 const REACH: usize = 4000;
+/// The usual size of each part of a bad baseline, and the length of its wave.
+const BASELINE: f64 = 50.0 * NOISE;
+const WAVE_PPM: f64 = 7.0;
 const POOL_EVERY: usize = 6;
 
 /// A shift in ppm, a number of protons, a number of lines and their distance in Hz.
@@ -47,6 +50,7 @@ const COMPOUNDS: &[(&str, f64, f64, &[Signal])] = &[
 pub struct NmrStudy {
     samples: Vec<Sample>,
     seed: u64,
+    has_bad_baselines: bool,
 }
 
 impl NmrStudy {
@@ -62,7 +66,13 @@ impl NmrStudy {
             sample.acquired = start.map(|start| start + Duration::from_secs(900 * index as u64));
             sample
         };
-        Self { samples: (0..spectra).map(sample).collect(), seed }
+        Self { samples: (0..spectra).map(sample).collect(), seed, has_bad_baselines: false }
+    }
+
+    /// The same study with a sunken, rolling baseline under each spectrum, and the water out of phase.
+    #[must_use]
+    pub fn with_bad_baselines(self) -> Self {
+        Self { has_bad_baselines: true, ..self }
     }
 
     /// The samples, in the order of acquisition.
@@ -72,6 +82,15 @@ impl NmrStudy {
 
     /// The spectrum of the sample at that position.
     pub fn spectrum(&self, index: usize) -> Result<NmrSpectrum> {
+        NmrSpectrum::new(HIGHEST_PPM, STEP_PPM, MHZ, self.acquire(index).0)
+    }
+
+    /// The true concentration of each compound in that sample, in mM. TSP has 0.5.
+    pub fn concentrations(&self, index: usize) -> Vec<(&'static str, f64)> {
+        self.acquire(index).1
+    }
+
+    fn acquire(&self, index: usize) -> (Vec<f64>, Vec<(&'static str, f64)>) {
         let mut random = Random::new(self.seed, index as u64);
         let class = self.samples.get(index).and_then(|sample| sample.class.as_deref());
         let (spread, effect) = match class {
@@ -92,8 +111,10 @@ impl NmrStudy {
         };
         add(0.0, 9.0 * 0.5, width_hz);
         add(4.8, if index == 4 { 900.0 } else { 6.0 }, 12.0);
+        let mut amounts = Vec::new();
         for &(name, usual, in_cases, signals) in COMPOUNDS {
             let amount = usual * dilution * random.factor(spread) * in_cases.powf(effect);
+            amounts.push((name, amount));
             let moved = if name == "citrate" { random.normal(spread / 80.0) } else { 0.0 };
             for &(ppm, protons, lines, coupling) in signals {
                 // A row of Pascal's triangle.
@@ -105,7 +126,16 @@ impl NmrStudy {
                 }
             }
         }
-        NmrSpectrum::new(HIGHEST_PPM, STEP_PPM, MHZ, values)
+        if self.has_bad_baselines {
+            let [sunken, wave, water] = [(); 3].map(|()| random.between(0.5, 1.5) * BASELINE);
+            let phase = random.between(0.0, 2.0 * PI);
+            for (point, value) in values.iter_mut().enumerate() {
+                let ppm = HIGHEST_PPM - point as f64 * STEP_PPM - offset;
+                let dispersion = (4.8 - ppm) / ((4.8 - ppm).powi(2) + 1e-4);
+                *value += wave * (2.0 * PI * ppm / WAVE_PPM + phase).sin() + water * dispersion - sunken;
+            }
+        }
+        (values, amounts)
     }
 
     /// Writes a Bruker experiment for each sample, and `samples.csv`.

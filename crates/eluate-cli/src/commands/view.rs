@@ -8,7 +8,7 @@ use super::report::write_page;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// One raw run, or a list of GC-MS peaks
+    /// One raw run, the folder of an NMR experiment, or a list of GC-MS peaks
     file: PathBuf,
     /// The page to write
     #[arg(short, long, value_name = "PAGE")]

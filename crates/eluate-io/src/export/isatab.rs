@@ -314,7 +314,7 @@ fn assignments(data: &Dataset, species: &str, is_nmr: bool) -> String {
             "modifications" => feature.get("adduct"),
             "charge" => feature.get("charge"),
             "retention_time" => feature.rt.map(|seconds| seconds / 60.0).into(),
-            "chemical_shift" => feature.get("ppm"),
+            "chemical_shift" => feature.get("ppm").number().or(feature.get("ppm_centre").number()).into(),
             "species" => species.into(),
             "reliability" => is_named.then_some("putative").into(),
             "search_engine" => is_named.then_some("eluate").into(),

@@ -11,6 +11,8 @@ use crate::names;
 
 /// Facts by which a sheet about specimens or subjects is joined, as keys.
 const LINKS: &[&str] = &["sampleid", "samplingid", "subjectid", "subject"];
+const NAME_EXPERIMENTS: &str =
+    "where a folder holds several spectra, add the experiment's number, as in urine7/10";
 
 /// Sample sheets, in the order in which they were given. Where two differ, the later one wins.
 ///
@@ -108,6 +110,12 @@ impl Sheets {
         }
         outcome.undescribed = (0..samples.len()).filter(|&at| has_list && !listed[at]).collect();
         outcome.unmatched.retain(|row| samples.iter().all(|sample| sample.name != row.name));
+        let crowded = crowded_folders(&outcome.unmatched, samples);
+        if !crowded.is_empty() {
+            let text =
+                format!("rows of the sheet name a folder of several spectra: {}", Note::list(&crowded));
+            outcome.notes.push(Note::warning(text).advise(NAME_EXPERIMENTS));
+        }
         let described =
             samples.iter_mut().zip(&listed).filter(|(_, listed)| **listed).map(|(sample, _)| sample);
         outcome.notes.extend(assume_types(described.collect()));
@@ -127,6 +135,16 @@ impl Sheets {
     }
 }
 
+/// The names of those `rows` that are the folder of several of the `samples`, and so say nothing of any.
+fn crowded_folders<'a>(rows: &'a [Sample], samples: &[Sample]) -> Vec<&'a str> {
+    let folders: Vec<&str> =
+        samples.iter().filter_map(|sample| names::experiment_folder(&sample.name)).collect();
+    let is_crowded = |name: &&str| {
+        folders.iter().filter(|folder| folder.eq_ignore_ascii_case(names::without_zip(name))).count() > 1
+    };
+    rows.iter().map(|row| &*row.name).filter(is_crowded).collect()
+}
+
 fn fact_by_key(facts: &Facts, wanted: &str) -> String {
     facts.iter().find(|(name, _)| key(name) == wanted).map(|(_, value)| value.to_string()).unwrap_or_default()
 }
@@ -144,7 +162,11 @@ impl Sheet {
             list(&self.rows),
             list(samples)
         );
-        self.blame(Error::input(cause).fix("name each sample as its file or its column is named"))
+        let fix = match crowded_folders(&self.rows, samples).is_empty() {
+            true => "name each sample as its file or its column is named",
+            false => NAME_EXPERIMENTS,
+        };
+        self.blame(Error::input(cause).fix(fix))
     }
 
     /// The row of each sample, by the names or else by a column of file names.

@@ -17,6 +17,9 @@ const WHOLE_POINTS: usize = 2500;
 const DETAIL_POINTS: usize = 300;
 /// How far each side of the calibrated signal is shown, in ppm.
 const CALIBRATION_REACH: f64 = 0.03;
+/// So many integrated regions are drawn, those with the highest signals, with so many ppm on each side.
+const MOST_REGIONS: usize = 30;
+const REGION_MARGIN: f64 = 0.03;
 const FLAGS: [(&str, &str); 4] = [
     ("calibration_fail", "calibration"),
     ("line_width_fail", "line width"),
@@ -47,7 +50,10 @@ pub(super) fn section(scope: &Scope) -> Section {
     let overlay =
         spectra.overlay("spectra-overlay", "Spectra as extracted", &data.kept_columns(), WHOLE_POINTS, None);
     section.figure(overlay.wide().read_as("Drag to zoom. The gaps are the excluded regions."));
-    section.figure(medians(scope));
+    match scope.data.table("regions") {
+        Some(_) => spectra.integrated(&mut section),
+        None => section.figure(medians(scope)),
+    }
     flagged(scope, &mut section);
     spectra.calibration(&mut section);
     let widths =
@@ -108,6 +114,39 @@ impl Spectra<'_> {
             .with(legend.into_iter().map(|(name, style)| Layer::legend_entry(Mark::Line, style, name)))
             .remark(thinning(passed.len(), MOST_SPECTRA, "spectra"))
             .remark(thinning(failed.len(), MOST_SPECTRA, "flagged spectra"))
+    }
+
+    fn integrated(&self, section: &mut Section) {
+        let scope = self.scope;
+        let mut shown: Vec<usize> = (0..scope.data.features().len()).collect();
+        shown.sort_by(|&a, &b| scope.of_feature(b, "snr").total_cmp(&scope.of_feature(a, "snr")));
+        let remark = match shown.len() > MOST_REGIONS {
+            true => format!("The {MOST_REGIONS} highest of {} regions are drawn.", shown.len()),
+            false => String::new(),
+        };
+        shown.truncate(MOST_REGIONS);
+        shown.sort_unstable();
+        let figure = |column: usize| {
+            let name = &scope.feature(column).id;
+            let [low, high] = ["ppm_low", "ppm_high"].map(|end| scope.of_feature(column, end));
+            let columns = self.columns(low - REGION_MARGIN, high + REGION_MARGIN);
+            let figure = self
+                .overlay(
+                    &format!("region-{}", column + 1),
+                    &format!("The region {name}"),
+                    &columns,
+                    DETAIL_POINTS,
+                    None,
+                )
+                .upright(Some(low), "")
+                .upright(Some(high), "")
+                .read_as(
+                    "The spectra as extracted. The signal should lie between the dashed lines in every one.",
+                )
+                .remark(&remark);
+            (name.clone(), figure)
+        };
+        section.choice("Region", shown.into_iter().map(figure));
     }
 
     fn calibration(&self, section: &mut Section) {

@@ -18,6 +18,7 @@ pub fn read_as_every_list(path: &Path) -> usize {
         eluate_io::read_library(path).is_ok(),
         eluate_io::read_peak_lists(&source).is_ok(),
         eluate_io::read_reference_ranges(&source).is_ok(),
+        eluate_io::read_regions(&source).is_ok(),
         eluate_io::read_targeted_method(&source).is_ok(),
         eluate_io::read_targets(&source).is_ok(),
         FileList::read(&source).is_ok(),
