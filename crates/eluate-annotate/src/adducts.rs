@@ -1,5 +1,7 @@
 //! Finds the envelopes that are different ions of one molecule.
 
+use std::cmp::Reverse;
+
 use eluate_compounds::Adduct;
 use eluate_core::Polarity;
 use rayon::prelude::*;
@@ -27,20 +29,43 @@ pub(crate) fn adducts_of(polarity: Polarity) -> &'static [Adduct] {
     }
 }
 
+/// Whether two envelopes can be those ions of one molecule, by the halogens that they show.
+fn halogens_agree(ions: [(&Envelope, &Adduct); 2]) -> bool {
+    let is_chloride = |adduct: &Adduct| adduct.name() == "[M+Cl]-";
+    match ions.map(|(envelope, adduct)| (envelope.has_halogen, is_chloride(adduct))) {
+        [(Some(false), true), _] | [_, (Some(false), true)] => false,
+        [(Some(one), false), (Some(other), false)] => one == other,
+        _ => true,
+    }
+}
+
+impl Molecule {
+    /// An ammonium adduct and a loss of ammonia look alike. What takes up ammonium takes up sodium too, which
+    /// then decides by the count of ions; without that, the loss is the likelier.
+    fn has_ammonium(&self) -> bool {
+        self.ions.iter().any(|ion| ion.1.name() == "[M+NH4]+")
+    }
+}
+
 /// The molecules that explain the most ions choose first; of equal ones, that with the strongest main ion.
-pub(crate) fn molecules(ions: &Ions, envelopes: &[Envelope]) -> Vec<Molecule> {
+/// The ions that are `withheld` are not looked for.
+pub(crate) fn molecules(ions: Ions, envelopes: &[Envelope], withheld: &[Adduct]) -> Vec<Molecule> {
     let mut envelope_of = vec![None; ions.all.len()];
     envelopes.iter().enumerate().for_each(|(at, envelope)| envelope_of[envelope.head()] = Some(at));
     // A multiple charge needs the spacing of the isotopes as its evidence.
-    let fits =
-        |envelope: usize, adduct: &Adduct| envelopes[envelope].charge.unwrap_or(1) == adduct.charge().abs();
+    let fits = |envelope: usize, adduct: &Adduct| {
+        envelopes[envelope].charge.unwrap_or(1) == adduct.charge().abs() && !withheld.contains(adduct)
+    };
     let propose = |(at, envelope): (usize, &Envelope)| {
         let (head, adducts) = (envelope.head(), adducts_of(ions.all[envelope.head()].polarity));
         let anchors = adducts.iter().enumerate().take(ANCHORS).filter(|(_, anchor)| fits(at, anchor));
         let molecule = |(rank, anchor): (usize, &Adduct)| {
             let mass = anchor.mass(ions.all[head].mz);
             let partner = |adduct: &Adduct| {
-                let wanted = |other: usize| envelope_of[other].is_some_and(|envelope| fits(envelope, adduct));
+                let is_it = |other: usize| {
+                    fits(other, adduct) && halogens_agree([(envelope, anchor), (&envelopes[other], adduct)])
+                };
+                let wanted = |other: usize| envelope_of[other].is_some_and(is_it);
                 Some((envelope_of[ions.partner(head, (adduct.mz(mass), adduct.mz(mass)), wanted)?]?, *adduct))
             };
             let others = adducts.iter().filter(|adduct| *adduct != anchor).filter_map(partner);
@@ -58,9 +83,9 @@ pub(crate) fn molecules(ions: &Ions, envelopes: &[Envelope]) -> Vec<Molecule> {
     let mut proposals: Vec<(usize, Molecule)> =
         envelopes.par_iter().enumerate().flat_map_iter(propose).collect();
     let level = |molecule: &Molecule| ions.all[envelopes[molecule.ions[0].0].head()].level;
-    proposals.sort_by(|a, b| {
-        b.1.ions.len().cmp(&a.1.ions.len()).then(a.0.cmp(&b.0)).then(level(&b.1).total_cmp(&level(&a.1)))
-    });
+    let order =
+        |(rank, molecule): &(usize, Molecule)| (Reverse(molecule.ions.len()), *rank, molecule.has_ammonium());
+    proposals.sort_by(|a, b| order(a).cmp(&order(b)).then(level(&b.1).total_cmp(&level(&a.1))));
 
     let (mut owner, mut accepted) = (vec![None::<usize>; envelopes.len()], Vec::<Molecule>::new());
     for (rank, mut molecule) in proposals {

@@ -7,6 +7,8 @@ use eluate_core::{Dataset, Result, Table, spectrum_to_text};
 pub(crate) struct Candidate<'a> {
     pub reference: &'a Reference,
     pub adduct: Option<&'a str>,
+    /// Whether nothing but its mass speaks for an ion other than the main one.
+    pub is_rare_ion: bool,
     pub expected_mz: f64,
     pub mz_error_ppm: f64,
     pub rt_error: f64,
@@ -15,6 +17,8 @@ pub(crate) struct Candidate<'a> {
     pub similarity: Option<Similarity>,
     /// From 0 to 1. Scores of spectra and of masses alone are not comparable.
     pub score: f64,
+    /// For a spectrum, the share of chance hits among the best candidates that score as well.
+    pub q_value: f64,
 }
 
 impl<'a> Candidate<'a> {
@@ -23,6 +27,7 @@ impl<'a> Candidate<'a> {
         Self {
             reference,
             adduct: reference.adduct.as_deref(),
+            is_rare_ion: false,
             expected_mz: nan,
             mz_error_ppm: nan,
             rt_error: nan,
@@ -30,6 +35,7 @@ impl<'a> Candidate<'a> {
             isotope_fit: nan,
             similarity: None,
             score: 0.0,
+            q_value: nan,
         }
     }
 
@@ -86,7 +92,8 @@ pub(crate) fn store(data: &mut Dataset, found: &[Vec<Candidate>]) -> Result<()> 
         .with_numbers("isotope_fit", each().map(|candidate| candidate.isotope_fit))?
         .with_numbers("cosine", spectral(|found| found.cosine))?
         .with_numbers("entropy", spectral(|found| found.entropy))?
-        .with_numbers("shared_ions", spectral(|found| found.shared as f64))?;
+        .with_numbers("shared_ions", spectral(|found| found.shared as f64))?
+        .with_numbers("q_value", each().map(|candidate| candidate.q_value))?;
     let mirrored = || rows().filter(|row| row.1 == 1 && row.2.similarity.is_some());
     let spectra = Table::stored()
         .with_text("feature", mirrored().map(|row| &*row.0.id))?
@@ -103,5 +110,9 @@ pub(crate) fn store(data: &mut Dataset, found: &[Vec<Candidate>]) -> Result<()> 
         found.iter().map(|own| own.first().map(|best| best.summary(own.len() - 1))),
     );
     data.set_feature_metric("candidate_score", found.iter().map(|own| own.first().map(|best| best.score)));
+    data.set_feature_metric(
+        "candidate_q_value",
+        found.iter().map(|own| own.first().map(|best| best.q_value).filter(|q| q.is_finite())),
+    );
     Ok(())
 }

@@ -3,9 +3,12 @@
 use eluate_core::{Dataset, Error, Note, Polarity, Result, spectrum_to_text};
 use serde::{Deserialize, Serialize};
 
-use crate::adducts::{Molecule, molecules};
-use crate::ions::Ions;
-use crate::isotopes::{Envelope, envelopes};
+use crate::accuracy::{da_for, window_for_differences};
+use crate::adducts::Molecule;
+use crate::decoys;
+use crate::ions::{Ion, Ions};
+use crate::isotopes::{Envelope, Member};
+use crate::trial::Trial;
 
 /// Settings for [`group`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -26,6 +29,8 @@ pub struct Grouping {
     pub collapse: bool,
     /// The least height, in units of the noise, of a peak that is strong enough to be fragmented.
     pub min_snr_for_msn: f64,
+    /// A kind of label is withheld if decoys show more than this share of it to be false.
+    pub max_false_share: f64,
 }
 
 impl Default for Grouping {
@@ -38,6 +43,7 @@ impl Default for Grouping {
             polarity: None,
             collapse: false,
             min_snr_for_msn: 50.0,
+            max_false_share: 0.5,
         }
     }
 }
@@ -51,20 +57,30 @@ impl Grouping {
         {
             return Err(Error::setting("rt_window must be positive, and min_correlation from -1 to 1"));
         }
-        Ok(())
+        decoys::check_share("max_false_share", self.max_false_share)
+    }
+
+    /// Sets `ppm` and `da` from how well the study's 13C isotopologues keep their spacing.
+    /// If too few show it, they stay as they are and the answer is `false`.
+    pub fn follow_mass_accuracy(&mut self, data: &Dataset) -> Result<bool> {
+        let all = Ion::all_of(data, self);
+        let measured = window_for_differences(data, Ions::among(&all, data, self)?);
+        Ok(measured.map(|ppm| (self.ppm, self.da) = (ppm, da_for(ppm))).is_some())
     }
 }
 
-/// Sets each feature's `compound_group`, and where the data show them its `isotope`, `charge`, `adduct` and
-/// `neutral_mass`. Features whose raw data were seen also get `fit_for_identification`.
+/// Sets each feature's `compound_group`, and where the data show them its `isotope`, `charge`, `adduct`,
+/// `isotope_elements` and `neutral_mass`. Each kind of label is tested against decoys. Features whose raw data were seen also get `fit_for_identification`.
 pub fn group(data: &mut Dataset, settings: &Grouping) -> Result<()> {
     settings.check()?;
-    let ions = Ions::of(data, settings)?;
+    let all = Ion::all_of(data, settings);
+    let ions = Ions::among(&all, data, settings)?;
     if ions.all.is_empty() {
         return Err(Error::lacking("no feature has an m/z").fix("give the features an `mz` column"));
     }
-    let envelopes = envelopes(&ions);
-    let molecules = molecules(&ions, &envelopes);
+    let mut trial = Trial::new(ions, settings.max_false_share);
+    let envelopes = trial.envelopes();
+    let molecules = trial.molecules(&envelopes);
     let mut molecule_of = vec![None; envelopes.len()];
     molecules
         .iter()
@@ -96,10 +112,15 @@ pub fn group(data: &mut Dataset, settings: &Grouping) -> Result<()> {
         let note = Note::info("the polarity is not known, so only isotopologues are grouped");
         data.note(note.advise("give it with --set group.polarity=positive or negative"));
     }
-    data.set_result(
-        "grouping",
-        serde_json::json!({ "compounds": count, "with_neutral_mass": molecules.len() }),
-    );
+    let labels = decoys::report(data, &trial.tallies, "to see them, give --set group.max_false_share=1");
+    let result = serde_json::json!({
+        "compounds": count,
+        "with_neutral_mass": molecules.len(),
+        "ppm": ions.tolerance.ppm(),
+        "da": ions.tolerance.da(),
+        "labels": labels,
+    });
+    data.set_result("grouping", result);
     Ok(())
 }
 
@@ -115,14 +136,15 @@ fn describe(
     let head = &ions.all[envelope.head()];
     let sign = if head.polarity == Polarity::Negative { -1 } else { 1 };
     let charge = adduct.map(|adduct| adduct.charge()).or(envelope.charge.map(|charge| sign * charge));
-    for &(ion, neutrons) in &envelope.members {
+    for &Member { ion, neutrons, .. } in &envelope.members {
         let feature = &mut data.features_mut()[ions.all[ion].column];
-        let has_envelope = eluate_core::spectrum_from_text(&feature.get("isotope_pattern").to_string())
-            .is_some_and(|points| points.len() > 1);
+        let seen_in_scans = eluate_core::spectrum_from_text(&feature.get("isotope_pattern").to_string())
+            .map_or(0, |points| points.len());
         let is_strong = feature.metrics.number("snr").map(|snr| snr >= settings.min_snr_for_msn);
         let metrics = &mut feature.metrics;
         metrics.set("compound_group", format!("C{number:05}"));
         metrics.set("isotope", neutrons);
+        metrics.set("isotope_elements", envelope.elements.as_deref());
         metrics.set("charge", charge.map(f64::from));
         metrics.set("adduct", adduct.map(|adduct| adduct.name()));
         metrics.set("neutral_mass", molecule.map(|(molecule, _)| molecule.mass));
@@ -130,21 +152,21 @@ fn describe(
         if let Some(is_strong) = is_strong {
             metrics.set(
                 "fit_for_identification",
-                is_strong && neutrons == 0 && (has_envelope || envelope.members.len() > 1),
+                is_strong && neutrons == 0 && seen_in_scans.max(envelope.length()) > 1,
             );
         }
-        if neutrons == 0 && envelope.members.len() > 1 && !has_envelope {
-            let points = envelope
-                .members
-                .iter()
-                .map(|member| (ions.all[member.0].mz, 100.0 * ions.all[member.0].level / head.level));
+        if neutrons == 0 && envelope.length() > seen_in_scans.max(1) {
+            let mut members: Vec<&Ion> =
+                envelope.members.iter().map(|member| &ions.all[member.ion]).collect();
+            members.sort_by(|a, b| a.mz.total_cmp(&b.mz));
+            let points = members.iter().map(|member| (member.mz, 100.0 * member.level / head.level));
             feature.facts.set("isotope_pattern", spectrum_to_text(points));
         }
     }
 }
 
-fn collapse<'a>(data: &mut Dataset, ions: &Ions, members: impl Iterator<Item = &'a (usize, usize)>) {
-    let mut kept: Vec<_> = members.map(|&(ion, neutrons)| (&ions.all[ion], neutrons)).collect();
+fn collapse<'a>(data: &mut Dataset, ions: &Ions, members: impl Iterator<Item = &'a Member>) {
+    let mut kept: Vec<_> = members.map(|member| (&ions.all[member.ion], member.neutrons)).collect();
     kept.retain(|(ion, _)| data.features()[ion.column].is_included());
     kept.sort_by(|a, b| a.1.cmp(&b.1).then(b.0.level.total_cmp(&a.0.level)));
     let Some(((main, _), others)) = kept.split_first() else { return };

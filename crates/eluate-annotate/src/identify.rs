@@ -1,16 +1,19 @@
 //! Matches features to a list of compounds and to spectral libraries.
 
-use eluate_compounds::{Adduct, Reference, Similarity};
-use eluate_core::{
-    Dataset, Error, Feature, MzTolerance, Note, Platform, Polarity, Result, spectrum_from_text,
-};
-use rayon::prelude::*;
+mod agreement;
+mod by_mass;
+mod by_spectrum;
+mod expected;
+
+use eluate_compounds::Reference;
+use eluate_core::{Dataset, Error, Feature, MzTolerance, Note, Platform, Polarity, Result};
 use serde::{Deserialize, Serialize};
 
-use crate::adducts::adducts_of;
+use crate::accuracy::{da_for, tolerance_for, window_for_masses};
 use crate::candidates::{Candidate, store};
-use crate::ions::{polarity_of, tolerance_for};
-use crate::monitored::Monitored;
+use crate::decoys;
+use by_spectrum::Library;
+use expected::{Catalogue, Expected};
 
 /// Settings for [`identify`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -35,6 +38,10 @@ pub struct Identification {
     pub max_candidates: usize,
     /// The polarity of the features that state none.
     pub polarity: Option<Polarity>,
+    /// The highest q-value of a library's candidate. It sets the score that is needed, beyond `min_score`.
+    pub max_q: f64,
+    /// A kind of match to the list is withheld if decoys show more than this share of it to be false.
+    pub max_false_share: f64,
 }
 
 impl Default for Identification {
@@ -46,9 +53,11 @@ impl Default for Identification {
             ri_window: 30.0,
             fragment_da: None,
             min_score: 0.6,
-            min_shared: 2,
+            min_shared: 1,
             max_candidates: 5,
             polarity: None,
+            max_q: 0.05,
+            max_false_share: 0.5,
         }
     }
 }
@@ -65,31 +74,56 @@ impl Identification {
                 "the windows and max_candidates must be positive, and min_score from 0 to 1",
             ));
         }
-        Ok(())
+        decoys::check_share("max_q", self.max_q)?;
+        decoys::check_share("max_false_share", self.max_false_share)
+    }
+
+    /// Sets `ppm` and `da` from how far the study's ions lie from small formulas and from `compounds`, with room
+    /// for masses that were typed there or in `library`. If too few ions show it, they stay as they are and the
+    /// answer is `false`.
+    pub fn follow_mass_accuracy(
+        &mut self,
+        data: &Dataset,
+        compounds: &[Reference],
+        library: &[Reference],
+    ) -> bool {
+        let (listed, precursors) = (Catalogue::of_list(compounds), Catalogue::of_library(library));
+        let mut usual: Vec<f64> = listed.ions.iter().filter(|ion| ion.is_usual).map(|ion| ion.mz).collect();
+        // Isomers are one piece of evidence.
+        usual.dedup();
+        let room = listed.typing_error().max(precursors.typing_error());
+        let measured = window_for_masses(data, self.polarity, &usual);
+        measured.map(|ppm| (self.ppm, self.da) = (ppm, da_for(ppm + room / da_for(1.0)))).is_some()
     }
 }
 
-/// An ion that a reference would give.
-struct Expected<'a> {
-    mz: f64,
-    reference: &'a Reference,
-    adduct: Option<Adduct>,
-    is_positive: Option<bool>,
-}
-
+/// What all searches share.
+#[derive(Clone, Copy)]
 struct Search<'a> {
     settings: &'a Identification,
     tolerance: MzTolerance,
-    /// Each in order of m/z.
-    listed: Vec<Expected<'a>>,
-    precursors: Vec<Expected<'a>>,
-    /// For GC-MS, whose spectra have no precursor.
-    whole_spectra: Option<Vec<&'a Reference>>,
+}
+
+impl Search<'_> {
+    /// The ions of `catalogue` at the feature's m/z, or `shift` above it, that have its polarity.
+    fn near<'c, 'r>(
+        self,
+        catalogue: &'c Catalogue<'r>,
+        feature: &Feature,
+        shift: f64,
+        window: Option<f64>,
+    ) -> impl Iterator<Item = &'c Expected<'r>> + use<'c, 'r> {
+        let is_monoisotopic = feature.metrics.number("isotope").is_none_or(|neutrons| neutrons == 0.0);
+        let mz = feature.mz.filter(|_| is_monoisotopic).unwrap_or(f64::NAN);
+        let polarity = crate::ions::polarity_of(feature, self.settings.polarity);
+        catalogue.within(mz + shift, self.tolerance.at(mz).max(window.unwrap_or(0.0)), polarity)
+    }
 }
 
 /// Finds candidates for each feature among `compounds`, by mass and time, and in `library`, by spectrum.
 ///
 /// They are stored in the table `candidates`, and the best with its evidence in the metric `candidate`.
+/// What does not beat its decoys is withheld. Where a candidate refutes a feature's `adduct`, that is removed.
 pub fn identify(
     data: &mut Dataset,
     compounds: &[Reference],
@@ -97,21 +131,16 @@ pub fn identify(
     settings: &Identification,
 ) -> Result<()> {
     settings.check()?;
-    let is_gc = data.platform() == Platform::Gcms;
-
-    let mut listed: Vec<Expected> = compounds.iter().flat_map(ions_of).collect();
-    let mut precursors: Vec<Expected> = library.iter().filter_map(as_given).collect();
-    [&mut listed, &mut precursors].into_iter().for_each(|ions| ions.sort_by(|a, b| a.mz.total_cmp(&b.mz)));
-    let whole_spectra =
-        is_gc.then(|| library.iter().filter(|entry| entry.mz.is_none() || entry.may_be_ei).collect());
-    let search = Search {
-        settings,
-        tolerance: tolerance_for(data, settings.ppm, settings.da)?,
-        listed,
-        precursors,
-        whole_spectra,
-    };
-    let found: Vec<_> = data.features().par_iter().map(|feature| search.candidates(feature)).collect();
+    let search = Search { settings, tolerance: tolerance_for(data, settings.ppm, settings.da)? };
+    let (listed, spectra) = (Catalogue::of_list(compounds), Library::of(library, data.platform()));
+    let (by_mass, mut tallies) = by_mass::search(search, data.features(), &listed);
+    let mut by_spectrum = by_spectrum::search(search, data.features(), &spectra);
+    tallies.append(&mut by_spectrum.tallies);
+    let both = by_spectrum.found.into_iter().zip(by_mass);
+    let mut found: Vec<_> =
+        both.map(|(spectral, listed)| ranked(spectral.into_iter().chain(listed).collect())).collect();
+    agreement::reconcile(data, &mut found);
+    found.iter_mut().for_each(|own| own.truncate(settings.max_candidates));
     store(data, &found)?;
 
     let matched = found.iter().filter(|own| !own.is_empty()).count();
@@ -119,6 +148,40 @@ pub fn identify(
         "{matched} of {} features have a candidate; see candidates.csv",
         found.len()
     )));
+    let advice =
+        "to see them, give --set identify.max_q=1 for spectra, or identify.max_false_share=1 for a list";
+    let result = serde_json::json!({
+        "ppm": search.tolerance.ppm(),
+        "da": search.tolerance.da(),
+        "least_score": by_spectrum.least_score,
+        "labels": decoys::report(data, &tallies, advice),
+    });
+    data.set_result("identification", result);
+    check_list(data, compounds);
+    if !library.is_empty() {
+        check_library(data, library.len(), spectra.usable());
+    }
+    Ok(())
+}
+
+/// Spectra come before masses, and each by its score.
+fn ranked(mut found: Vec<Candidate>) -> Vec<Candidate> {
+    found.sort_by(|a, b| {
+        b.similarity.is_some().cmp(&a.similarity.is_some()).then(b.score.total_cmp(&a.score))
+    });
+    // A library has one compound at many energies; the best stands for all.
+    let mut seen = std::collections::HashSet::new();
+    found.retain(|candidate| seen.insert((&candidate.reference.name, candidate.similarity.is_some())));
+    found
+}
+
+fn check_list(data: &mut Dataset, compounds: &[Reference]) {
+    let indefinite = compounds.iter().filter(|compound| compound.formula.is_none() && compound.mz.is_none());
+    let names: Vec<&str> = indefinite.map(|compound| &*compound.name).collect();
+    if !names.is_empty() {
+        let text = format!("not looked for, as their formulas give no one mass: {}", Note::list(&names));
+        data.note(Note::warning(text).advise("give each an m/z, or a formula without R, X or n"));
+    }
     let (listed, measured) =
         (compounds.iter().map(|compound| compound.rt), data.features().iter().map(|feature| feature.rt));
     let last = listed.flatten().reduce(f64::max).zip(measured.flatten().reduce(f64::max));
@@ -127,22 +190,21 @@ pub fn identify(
             Note::warning("the times in the list of compounds were read as seconds, but look like minutes");
         data.note(note.advise("if they are, head their column `rt (min)`"));
     }
-    let passed = library.len() - search.whole_spectra.as_ref().map_or(search.precursors.len(), Vec::len);
-    if (1..library.len()).contains(&passed) {
+}
+
+fn check_library(data: &mut Dataset, entries: usize, usable: usize) {
+    let is_gc = data.platform() == Platform::Gcms;
+    if (1..entries).contains(&usable) {
         let why = if is_gc { "are MS2 spectra" } else { "have no precursor m/z" };
-        data.note(Note::info(format!(
-            "{passed} of {} library entries {why}, and were passed over",
-            library.len()
-        )));
+        let passed = entries - usable;
+        data.note(Note::info(format!("{passed} of {entries} library entries {why}, and were passed over")));
     }
-    if !library.is_empty() && data.features().iter().all(|feature| feature.get("spectrum").is_missing()) {
+    if data.features().iter().all(|feature| feature.get("spectrum").is_missing()) {
         data.note(
             Note::warning("no feature has a spectrum to look up in the library")
                 .advise("include runs with MS2 scans"),
         );
-    } else if !library.is_empty()
-        && search.whole_spectra.as_ref().map_or(search.precursors.len(), Vec::len) == 0
-    {
+    } else if usable == 0 {
         let text = if is_gc {
             "the library holds only MS2 spectra"
         } else {
@@ -150,170 +212,4 @@ pub fn identify(
         };
         data.note(Note::warning(text).advise("use EI spectra for GC-MS, and MS2 spectra for LC-MS"));
     }
-    Ok(())
-}
-
-fn as_given(reference: &Reference) -> Option<Expected<'_>> {
-    Some(Expected { mz: reference.mz?, reference, adduct: None, is_positive: reference.is_positive })
-}
-
-/// The m/z that the list gives, or else each adduct of its formula.
-fn ions_of(reference: &Reference) -> Vec<Expected<'_>> {
-    let named = reference.adduct.as_deref().and_then(Adduct::named);
-    let sign = |adduct: Option<Adduct>| adduct.map(|adduct| adduct.charge() > 0).or(reference.is_positive);
-    if let Some(mz) = reference.mz {
-        return vec![Expected { mz, reference, adduct: named, is_positive: sign(named) }];
-    }
-    let Some(mass) = reference.formula.as_ref().map(|formula| formula.monoisotopic_mass()) else {
-        return Vec::new();
-    };
-    let all = Adduct::POSITIVE
-        .iter()
-        .chain(Adduct::NEGATIVE)
-        .filter(|adduct| named.is_none_or(|only| only == **adduct));
-    all.map(|&adduct| Expected {
-        mz: adduct.mz(mass),
-        reference,
-        adduct: Some(adduct),
-        is_positive: sign(Some(adduct)),
-    })
-    .collect()
-}
-
-impl<'a> Search<'a> {
-    fn candidates(&self, feature: &Feature) -> Vec<Candidate<'a>> {
-        if feature.metrics.number("isotope").is_some_and(|neutrons| neutrons > 0.0) {
-            return Vec::new();
-        }
-        let mut found: Vec<_> = self
-            .near(&self.listed, feature)
-            .filter_map(|(ion, candidate)| self.by_mass(feature, ion, candidate))
-            .collect();
-        let spectrum = spectrum_from_text(&feature.get("spectrum").to_string()).unwrap_or_default();
-        let entries: Vec<Candidate> = match &self.whole_spectra {
-            Some(entries) => entries.iter().filter_map(|entry| self.within_index(feature, entry)).collect(),
-            None => self.near(&self.precursors, feature).map(|near| near.1).collect(),
-        };
-        let monitored = Monitored::of(feature);
-        found.extend(
-            entries.into_iter().filter_map(|entry| self.by_spectrum(&spectrum, monitored.as_ref(), entry)),
-        );
-        found.sort_by(|a, b| {
-            b.similarity.is_some().cmp(&a.similarity.is_some()).then(b.score.total_cmp(&a.score))
-        });
-        // A library has one compound at many energies; the best stands for all.
-        let mut seen = std::collections::HashSet::new();
-        found.retain(|candidate| seen.insert((&candidate.reference.name, candidate.similarity.is_some())));
-        found.truncate(self.settings.max_candidates);
-        found
-    }
-
-    fn near<'s>(
-        &'s self,
-        ions: &'s [Expected<'a>],
-        feature: &Feature,
-    ) -> impl Iterator<Item = (&'s Expected<'a>, Candidate<'a>)> {
-        let (mz, polarity) = (feature.mz.unwrap_or(f64::NAN), polarity_of(feature, self.settings.polarity));
-        let window = self.tolerance.at(mz);
-        let near = ions[ions.partition_point(|ion| ion.mz < mz - window)..]
-            .iter()
-            .take_while(move |ion| ion.mz <= mz + window);
-        near.filter(move |ion| {
-            polarity == Polarity::Unknown
-                || ion.is_positive.is_none_or(|is| is == (polarity == Polarity::Positive))
-        })
-        .map(move |ion| {
-            (
-                ion,
-                Candidate {
-                    expected_mz: ion.mz,
-                    mz_error_ppm: 1e6 * (mz / ion.mz - 1.0),
-                    ..Candidate::of(ion.reference)
-                },
-            )
-        })
-    }
-
-    /// The score is the product of how well the mass, the time and the isotopes fit, lowered for a rare ion.
-    fn by_mass(
-        &self,
-        feature: &Feature,
-        ion: &Expected<'a>,
-        mut candidate: Candidate<'a>,
-    ) -> Option<Candidate<'a>> {
-        candidate.rt_error =
-            feature.rt.zip(ion.reference.rt).map_or(f64::NAN, |(found, expected)| found - expected);
-        let charge = feature.metrics.number("charge").map(f64::abs);
-        let is_other_charge =
-            charge.zip(ion.adduct).is_some_and(|(charge, adduct)| charge != f64::from(adduct.charge().abs()));
-        if candidate.rt_error.abs() > self.settings.rt_window || is_other_charge {
-            return None;
-        }
-        candidate.adduct = ion.adduct.map(Adduct::name).or(candidate.adduct);
-        candidate.isotope_fit = isotope_fit(feature, ion).unwrap_or(f64::NAN);
-        let closeness = |error: f64, window: f64| 1.0 - 0.5 * (error / window).powi(2);
-        let is_main = |adduct: Adduct| {
-            [Polarity::Positive, Polarity::Negative].iter().any(|&polarity| adducts_of(polarity)[0] == adduct)
-        };
-        let is_expected = ion
-            .adduct
-            .is_none_or(|adduct| is_main(adduct) || feature.get("adduct").to_string() == adduct.name());
-        let factors = [
-            closeness(candidate.mz_error_ppm * ion.mz / 1e6, self.tolerance.at(ion.mz)),
-            closeness(candidate.rt_error, self.settings.rt_window),
-            candidate.isotope_fit,
-            if is_expected { 1.0 } else { 0.7 },
-        ];
-        candidate.score = factors.into_iter().filter(|factor| factor.is_finite()).product();
-        Some(candidate)
-    }
-
-    fn within_index(&self, feature: &Feature, entry: &'a Reference) -> Option<Candidate<'a>> {
-        let ri_error =
-            feature.get("ri").number().zip(entry.ri).map_or(f64::NAN, |(found, expected)| found - expected);
-        (ri_error.is_nan() || ri_error.abs() <= self.settings.ri_window)
-            .then(|| Candidate { ri_error, ..Candidate::of(entry) })
-    }
-
-    fn by_spectrum(
-        &self,
-        spectrum: &[(f64, f64)],
-        monitored: Option<&Monitored>,
-        mut candidate: Candidate<'a>,
-    ) -> Option<Candidate<'a>> {
-        let window =
-            self.settings.fragment_da.unwrap_or(if self.whole_spectra.is_some() { 0.499 } else { 0.02 });
-        // The precursor is shared by all isomers, and ions outside the scanned range are no difference.
-        let known = &candidate.reference.spectrum[..];
-        let (known, min_shared) = match monitored {
-            Some(monitored) => (&monitored.part_of(known, window)?[..], 1),
-            None => (known, self.settings.min_shared.max(1)),
-        };
-        let (low, high) = match candidate.reference.mz.filter(|_| self.whole_spectra.is_none()) {
-            _ if monitored.is_some() => (0.0, f64::INFINITY),
-            Some(precursor) => (0.0, precursor - 1.6),
-            None => (spectrum.first()?.0.max(known.first()?.0).min(90.0) - window, f64::INFINITY),
-        };
-        let within = |points: &[(f64, f64)]| {
-            points.partition_point(|point| point.0 < low)
-                ..points.partition_point(|point| point.0 <= high.max(low))
-        };
-        let similarity = Similarity::of(&spectrum[within(spectrum)], &known[within(known)], window);
-        (candidate.score, candidate.similarity) =
-            (similarity.cosine.midpoint(similarity.entropy), Some(similarity));
-        (candidate.score >= self.settings.min_score && similarity.shared >= min_shared).then_some(candidate)
-    }
-}
-
-/// The share of the envelope that agrees with the formula's, over the isotopologues that were seen.
-fn isotope_fit(feature: &Feature, ion: &Expected) -> Option<f64> {
-    let seen =
-        spectrum_from_text(&feature.get("isotope_pattern").to_string()).filter(|points| points.len() > 1)?;
-    let (formula, adduct) = (ion.reference.formula.as_ref()?, ion.adduct.unwrap_or(Adduct::POSITIVE[0]));
-    let pattern = adduct.isotope_pattern(formula, 6);
-    let neutrons = |mz: f64| ((mz - seen[0].0) * f64::from(adduct.charge().abs())).round() as usize;
-    let expected: Vec<f64> =
-        seen.iter().map(|point| pattern.get(neutrons(point.0)).copied().unwrap_or(0.0)).collect();
-    let totals = [seen.iter().map(|point| point.1).sum::<f64>(), expected.iter().sum()];
-    Some(seen.iter().zip(&expected).map(|(point, share)| (point.1 / totals[0]).min(share / totals[1])).sum())
 }

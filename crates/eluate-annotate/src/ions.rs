@@ -4,6 +4,7 @@ use eluate_core::{Dataset, Feature, MzTolerance, Polarity};
 use eluate_numeric::{finite, median, pearson, std_dev, thinned};
 
 use crate::Grouping;
+use crate::accuracy::tolerance_for;
 
 /// With fewer samples in common, intensities are no evidence either way.
 const FEWEST_SAMPLES: usize = 5;
@@ -19,16 +20,21 @@ pub(crate) struct Ion {
     pub polarity: Polarity,
     /// Its median intensity.
     pub level: f64,
+    pub is_kept: bool,
     rt: Option<f64>,
     logs: Vec<f64>,
 }
 
-/// In order of m/z.
-pub(crate) struct Ions {
-    pub all: Vec<Ion>,
+/// The ions, and how partners are looked for among them.
+#[derive(Clone, Copy)]
+pub(crate) struct Ions<'a> {
+    /// In order of m/z.
+    pub all: &'a [Ion],
     pub tolerance: MzTolerance,
-    rt_window: f64,
-    min_correlation: f64,
+    /// What is added to every m/z that is looked for: 0, except in a decoy search.
+    pub shift: f64,
+    pub rt_window: f64,
+    pub min_correlation: f64,
 }
 
 /// A feature's polarity: its own, or else `assumed`.
@@ -39,14 +45,9 @@ pub(crate) fn polarity_of(feature: &Feature, assumed: Option<Polarity>) -> Polar
     }
 }
 
-/// `ppm` and `da`, or a tolerance that suits unit resolution if the features were extracted at that.
-pub(crate) fn tolerance_for(data: &Dataset, ppm: f64, da: f64) -> eluate_core::Result<MzTolerance> {
-    let extracted = data.history().first().and_then(|step| step.parameters["mz_da"].as_f64());
-    MzTolerance::new(ppm, extracted.filter(|&da| da > 0.05).map_or(da, |coarse| da.max(coarse / 2.0)))
-}
-
-impl Ions {
-    pub fn of(data: &Dataset, settings: &Grouping) -> eluate_core::Result<Self> {
+impl Ion {
+    /// The features that have an m/z and some intensity, in order of m/z.
+    pub fn all_of(data: &Dataset, settings: &Grouping) -> Vec<Self> {
         let rows = data.rows_where(|sample| !sample.is_blank() && !sample.is_dilution());
         let rows = thinned(&rows, MOST_SAMPLES);
         let ion = |(column, feature): (usize, &Feature)| {
@@ -57,43 +58,64 @@ impl Ions {
                 mz: feature.mz?,
                 polarity: polarity_of(feature, settings.polarity),
                 level,
+                is_kept: feature.is_included(),
                 rt: feature.rt,
                 logs,
             })
         };
         let mut all: Vec<Ion> = data.features().iter().enumerate().filter_map(ion).collect();
         all.sort_by(|a, b| a.mz.total_cmp(&b.mz));
+        all
+    }
+}
+
+impl<'a> Ions<'a> {
+    pub fn among(all: &'a [Ion], data: &Dataset, settings: &Grouping) -> eluate_core::Result<Self> {
         let width =
             median(&finite(data.features().iter().filter_map(|feature| feature.get("peak_width").number())));
         let rt_window = settings.rt_window.unwrap_or(if width > 0.0 { 0.4 * width } else { 2.0 });
         Ok(Self {
             all,
             tolerance: tolerance_for(data, settings.ppm, settings.da)?,
+            shift: 0.0,
             rt_window,
             min_correlation: settings.min_correlation,
         })
     }
 
-    /// Of the ions from `low` to `high` m/z that go with ion `with` and are `wanted`, the nearest in time.
+    /// The ions from `low` to `high` m/z that go with ion `with` and are `wanted`.
+    pub fn partners(
+        self,
+        with: usize,
+        (low, high): (f64, f64),
+        wanted: impl Fn(usize) -> bool,
+    ) -> impl Iterator<Item = usize> {
+        let (own, window) = (&self.all[with], self.tolerance.at(high));
+        let first = self.all.partition_point(|ion| ion.mz - self.shift < low - window);
+        (first..self.all.len())
+            .take_while(move |&other| self.all[other].mz - self.shift <= high + window)
+            .filter(move |&other| other != with && self.all[other].polarity == own.polarity)
+            .filter(move |&other| self.apart(with, other) <= self.rt_window)
+            .filter(move |&other| wanted(other) && self.vary_together(own, &self.all[other]))
+    }
+
+    /// Of the [`partners`](Self::partners), the nearest in time and mass.
     pub fn partner(
-        &self,
+        self,
         with: usize,
         (low, high): (f64, f64),
         wanted: impl Fn(usize) -> bool,
     ) -> Option<usize> {
-        let (own, window) = (&self.all[with], self.tolerance.at(high));
-        let first = self.all.partition_point(|ion| ion.mz < low - window);
-        let near = (first..self.all.len()).take_while(|&other| self.all[other].mz <= high + window);
-        let apart = |other: usize| own.rt.zip(self.all[other].rt).map_or(0.0, |(a, b)| (a - b).abs());
         let off = |other: usize| {
-            apart(other) / self.rt_window
-                + (low - self.all[other].mz).max(self.all[other].mz - high).max(0.0) / window
+            let mz = self.all[other].mz - self.shift;
+            self.apart(with, other) / self.rt_window
+                + (low - mz).max(mz - high).max(0.0) / self.tolerance.at(high)
         };
-        near.filter(|&other| {
-            other != with && self.all[other].polarity == own.polarity && apart(other) <= self.rt_window
-        })
-        .filter(|&other| wanted(other) && self.vary_together(own, &self.all[other]))
-        .min_by(|&a, &b| off(a).total_cmp(&off(b)))
+        self.partners(with, (low, high), wanted).min_by(|&a, &b| off(a).total_cmp(&off(b)))
+    }
+
+    fn apart(&self, one: usize, other: usize) -> f64 {
+        self.all[one].rt.zip(self.all[other].rt).map_or(0.0, |(a, b)| (a - b).abs())
     }
 
     fn vary_together(&self, one: &Ion, other: &Ion) -> bool {

@@ -15,13 +15,17 @@
 //! # Ok::<(), eluate_core::Error>(())
 //! ```
 
+mod accuracy;
 mod adducts;
 mod candidates;
+mod decoys;
 mod group;
+mod halogens;
 mod identify;
 mod ions;
 mod isotopes;
 mod monitored;
+mod trial;
 
 pub use group::{Grouping, group};
 pub use identify::{Identification, identify};

@@ -1,6 +1,7 @@
 //! The ions that a molecule commonly forms in electrospray.
 
 const PROTON: f64 = 1.007_276_467;
+const ELECTRON: f64 = 0.000_548_58;
 const SODIUM: f64 = 22.989_220_70;
 const POTASSIUM: f64 = 38.963_157_9;
 const WATER: f64 = 18.010_564_68;
@@ -39,6 +40,7 @@ impl Adduct {
         adduct("[M+2Na-H]+", 1.0, 2.0 * SODIUM - PROTON, 1, ""),
         adduct("[M+H-HCOOH]+", 1.0, PROTON - FORMIC_ACID, 1, ""),
         adduct("[M+H-2H2O]+", 1.0, PROTON - 2.0 * WATER, 1, ""),
+        adduct("[M+H-NH3-H2O]+", 1.0, PROTON - AMMONIA - WATER, 1, ""),
     ];
 
     /// The negative ions, the commonest first.
@@ -55,19 +57,23 @@ impl Adduct {
         adduct("[M-H-CO2]-", 1.0, -PROTON - CARBON_DIOXIDE, -1, ""),
     ];
 
-    /// The adduct of that name, in any letter case and with or without brackets, as in `M+Na`.
+    /// The ions of a compound that has a charge of its own, such as choline.
+    pub const INTRINSIC: &[Self] = &[
+        adduct("[M]+", 1.0, -ELECTRON, 1, ""),
+        adduct("[M]-", 1.0, ELECTRON, -1, ""),
+        adduct("[M]2+", 1.0, -2.0 * ELECTRON, 2, ""),
+    ];
+
+    /// The adduct of that name, in any letter case and with or without brackets, as in `M+Na` or `[M-H2O+H]+`.
     pub fn named(name: &str) -> Option<Self> {
-        let bare = |name: &str| {
-            let inner = name.trim().trim_start_matches('[');
-            inner
-                .split(']')
-                .next()
-                .unwrap_or(inner)
-                .trim_end_matches(['+', '-'])
-                .replace(' ', "")
-                .to_lowercase()
+        let name = name.replace(' ', "").to_lowercase();
+        let is_intrinsic = |ion: &&Self| {
+            ion.name.replace(['[', ']'], "").eq_ignore_ascii_case(&name.replace(['[', ']'], ""))
         };
-        Self::POSITIVE.iter().chain(Self::NEGATIVE).copied().find(|adduct| bare(adduct.name) == bare(name))
+        let wanted = terms(&name);
+        let mut adducts = Self::POSITIVE.iter().chain(Self::NEGATIVE);
+        let found = Self::INTRINSIC.iter().find(is_intrinsic);
+        found.or_else(|| adducts.find(|adduct| terms(&adduct.name.to_lowercase()) == wanted)).copied()
     }
 
     /// Its usual name, as in `[M+H]+`.
@@ -92,9 +98,26 @@ impl Adduct {
 
     /// The shares of this ion's first `length` isotopologues. Atoms that are lost or have one isotope are ignored.
     pub fn isotope_pattern(self, formula: &crate::Formula, length: usize) -> Vec<f64> {
-        let whole = formula.to_string().repeat(self.molecules as usize) + self.atoms;
-        whole.parse::<crate::Formula>().as_ref().unwrap_or(formula).isotope_pattern(length)
+        let mut whole: crate::Formula = self.atoms.parse().unwrap_or_default();
+        whole.add(formula, self.molecules as u32).map_or(formula, |()| &whole).isotope_pattern(length)
     }
+}
+
+/// What a name in lower case adds and takes away, in an order and spelling of its own.
+fn terms(name: &str) -> Vec<String> {
+    let inner =
+        name.trim_start_matches('[').split(']').next().unwrap_or_default().trim_end_matches(['+', '-']);
+    let marked = inner.replace('+', " +").replace('-', " -");
+    let spelt_out = marked.split(' ').map(|term| match term {
+        "+hcoo" | "+hco2" | "+cho2" => "+hcooh -h",
+        "+ch3coo" | "+oac" => "+ch3cooh -h",
+        "+fa" | "+ch2o2" | "+h2co2" => "+hcooh",
+        "+hac" | "+c2h4o2" => "+ch3cooh",
+        other => other,
+    });
+    let mut terms: Vec<String> = spelt_out.flat_map(|term| term.split(' ')).map(String::from).collect();
+    terms.sort();
+    terms
 }
 
 #[cfg(test)]
@@ -112,6 +135,11 @@ mod tests {
             ("[M-H]1-", 203.08260),
             ("[2M+H]+", 409.18703),
             ("[M+2H]2+", 103.05222),
+            ("[M-H2O+H]+", 187.08659),
+            ("[M+FA-H]-", 249.08808),
+            ("[M+CH3COOH-H]-", 263.10373),
+            ("[M]+", 204.08933),
+            ("M-", 204.09043),
         ] {
             let adduct = Adduct::named(name).unwrap();
             assert!((adduct.mz(formula.monoisotopic_mass()) - mz).abs() < 2e-5, "{name}");

@@ -10,7 +10,7 @@ pub struct Reference {
     pub name: String,
     /// Its accession in its library or database.
     pub id: Option<String>,
-    /// The formula of the neutral molecule.
+    /// The formula of the molecule, without what an adduct adds.
     pub formula: Option<Formula>,
     /// The m/z of its ion: the precursor, for a fragment spectrum.
     pub mz: Option<f64>,

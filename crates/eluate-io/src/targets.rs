@@ -1,6 +1,6 @@
 //! Lists of compounds to look for.
 
-use eluate_compounds::{Adduct, Reference};
+use eluate_compounds::{Adduct, Formula, Reference};
 use eluate_core::{Error, Result, Source, Target};
 
 use crate::grid::{self, Cell, Field, Grid, Notation};
@@ -58,8 +58,17 @@ fn compounds_header(grid: &Grid) -> Option<usize> {
 }
 
 /// Reads a list with the columns `name`, `formula` or `mz`, and optionally `rt` and `adduct`.
+///
+/// Of a hydrate or salt, the compound alone is kept. The formula of a class or polymer is left out.
 pub fn read_compounds(source: &Source) -> Result<Vec<Reference>> {
     grid::read(source, |grid| compounds_header(grid).is_some(), compounds)
+}
+
+/// Whether a formula stands for a class or a polymer, as `C3H5O2R` and `(C6H10O5)n` do in databases.
+fn is_of_a_class(formula: &str) -> bool {
+    let is_alone =
+        |(at, _): (usize, &str)| !formula[at + 1..].starts_with(|next: char| next.is_ascii_lowercase());
+    formula.match_indices(['R', 'X']).any(is_alone) || formula.contains(")n") || formula.contains("]n")
 }
 
 fn compounds(grid: &Grid) -> Result<Vec<Reference>> {
@@ -90,12 +99,17 @@ fn compounds(grid: &Grid) -> Result<Vec<Reference>> {
         let not_a_formula = |error: eluate_compounds::Error| {
             Error::input(error.cause).at(format!("row {}", name.row)).fix(error.fix)
         };
-        compound.formula = cell(&formulas).map(|text| text.parse().map_err(not_a_formula)).transpose()?;
+        let (of_class, definite): (Vec<_>, Vec<_>) =
+            cell(&formulas).into_iter().partition(|text| is_of_a_class(text));
+        compound.formula =
+            definite.first().map(|text| Formula::of_analyte(text).map_err(not_a_formula)).transpose()?;
         (compound.mz, compound.rt) = (mz.get(row).copied().flatten(), times.get(row).copied().flatten());
         (compound.adduct, compound.id) = (cell(&adducts), cell(&ids));
         match (&compound.formula, compound.mz, &compound.adduct) {
             _ if name.text.is_empty() => Err(name.error("is not a name").fix("name each compound")),
-            (None, None, _) => Err(name.error("has neither a formula nor an m/z").fix("give one of them")),
+            (None, None, _) if of_class.is_empty() => {
+                Err(name.error("has neither a formula nor an m/z").fix("give one of them"))
+            }
             (_, None, Some(adduct)) if Adduct::named(adduct).is_none() => Err(name
                 .error(format!("has the unknown ion {adduct}"))
                 .fix("give its m/z, or leave the ion out")),

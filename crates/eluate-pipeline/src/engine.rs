@@ -79,7 +79,7 @@ pub(crate) fn process(
     check_extracted(&extracted).map_err(|error| error.after(extracted.notes().to_vec()))?;
     let mut data = extracted.clone();
     let with_notes = |error: Error, data: &Dataset| error.after([data.notes(), &job.notes_so_far()].concat());
-    for step in sop.steps.iter().filter(|step| step.enabled) {
+    for step in sop.steps.iter_mut().filter(|step| step.enabled) {
         apply(step, &mut data, job).map_err(|error| with_notes(error, &data))?;
         timings.lap(&step.name);
     }
@@ -123,11 +123,14 @@ fn resume(job: &Job, mut data: Dataset) -> Result<Dataset> {
     Ok(data)
 }
 
-fn apply(entry: &StepEntry, data: &mut Dataset, job: &Job) -> Result<()> {
+fn apply(entry: &mut StepEntry, data: &mut Dataset, job: &Job) -> Result<()> {
     let step = entry.build()?;
     let (samples, features) = (data.kept_rows().len(), data.kept_columns().len());
     let outcome = match step.apply(data, &entry.name, job) {
-        Ok(method) => Ok(method),
+        Ok(method) => {
+            entry.parameters.extend(step.estimated(data));
+            Ok(method)
+        }
         Err(error) if error.kind() == ErrorKind::Lacking => {
             let mut note = Note::skipped(&entry.name, &error.reason());
             note.advice = error.advice().map(String::from);
@@ -144,7 +147,7 @@ fn apply(entry: &StepEntry, data: &mut Dataset, job: &Job) -> Result<()> {
         let note = Note::warning(format!("the step {} excluded every sample that was left", entry.name));
         data.note(note.advise("look at the reasons in samples.csv, and check the sample sheet"));
     }
-    record(data, &entry.name, &entry.kind, &step.values()?, outcome);
+    record(data, &entry.name, &entry.kind, &entry.build()?.values()?, outcome);
     Ok(())
 }
 

@@ -7,6 +7,7 @@ mod curation;
 mod findings;
 mod spectra;
 mod standards;
+mod window;
 
 use eluate_core::{Dataset, Error, Result, Sample, suggest};
 use toml::Table;
@@ -50,7 +51,7 @@ pub(crate) const ALL: &[StepKind] = &[
     kind::<eluate_qc::Imputation>(),
     kind::<eluate_qc::Transform>(),
     kind::<eluate_chemometrics::Pca>(),
-    kind::<eluate_annotate::Grouping>(),
+    kind::<findings::Group>(),
     kind::<findings::Identify>(),
     kind::<eluate_chemometrics::Comparison>(),
 ];
@@ -79,12 +80,18 @@ pub(crate) trait Step: Parameters {
 
     /// A sentence for a paper's methods, given the dataset as the step left it; empty if there is nothing to say.
     fn method(&self, data: &Dataset) -> String;
+
+    /// The parameters that it estimated, given the dataset as it left it. They are written into the SOP.
+    fn estimates(&self, _data: &Dataset) -> Table {
+        Table::new()
+    }
 }
 
 /// [`Step`] in a form that can be boxed.
 pub(crate) trait AnyStep: Send + Sync {
     fn values(&self) -> Result<Table>;
     fn allowed(&self, samples: &[Sample]) -> Result<()>;
+    fn estimated(&self, data: &Dataset) -> Table;
     /// Runs the step and gives its sentence.
     fn apply(&self, data: &mut Dataset, name: &str, job: &Job) -> Result<String>;
 }
@@ -96,6 +103,10 @@ impl<S: Step> AnyStep for S {
 
     fn allowed(&self, samples: &[Sample]) -> Result<()> {
         self.needs(samples)
+    }
+
+    fn estimated(&self, data: &Dataset) -> Table {
+        self.estimates(data)
     }
 
     fn apply(&self, data: &mut Dataset, name: &str, job: &Job) -> Result<String> {

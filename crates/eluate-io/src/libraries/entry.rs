@@ -82,7 +82,7 @@ impl Entry {
             "name" | "compoundname" => reference.name = value.into(),
             "title" | "featureid" => self.title = text,
             "db" | "spectrumid" | "accession" | "id" => reference.id = text,
-            "formula" | "form" => reference.formula = value.parse().ok(),
+            "formula" | "form" => reference.formula = eluate_compounds::Formula::of_analyte(value).ok(),
             "precursormz" | "pepmass" => reference.mz = first_number(value),
             "precursortype" | "adduct" => reference.adduct = text,
             "ri" | "retentionindex" | "kovats" => reference.ri = retention_index(value),

@@ -4,29 +4,63 @@ use std::path::PathBuf;
 
 use eluate_annotate::{Grouping, Identification};
 use eluate_chemometrics::Comparison;
-use eluate_core::{Dataset, Result, Source};
+use eluate_core::{Dataset, Platform, Result, Source};
 use serde::{Deserialize, Serialize};
+use toml::Table;
 
 use super::Step;
+use super::window::{self, Window};
 use crate::job::Job;
 
-impl Step for Grouping {
+/// The names of the two steps' results.
+const GROUPING: &str = "grouping";
+const IDENTIFICATION: &str = "identification";
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Group {
+    #[serde(flatten)]
+    window: Window,
+    #[serde(flatten, serialize_with = "window::without_window")]
+    settings: Grouping,
+}
+
+impl Group {
+    fn settings(&self) -> Grouping {
+        let mut settings = self.settings.clone();
+        (settings.ppm, settings.da) = self.window.or(settings.ppm, settings.da);
+        settings
+    }
+}
+
+impl Step for Group {
     const KIND: &str = "group";
     const ABOUT: &str = "Group isotopologues and adducts into compounds";
 
     fn check(&self) -> Result<()> {
-        Grouping::check(self)
+        self.settings().check()
     }
 
     fn run(&self, data: &mut Dataset, _: &str, _: &Job) -> Result<()> {
-        eluate_annotate::group(data, self)
+        let mut settings = self.settings();
+        let is_measured = (!self.window.is_set()).then(|| settings.follow_mass_accuracy(data)).transpose()?;
+        eluate_annotate::group(data, &settings)?;
+        is_measured.into_iter().for_each(|is| window::note(data, GROUPING, "ions are grouped", is));
+        Ok(())
     }
 
-    fn method(&self, _: &Dataset) -> String {
-        let kept = if self.collapse { "; the strongest monoisotopic feature of each was kept" } else { "" };
+    fn method(&self, data: &Dataset) -> String {
+        let kept =
+            if self.settings.collapse { "; the strongest monoisotopic feature of each was kept" } else { "" };
         format!(
-            "Isotopologues and adducts were grouped into compounds by their mass differences, their co-elution where there are times, and their correlation across samples{kept}."
+            "Isotopologues and adducts were grouped into compounds by their mass differences (within {}), their co-elution where there are times, and their correlation across samples{kept}. A kind of label was withheld if decoy differences showed over {}% of it to be false.",
+            window::described(data, GROUPING),
+            100.0 * self.settings.max_false_share
         )
+    }
+
+    fn estimates(&self, data: &Dataset) -> Table {
+        window::used(data, GROUPING)
     }
 }
 
@@ -38,7 +72,17 @@ pub(super) struct Identify {
     /// MSP, MSL, MGF or JCAMP-DX files.
     libraries: Vec<PathBuf>,
     #[serde(flatten)]
+    window: Window,
+    #[serde(flatten, serialize_with = "window::without_window")]
     settings: Identification,
+}
+
+impl Identify {
+    fn settings(&self) -> Identification {
+        let mut settings = self.settings.clone();
+        (settings.ppm, settings.da) = self.window.or(settings.ppm, settings.da);
+        settings
+    }
 }
 
 impl Step for Identify {
@@ -46,7 +90,7 @@ impl Step for Identify {
     const ABOUT: &str = "Find candidates in a list of compounds and in spectral libraries";
 
     fn check(&self) -> Result<()> {
-        self.settings.check()
+        self.settings().check()
     }
 
     fn run(&self, data: &mut Dataset, _: &str, job: &Job) -> Result<()> {
@@ -62,20 +106,31 @@ impl Step for Identify {
             job.used(path, "spectral library");
         }
         if compounds.is_empty() && library.is_empty() {
-            Ok(())
-        } else {
-            eluate_annotate::identify(data, &compounds, &library, &self.settings)
+            return Ok(());
         }
+        let mut settings = self.settings();
+        // GC-MS spectra are matched without any mass window.
+        let is_estimated =
+            !self.window.is_set() && (data.platform() != Platform::Gcms || !compounds.is_empty());
+        let is_measured = is_estimated.then(|| settings.follow_mass_accuracy(data, &compounds, &library));
+        eluate_annotate::identify(data, &compounds, &library, &settings)?;
+        is_measured.into_iter().for_each(|is| window::note(data, IDENTIFICATION, "masses are matched", is));
+        Ok(())
     }
 
-    fn method(&self, _: &Dataset) -> String {
-        let listed = self.compounds.as_ref().map(|_| {
-            format!("a list of compounds (within {} ppm or {} Da)", self.settings.ppm, self.settings.da)
-        });
+    fn estimates(&self, data: &Dataset) -> Table {
+        window::used(data, IDENTIFICATION)
+    }
+
+    fn method(&self, data: &Dataset) -> String {
+        let listed = self
+            .compounds
+            .as_ref()
+            .map(|_| format!("a list of compounds (within {})", window::described(data, IDENTIFICATION)));
         let spectra = (!self.libraries.is_empty()).then(|| {
             format!(
-                "spectral libraries (mean of cosine and entropy similarity at least {})",
-                self.settings.min_score
+                "spectral libraries (mean of cosine and entropy similarity at least {}, and a q-value against decoy spectra of at most {})",
+                self.settings.min_score, self.settings.max_q
             )
         });
         let sources: Vec<String> = listed.into_iter().chain(spectra).collect();
