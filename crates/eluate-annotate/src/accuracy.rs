@@ -6,7 +6,8 @@ use eluate_compounds::{CARBON_13_SHIFT, Formula};
 use eluate_core::{Dataset, Feature, MzTolerance, Polarity, Result};
 
 use crate::adducts::adducts_of;
-use crate::ions::{Ions, polarity_of};
+use crate::Grouping;
+use crate::ions::{Ion, Ions, polarity_of};
 use crate::isotopes::most_carbon_13;
 
 /// Below this m/z, errors are about constant in Da. They are given here in ppm of the m/z or of this, if it is more.
@@ -29,6 +30,8 @@ const SMALL_MOLECULE: f64 = 230.0;
 const MOST_IONS: usize = 1000;
 /// A tolerance of more Da than this is unit resolution.
 pub(crate) const UNIT_RESOLUTION_DA: f64 = 0.05;
+/// Up to this, it may also be a time-of-flight instrument whose single scans scatter, but whose features do not.
+const SURELY_UNIT_DA: f64 = 0.1;
 
 /// `ppm` and `da`, or a tolerance that suits unit resolution if the features were extracted at that.
 pub(crate) fn tolerance_for(data: &Dataset, ppm: f64, da: f64) -> Result<MzTolerance> {
@@ -37,7 +40,12 @@ pub(crate) fn tolerance_for(data: &Dataset, ppm: f64, da: f64) -> Result<MzToler
 
 fn coarse_da(data: &Dataset) -> Option<f64> {
     let extracted = data.history().first().and_then(|step| step.parameters["mz_da"].as_f64());
-    extracted.filter(|&da| da > UNIT_RESOLUTION_DA)
+    let shows_accuracy = || {
+        let settings = Grouping::default();
+        let all = Ion::all_of(data, &settings);
+        spacing_window(Ions::among(&all, data, &settings, MzTolerance::new(settings.ppm, 0.0).ok()?))
+    };
+    extracted.filter(|&da| da > UNIT_RESOLUTION_DA && (da > SURELY_UNIT_DA || shows_accuracy().is_none()))
 }
 
 /// The window in Da that goes with one in ppm.
@@ -47,9 +55,10 @@ pub(crate) fn da_for(ppm: f64) -> f64 {
 
 /// The window for differences of mass, in ppm, from the spacing of 13C isotopologues.
 pub(crate) fn window_for_differences(data: &Dataset, ions: Ions) -> Option<f64> {
-    if coarse_da(data).is_some() {
-        return None;
-    }
+    coarse_da(data).is_none().then(|| spacing_window(ions))?
+}
+
+fn spacing_window(ions: Ions) -> Option<f64> {
     let wide = Ions { tolerance: MzTolerance::new(WIDEST_PPM, da_for(WIDEST_PPM)).ok()?, ..ions };
     let mut strongest: Vec<usize> = (0..ions.all.len()).filter(|&ion| ions.all[ion].is_kept).collect();
     strongest.sort_by(|&a, &b| ions.all[b].level.total_cmp(&ions.all[a].level));
@@ -127,8 +136,11 @@ struct Cluster {
 fn window(mut errors: Vec<f64>) -> Option<f64> {
     errors.sort_by(f64::total_cmp);
     let mut cluster = Cluster::densest(&errors)?;
+    // Left free, it would grow over a shelf of near misses, such as the sulfur in peptides gives.
+    let widest = Cluster::MOST_GROWTH * cluster.sd;
     for _ in 0..Cluster::ROUNDS {
         cluster = cluster.refined(&errors);
+        cluster.sd = cluster.sd.min(widest);
     }
     let reach = cluster.centre.abs() + (REACH_IN_SD * cluster.sd).max(LEAST_REACH_PPM);
     let is_clear = cluster.share * errors.len() as f64 >= FEWEST_MEMBERS && reach <= WIDEST_PPM;
@@ -138,6 +150,8 @@ fn window(mut errors: Vec<f64>) -> Option<f64> {
 impl Cluster {
     /// Enough for the fit to settle from a good start.
     const ROUNDS: usize = 30;
+    /// How many times wider than at the start it may get.
+    const MOST_GROWTH: f64 = 2.0;
     /// In ppm; masses that were rounded or calculated may not scatter at all.
     const LEAST_SD: f64 = 0.1;
 

@@ -3,7 +3,7 @@
 use eluate_core::{Dataset, Error, Note, Polarity, Result, spectrum_to_text};
 use serde::{Deserialize, Serialize};
 
-use crate::accuracy::{da_for, window_for_differences};
+use crate::accuracy::{da_for, tolerance_for, window_for_differences};
 use crate::adducts::Molecule;
 use crate::decoys;
 use crate::ions::{Ion, Ions};
@@ -64,7 +64,7 @@ impl Grouping {
     /// If too few show it, they stay as they are and the answer is `false`.
     pub fn follow_mass_accuracy(&mut self, data: &Dataset) -> Result<bool> {
         let all = Ion::all_of(data, self);
-        let measured = window_for_differences(data, Ions::among(&all, data, self)?);
+        let measured = window_for_differences(data, Ions::among(&all, data, self, tolerance_for(data, self.ppm, self.da)?));
         Ok(measured.map(|ppm| (self.ppm, self.da) = (ppm, da_for(ppm))).is_some())
     }
 }
@@ -74,7 +74,7 @@ impl Grouping {
 pub fn group(data: &mut Dataset, settings: &Grouping) -> Result<()> {
     settings.check()?;
     let all = Ion::all_of(data, settings);
-    let ions = Ions::among(&all, data, settings)?;
+    let ions = Ions::among(&all, data, settings, tolerance_for(data, settings.ppm, settings.da)?);
     if ions.all.is_empty() {
         return Err(Error::lacking("no feature has an m/z").fix("give the features an `mz` column"));
     }

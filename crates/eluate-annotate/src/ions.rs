@@ -4,7 +4,6 @@ use eluate_core::{Dataset, Feature, MzTolerance, Polarity};
 use eluate_numeric::{finite, median, pearson, std_dev, thinned};
 
 use crate::Grouping;
-use crate::accuracy::tolerance_for;
 
 /// With fewer samples in common, intensities are no evidence either way.
 const FEWEST_SAMPLES: usize = 5;
@@ -70,17 +69,17 @@ impl Ion {
 }
 
 impl<'a> Ions<'a> {
-    pub fn among(all: &'a [Ion], data: &Dataset, settings: &Grouping) -> eluate_core::Result<Self> {
+    pub fn among(all: &'a [Ion], data: &Dataset, settings: &Grouping, tolerance: MzTolerance) -> Self {
         let width =
             median(&finite(data.features().iter().filter_map(|feature| feature.get("peak_width").number())));
         let rt_window = settings.rt_window.unwrap_or(if width > 0.0 { 0.4 * width } else { 2.0 });
-        Ok(Self {
+        Self {
             all,
-            tolerance: tolerance_for(data, settings.ppm, settings.da)?,
+            tolerance,
             shift: 0.0,
             rt_window,
             min_correlation: settings.min_correlation,
-        })
+        }
     }
 
     /// The ions from `low` to `high` m/z that go with ion `with` and are `wanted`.
