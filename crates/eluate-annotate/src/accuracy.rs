@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 use eluate_compounds::{CARBON_13_SHIFT, Formula};
 use eluate_core::{Dataset, Feature, MzTolerance, Polarity, Result};
 
-use crate::adducts::adducts_of;
 use crate::Grouping;
+use crate::adducts::adducts_of;
 use crate::ions::{Ion, Ions, polarity_of};
 use crate::isotopes::most_carbon_13;
 

@@ -39,14 +39,6 @@ fn halogens_agree(ions: [(&Envelope, &Adduct); 2]) -> bool {
     }
 }
 
-impl Molecule {
-    /// An ammonium adduct and a loss of ammonia look alike. What takes up ammonium takes up sodium too, which
-    /// then decides by the count of ions; without that, the loss is the likelier.
-    fn has_ammonium(&self) -> bool {
-        self.ions.iter().any(|ion| ion.1.name() == "[M+NH4]+")
-    }
-}
-
 /// The molecules that explain the most ions choose first; of equal ones, that with the strongest main ion.
 /// The ions that are `withheld` are not looked for.
 pub(crate) fn molecules(ions: Ions, envelopes: &[Envelope], withheld: &[Adduct]) -> Vec<Molecule> {
@@ -83,8 +75,7 @@ pub(crate) fn molecules(ions: Ions, envelopes: &[Envelope], withheld: &[Adduct])
     let mut proposals: Vec<(usize, Molecule)> =
         envelopes.par_iter().enumerate().flat_map_iter(propose).collect();
     let level = |molecule: &Molecule| ions.all[envelopes[molecule.ions[0].0].head()].level;
-    let order =
-        |(rank, molecule): &(usize, Molecule)| (Reverse(molecule.ions.len()), *rank, molecule.has_ammonium());
+    let order = |(rank, molecule): &(usize, Molecule)| (Reverse(molecule.ions.len()), *rank);
     proposals.sort_by(|a, b| order(a).cmp(&order(b)).then(level(&b.1).total_cmp(&level(&a.1))));
 
     let (mut owner, mut accepted) = (vec![None::<usize>; envelopes.len()], Vec::<Molecule>::new());

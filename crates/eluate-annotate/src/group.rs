@@ -64,7 +64,10 @@ impl Grouping {
     /// If too few show it, they stay as they are and the answer is `false`.
     pub fn follow_mass_accuracy(&mut self, data: &Dataset) -> Result<bool> {
         let all = Ion::all_of(data, self);
-        let measured = window_for_differences(data, Ions::among(&all, data, self, tolerance_for(data, self.ppm, self.da)?));
+        let measured = window_for_differences(
+            data,
+            Ions::among(&all, data, self, tolerance_for(data, self.ppm, self.da)?),
+        );
         Ok(measured.map(|ppm| (self.ppm, self.da) = (ppm, da_for(ppm))).is_some())
     }
 }

@@ -73,13 +73,7 @@ impl<'a> Ions<'a> {
         let width =
             median(&finite(data.features().iter().filter_map(|feature| feature.get("peak_width").number())));
         let rt_window = settings.rt_window.unwrap_or(if width > 0.0 { 0.4 * width } else { 2.0 });
-        Self {
-            all,
-            tolerance,
-            shift: 0.0,
-            rt_window,
-            min_correlation: settings.min_correlation,
-        }
+        Self { all, tolerance, shift: 0.0, rt_window, min_correlation: settings.min_correlation }
     }
 
     /// The ions from `low` to `high` m/z that go with ion `with` and are `wanted`.

@@ -35,7 +35,9 @@ pub(super) enum Library<'a> {
 impl<'a> Library<'a> {
     pub fn of(entries: &'a [Reference], platform: Platform) -> Self {
         match platform {
-            Platform::Gcms => Self::Whole(entries.iter().filter(|entry| entry.mz.is_none() || entry.may_be_ei).collect()),
+            Platform::Gcms => {
+                Self::Whole(entries.iter().filter(|entry| entry.mz.is_none() || entry.may_be_ei).collect())
+            }
             _ => Self::Fragments(Catalogue::of_library(entries)),
         }
     }
