@@ -188,8 +188,7 @@ fn tryptophans_isotopologue_and_fragment_land_with_it() {
         assert_eq!(features.texts("compound_group")[other], features.texts("compound_group")[main], "{mz}");
     }
     assert_eq!(features.texts("fit_for_identification")[main], "true");
-    let readings = ["neutral_mass", "neutral_mass_alternative"].map(|name| features.numbers(name)[main]);
-    assert!(readings.iter().any(|mass| (mass - 204.0899).abs() < 0.005), "{readings:?}");
+    assert!((features.numbers("neutral_mass")[main] - 204.0899).abs() < 0.001);
 }
 
 #[test]

@@ -26,6 +26,8 @@ mod lcms_studies;
 #[cfg(target_os = "linux")]
 mod limits;
 mod manual;
+mod names;
+mod names_reference;
 mod nmr;
 mod nmr_regions;
 mod odd_studies;

@@ -78,20 +78,23 @@ pub(crate) fn window_for_masses(data: &Dataset, assumed: Option<Polarity>, liste
     if coarse_da(data).is_some() {
         return None;
     }
-    let (mut of_formulas, mut of_list) = (Vec::new(), Vec::new());
     let is_monoisotopic =
         |feature: &&Feature| feature.metrics.number("isotope").is_none_or(|extra| extra == 0.0);
-    for feature in data.features().iter().filter(|feature| feature.is_included()).filter(is_monoisotopic) {
-        let Some(mz) = feature.mz else { continue };
-        of_list.extend(errors_near(mz, 0.0, listed));
-        if let Some(main) = adducts_of(polarity_of(feature, assumed)).first() {
-            of_formulas.extend(errors_near(mz, main.mz(0.0), &SMALL_MASSES));
+    let ions = data.features().iter().filter(|feature| feature.is_included()).filter(is_monoisotopic);
+    let (mut of_list, mut windows) = (Vec::new(), Vec::new());
+    // Each polarity is calibrated on its own.
+    for polarity in [Polarity::Positive, Polarity::Negative, Polarity::Unknown] {
+        let own = ions.clone().filter(|feature| polarity_of(feature, assumed) == polarity);
+        let masses = || own.clone().filter_map(|feature| feature.mz);
+        let mut errors: Vec<f64> = masses().flat_map(|mz| errors_near(mz, 0.0, listed)).collect();
+        of_list.extend(&errors);
+        if let Some(main) = adducts_of(polarity).first() {
+            errors.extend(masses().flat_map(|mz| errors_near(mz, main.mz(0.0), &SMALL_MASSES)));
         }
+        windows.push(window(errors));
     }
     // A list that was measured elsewhere can be further off than the study is.
-    let by_list = window(of_list.clone());
-    of_formulas.extend(of_list);
-    by_list.into_iter().chain(window(of_formulas)).reduce(f64::max)
+    windows.into_iter().chain([window(of_list)]).flatten().reduce(f64::max)
 }
 
 fn error_ppm(found: f64, expected: f64) -> f64 {

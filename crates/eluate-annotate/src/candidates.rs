@@ -39,6 +39,11 @@ impl<'a> Candidate<'a> {
         }
     }
 
+    /// Orders the kinds of evidence: a spectrum, then a mass with a time, then a mass alone.
+    pub fn weight(&self) -> (bool, bool) {
+        (self.similarity.is_some(), self.rt_error.is_finite())
+    }
+
     /// The name with all that speaks for it, as in `Tryptophan? ([M+H]+, +1.2 ppm, isotope fit 0.99)`.
     fn summary(&self, rivals: usize) -> String {
         let known = |value: f64, text: String| value.is_finite().then_some(text);
@@ -49,7 +54,8 @@ impl<'a> Candidate<'a> {
             known(self.ri_error, format!("index {:+.0}", self.ri_error)),
             known(self.isotope_fit, format!("isotope fit {:.2}", self.isotope_fit)),
             self.similarity.map(|found| {
-                format!("cosine {:.2}, entropy {:.2}, {} ions", found.cosine, found.entropy, found.shared)
+                let ions = if found.shared == 1 { "ion" } else { "ions" };
+                format!("cosine {:.2}, entropy {:.2}, {} {ions}", found.cosine, found.entropy, found.shared)
             }),
             (rivals > 0).then(|| format!("{rivals} more")),
         ];

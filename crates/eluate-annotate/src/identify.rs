@@ -7,6 +7,7 @@ mod expected;
 
 use eluate_compounds::Reference;
 use eluate_core::{Dataset, Error, Feature, MzTolerance, Note, Platform, Polarity, Result};
+use eluate_signal::SideLobe;
 use serde::{Deserialize, Serialize};
 
 use crate::accuracy::{da_for, tolerance_for, window_for_masses};
@@ -106,6 +107,7 @@ struct Search<'a> {
 
 impl Search<'_> {
     /// The ions of `catalogue` at the feature's m/z, or `shift` above it, that have its polarity.
+    /// An isotopologue or a side lobe has none. A decoy search may ask for a wider `window`.
     fn near<'c, 'r>(
         self,
         catalogue: &'c Catalogue<'r>,
@@ -114,7 +116,8 @@ impl Search<'_> {
         window: Option<f64>,
     ) -> impl Iterator<Item = &'c Expected<'r>> + use<'c, 'r> {
         let is_monoisotopic = feature.metrics.number("isotope").is_none_or(|neutrons| neutrons == 0.0);
-        let mz = feature.mz.filter(|_| is_monoisotopic).unwrap_or(f64::NAN);
+        let is_lobe = feature.exclusions.iter().any(|exclusion| exclusion.reason == SideLobe::REASON);
+        let mz = feature.mz.filter(|_| is_monoisotopic && !is_lobe).unwrap_or(f64::NAN);
         let polarity = crate::ions::polarity_of(feature, self.settings.polarity);
         catalogue.within(mz + shift, self.tolerance.at(mz).max(window.unwrap_or(0.0)), polarity)
     }
@@ -144,10 +147,11 @@ pub fn identify(
     store(data, &found)?;
 
     let matched = found.iter().filter(|own| !own.is_empty()).count();
-    data.note(Note::info(format!(
-        "{matched} of {} features have a candidate; see candidates.csv",
-        found.len()
-    )));
+    let total = found.len();
+    let text = format!(
+        "{matched} of {total} features have a candidate, which may be an isomer or a close relative of the true compound"
+    );
+    data.note(Note::info(text).advise("see candidates.csv"));
     let advice =
         "to see them, give --set identify.max_q=1 for spectra, or identify.max_false_share=1 for a list";
     let result = serde_json::json!({
@@ -164,11 +168,9 @@ pub fn identify(
     Ok(())
 }
 
-/// Spectra come before masses, and each by its score.
+/// By the kind of evidence, and then by score.
 fn ranked(mut found: Vec<Candidate>) -> Vec<Candidate> {
-    found.sort_by(|a, b| {
-        b.similarity.is_some().cmp(&a.similarity.is_some()).then(b.score.total_cmp(&a.score))
-    });
+    found.sort_by(|a, b| b.weight().cmp(&a.weight()).then(b.score.total_cmp(&a.score)));
     // A library has one compound at many energies; the best stands for all.
     let mut seen = std::collections::HashSet::new();
     found.retain(|candidate| seen.insert((&candidate.reference.name, candidate.similarity.is_some())));

@@ -56,10 +56,9 @@ fn contradicts(candidate: &Candidate, label: &str) -> bool {
 /// A fragment that forms in the source has the mass and the spectrum of a smaller compound. So if it elutes with an
 /// ion whose candidate agrees with the group (`is_confirmed`), only that smaller compound's own time speaks for it.
 fn refutes(candidates: &[Candidate], label: &str, is_confirmed: bool) -> bool {
-    let weight = |candidate: &Candidate| (candidate.similarity.is_some(), candidate.rt_error.is_finite());
-    let agreeing = candidates.iter().filter(|each| !contradicts(each, label)).map(weight).max();
+    let agreeing = candidates.iter().filter(|each| !contradicts(each, label)).map(Candidate::weight).max();
     candidates
         .iter()
         .filter(|each| contradicts(each, label) && !each.is_rare_ion)
-        .any(|rival| Some(weight(rival)) > agreeing && (!is_confirmed || rival.rt_error.is_finite()))
+        .any(|rival| Some(rival.weight()) > agreeing && (!is_confirmed || rival.rt_error.is_finite()))
 }

@@ -15,6 +15,8 @@ const LEAST_TYPING_ERROR: f64 = 0.0006;
 /// and is taken to have two decimals at least.
 const MOST_TYPING_ERROR: f64 = 0.005;
 
+const HYDROGEN: f64 = 1.007_825_032;
+
 /// An ion that a reference would give.
 pub(super) struct Expected<'a> {
     pub mz: f64,
@@ -148,5 +150,3 @@ fn ions_of(reference: &Reference) -> Vec<Expected<'_>> {
 fn neutral_mass(formula: &Formula) -> f64 {
     formula.monoisotopic_mass() - f64::from(formula.charge()) * HYDROGEN
 }
-
-const HYDROGEN: f64 = 1.007_825_032;

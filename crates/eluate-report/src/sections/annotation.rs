@@ -37,6 +37,7 @@ pub(super) fn section(scope: &Scope) -> Section {
         section
             .figure(figure.read_as("An ion is named only if another ion of the same molecule supports it."));
     }
+    decoys(scope, &mut section);
     let Some(candidates) = scope.data.table("candidates") else { return section };
     section.choice("Feature", mirrors(scope));
     let ids = texts(candidates, "feature");
@@ -54,6 +55,7 @@ pub(super) fn section(scope: &Scope) -> Section {
         ("adduct", "Ion"),
         ("evidence", "Evidence"),
         ("score", "Score"),
+        ("q_value", "q-value"),
         ("mz_error_ppm", "Error (ppm)"),
         ("isotope_fit", "Isotope fit"),
         ("shared_ions", "Shared ions"),
@@ -71,6 +73,26 @@ pub(super) fn section(scope: &Scope) -> Section {
         best.iter().map(|&line| columns.map(|column| cell(column.0, line)).into()),
     );
     section
+}
+
+fn decoys(scope: &Scope, section: &mut Section) {
+    let results = ["grouping", "identification"].map(|step| scope.result(step));
+    let kinds = results.iter().flat_map(|result| result["labels"].as_array().into_iter().flatten());
+    let row = |kind: &serde_json::Value| {
+        let figure = |key: &str| kind[key].as_f64().unwrap_or_default();
+        vec![
+            kind["kind"].as_str().unwrap_or_default().to_owned(),
+            format!("{:.0}", figure("labels")),
+            format!("{:.1}", figure("by_chance")),
+            format!("{:.0}", 100.0 * figure("false_share")),
+            if kind["withheld"] == true { "withheld" } else { "given" }.into(),
+        ]
+    };
+    let rows: Vec<_> = kinds.map(row).collect();
+    if !rows.is_empty() {
+        let caption = "Labels against decoys, whose masses are wrong by whole numbers. Decoys cannot show that a name is that of an isomer or a close relative";
+        section.table(caption, &["Kind of label", "Found", "By chance", "False (%)", "Outcome"], rows);
+    }
 }
 
 fn mirrors(scope: &Scope) -> Vec<(String, Figure)> {
