@@ -1,6 +1,6 @@
 //! A match with its evidence, and the tables that hold the matches.
 
-use eluate_compounds::{Reference, Similarity};
+use eluate_compounds::{Adduct, Reference, Similarity};
 use eluate_core::{Dataset, Result, Table, spectrum_to_text};
 
 /// What a feature may be. Evidence that does not apply is NaN.
@@ -37,6 +37,14 @@ impl<'a> Candidate<'a> {
             score: 0.0,
             q_value: nan,
         }
+    }
+
+    /// The formula that the M of its adduct stands for.
+    fn formula(&self) -> Option<String> {
+        let formula = self.reference.formula.as_ref()?;
+        let is_molecule = formula.charge() != 0
+            && self.adduct.and_then(Adduct::named).is_some_and(|adduct| !Adduct::INTRINSIC.contains(&adduct));
+        Some(if is_molecule { formula.neutralised().to_string() } else { formula.to_string() })
     }
 
     /// Orders the kinds of evidence: a spectrum, then a mass with a time, then a mass alone.
@@ -79,12 +87,7 @@ pub(crate) fn store(data: &mut Dataset, found: &[Vec<Candidate>]) -> Result<()> 
         .with_numbers("rank", rows().map(|row| f64::from(row.1)))?
         .with_text("name", each().map(|candidate| &*candidate.reference.name))?
         .with_text("id", each().map(|candidate| candidate.reference.id.as_deref().unwrap_or_default()))?
-        .with_text(
-            "formula",
-            each().map(|candidate| {
-                candidate.reference.formula.as_ref().map(ToString::to_string).unwrap_or_default()
-            }),
-        )?
+        .with_text("formula", each().map(|candidate| candidate.formula().unwrap_or_default()))?
         .with_text("adduct", each().map(|candidate| candidate.adduct.unwrap_or_default()))?
         .with_text(
             "evidence",

@@ -92,6 +92,15 @@ impl Formula {
         electrons.sum::<u32>() % 2 == 1
     }
 
+    /// The molecule that protons make of this ion, such as the acid of an anion.
+    #[must_use]
+    pub fn neutralised(&self) -> Self {
+        let mut atoms = self.atoms.clone();
+        atoms.insert("H", self.count("H").saturating_add_signed(-self.charge));
+        atoms.retain(|_, count| *count > 0);
+        Self { atoms, charge: 0 }
+    }
+
     pub(crate) fn add(&mut self, other: &Self, times: u32) -> Option<()> {
         for (symbol, count) in other.atoms.iter().filter(|_| times > 0) {
             let total = self.atoms.entry(symbol).or_default();
@@ -182,7 +191,7 @@ mod tests {
         for (plain, texts) in spellings {
             texts.iter().for_each(|text| assert_eq!(formula(text).to_string(), plain, "{text}"));
         }
-        assert_eq!(formula("C6H5O7-3").charge(), -3);
+        assert_eq!(formula("C6H5O7-3").neutralised(), formula("C6H8O7"));
         assert!(formula("C5H14NO").has_open_bond() && !formula("C5H11NO2").has_open_bond());
         for text in ["+", "CH4+-", "C2-H4", "CH4+0", "CH4+99", "CH4."] {
             assert!(text.parse::<Formula>().is_err(), "{text}");

@@ -1,6 +1,6 @@
 //! The ions that a list of compounds or a library expects.
 
-use eluate_compounds::{Adduct, Formula, Reference};
+use eluate_compounds::{Adduct, Reference};
 use eluate_core::Polarity;
 
 use crate::adducts::adducts_of;
@@ -14,8 +14,6 @@ const SAME_NAMED_ION_DA: f64 = 0.1;
 const LEAST_TYPING_ERROR: f64 = 0.0006;
 /// and is taken to have two decimals at least.
 const MOST_TYPING_ERROR: f64 = 0.005;
-
-const HYDROGEN: f64 = 1.007_825_032;
 
 /// An ion that a reference would give.
 pub(super) struct Expected<'a> {
@@ -117,12 +115,13 @@ fn ion_at(reference: &Reference, mz: f64) -> Option<Expected<'_>> {
 fn ions_of(reference: &Reference) -> Vec<Expected<'_>> {
     let Some(formula) = &reference.formula else { return Vec::new() };
     let only = named(reference);
+    let (mass, neutral_mass) = (formula.monoisotopic_mass(), formula.neutralised().monoisotopic_mass());
     let ion = |adduct: Adduct| {
         let is_main =
             [Polarity::Positive, Polarity::Negative].iter().any(|&each| adducts_of(each)[0] == adduct);
         let is_intrinsic = Adduct::INTRINSIC.contains(&adduct);
         Expected {
-            mz: adduct.mz(if is_intrinsic { formula.monoisotopic_mass() } else { neutral_mass(formula) }),
+            mz: adduct.mz(if is_intrinsic { mass } else { neutral_mass }),
             reference,
             adduct: Some(adduct),
             is_usual: is_main || is_intrinsic || only.is_some(),
@@ -144,9 +143,4 @@ fn ions_of(reference: &Reference) -> Vec<Expected<'_>> {
         (None, _) => of_molecule,
     };
     adducts.into_iter().map(ion).collect()
-}
-
-/// The mass of the molecule once protons have made up for the formula's charge.
-fn neutral_mass(formula: &Formula) -> f64 {
-    formula.monoisotopic_mass() - f64::from(formula.charge()) * HYDROGEN
 }
