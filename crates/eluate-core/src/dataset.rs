@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis};
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Feature, Note, Result, Sample, StepRecord, Table, Value};
+use crate::{Error, Feature, Note, Result, Sample, Scale, StepRecord, Table, Value};
 
 /// Where a dataset came from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -38,6 +38,7 @@ pub struct Dataset {
     features: Vec<Feature>,
     /// Shared with clones and layers until it is changed.
     values: Arc<Array2<f64>>,
+    scale: Scale,
     layers: BTreeMap<String, Arc<Array2<f64>>>,
     tables: BTreeMap<String, Arc<Table>>,
     results: BTreeMap<String, serde_json::Value>,
@@ -61,6 +62,7 @@ impl Dataset {
             samples,
             features,
             values: Arc::new(row_by_row(values)),
+            scale: Scale::Raw,
             layers: BTreeMap::new(),
             tables: BTreeMap::new(),
             results: BTreeMap::new(),
@@ -109,6 +111,16 @@ impl Dataset {
         check_shape(&values, self.values.dim())?;
         self.values = Arc::new(row_by_row(values));
         Ok(())
+    }
+
+    /// What the values are; raw unless a step or [`set_scale`](Self::set_scale) has said otherwise.
+    pub fn scale(&self) -> Scale {
+        self.scale
+    }
+
+    /// Says what the values are, without changing them.
+    pub fn set_scale(&mut self, scale: Scale) {
+        self.scale = scale;
     }
 
     /// Stores the values as they are now as a layer, without a copy.

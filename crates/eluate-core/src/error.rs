@@ -24,6 +24,8 @@ pub enum ErrorKind {
     Io,
     /// The work on a file is another shard's, and is not done yet.
     Pending,
+    /// The work was stopped through its [`Progress`](crate::Progress).
+    Cancelled,
 }
 
 /// An error that prints as `file: place: cause; fix`.
@@ -67,6 +69,11 @@ impl Error {
     /// An error of kind [`ErrorKind::Pending`].
     pub fn pending() -> Self {
         Self::new(ErrorKind::Pending, "other shards have not done their files yet")
+    }
+
+    /// An error of kind [`ErrorKind::Cancelled`].
+    pub fn cancelled() -> Self {
+        Self::new(ErrorKind::Cancelled, "the work was cancelled")
     }
 
     /// An error of kind [`ErrorKind::Unsupported`].

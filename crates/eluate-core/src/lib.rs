@@ -37,12 +37,14 @@ mod registry;
 mod run;
 mod run_figures;
 mod sample;
+mod scale;
 mod scan_log;
 mod selection;
 mod source;
 mod span;
 mod spectrum_text;
 mod spelling;
+mod step;
 mod table;
 mod tolerance;
 
@@ -63,7 +65,7 @@ pub use peak::Peak;
 pub use peak_list::{Attribute, AttributeKind, Datum, PeakList, Tags};
 pub use peak_matrix::PeakMatrix;
 pub use profile::centroid_profiles;
-pub use progress::{Progress, Silent};
+pub use progress::{Cancellation, Progress, Silent};
 pub use reader::{ForeignFormat, Format, RunReader, SheetReader, TableReader};
 pub use registry::{Reader, Registry};
 pub use run::{
@@ -72,11 +74,13 @@ pub use run::{
 };
 pub use run_figures::RunFigures;
 pub use sample::{AssayRole, Sample, SampleType};
+pub use scale::Scale;
 pub use scan_log::{ScanLog, SurveyScans};
 pub use selection::Selection;
 pub use source::Source;
 pub use span::Span;
 pub use spectrum_text::{spectrum_from_text, spectrum_to_text};
 pub use spelling::{counted, nearest, suggest};
+pub use step::{Context, Excluded, Step};
 pub use table::{Column, Table};
 pub use tolerance::MzTolerance;
