@@ -10,6 +10,7 @@ mod curation_reference;
 mod dims;
 mod dims_reference;
 mod dimspy;
+mod engine;
 mod exports;
 #[cfg(target_os = "linux")]
 mod faults;
@@ -32,6 +33,7 @@ mod nmr;
 mod nmr_regions;
 mod odd_studies;
 mod recognition;
+mod released;
 mod report;
 mod scans;
 mod sops;

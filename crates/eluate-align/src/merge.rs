@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use eluate_core::ndarray::{Array2, ArrayView2};
-use eluate_core::{Dataset, Error, Feature, MzTolerance, Note, Peak, Platform, Result, Sample};
+use eluate_core::{Dataset, Error, Feature, MzTolerance, Note, Peak, Platform, Result, Sample, Scale};
 use eluate_numeric::{finite, median};
 use serde::{Deserialize, Serialize};
 
@@ -46,6 +46,8 @@ struct Joined {
 /// Kept features are matched by m/z and time within each polarity, and by id if they have no m/z. One that
 /// a part lacks is missing in its samples. Batch labels and sample names stay as they are, unless parts
 /// share them: then they begin with the part's name. The column `merged_from` names each sample's part.
+///
+/// Fails if some values are transformed and others are not, or not alike.
 pub fn merge(parts: &[(&str, &Dataset)], settings: &Merging) -> Result<Dataset> {
     let mut parts = parts.to_vec();
     parts.sort_by_key(|(name, data)| {
@@ -58,6 +60,7 @@ pub fn merge(parts: &[(&str, &Dataset)], settings: &Merging) -> Result<Dataset> 
         return Err(Error::setting("rt or max_shift is out of range").fix("give positive numbers of seconds"));
     }
     let mut notes = Vec::new();
+    let scale = common_scale(&parts, &mut notes)?;
     let mut joined = join_by_position(&parts, settings, &mut notes)?;
     joined.extend(join_by_id(&parts));
     let shared = joined.iter().filter(|joined| joined.members.len() == parts.len()).count();
@@ -101,9 +104,23 @@ pub fn merge(parts: &[(&str, &Dataset)], settings: &Merging) -> Result<Dataset> 
         if parts.iter().all(|(_, data)| data.platform() == first) { first } else { Platform::Table };
     let mut merged =
         Dataset::new(platform, samples, joined.into_iter().map(|j| j.feature).collect(), values)?;
+    merged.set_scale(scale);
     layers.into_iter().try_for_each(|(name, layer)| merged.set_layer(name, layer))?;
     notes.into_iter().for_each(|note| merged.note(note));
     Ok(merged)
+}
+
+/// The scale that the values of all parts have.
+fn common_scale(parts: &[Part], notes: &mut Vec<Note>) -> Result<Scale> {
+    let (first, scale) = (parts[0].0, parts[0].1.scale());
+    let differing = parts.iter().map(|(name, data)| (name, data.scale())).filter(|part| part.1 != scale);
+    let Some((name, other)) = differing.min_by_key(|part| part.1.is_linear()) else { return Ok(scale) };
+    let cause = format!("{first} holds {scale}, and {name} holds {other}");
+    if !(scale.is_linear() && other.is_linear()) {
+        return Err(Error::input(cause).fix("merge the tables as they were extracted, or transform them alike"));
+    }
+    notes.push(Note::warning(cause).advise("normalise the merged table before you compare their samples"));
+    Ok(Scale::Raw)
 }
 
 /// What still holds of a feature once other samples have joined it.

@@ -1,6 +1,6 @@
 //! Groups isotopologues and adducts into compounds.
 
-use eluate_core::{Dataset, Error, Note, Polarity, Result, spectrum_to_text};
+use eluate_core::{Dataset, Error, Note, Polarity, Result, spectrum_to_text, Context, MzTolerance, Step};
 use serde::{Deserialize, Serialize};
 
 use crate::accuracy::{da_for, tolerance_for, window_for_differences};
@@ -51,7 +51,7 @@ impl Default for Grouping {
 impl Grouping {
     /// Fails if a setting is out of range.
     pub fn check(&self) -> Result<()> {
-        eluate_core::MzTolerance::new(self.ppm, self.da)?;
+        MzTolerance::new(self.ppm, self.da)?;
         if self.rt_window.is_some_and(|window| window.is_nan() || window <= 0.0)
             || !(-1.0..=1.0).contains(&self.min_correlation)
         {
@@ -75,13 +75,37 @@ impl Grouping {
 /// Sets each feature's `compound_group`, and where the data show them its `isotope`, `charge`, `adduct`,
 /// `isotope_elements` and `neutral_mass`. Each kind of label is tested against decoys. Features whose raw data were seen also get `fit_for_identification`.
 pub fn group(data: &mut Dataset, settings: &Grouping) -> Result<()> {
-    settings.check()?;
-    let all = Ion::all_of(data, settings);
-    let ions = Ions::among(&all, data, settings, tolerance_for(data, settings.ppm, settings.da)?);
+    data.apply(settings).map(drop)
+}
+
+/// What a [`Grouping`] came to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Grouped {
+    /// How many groups there are.
+    pub compounds: usize,
+    /// How many of them have two or more adducts, and so a neutral mass.
+    pub with_neutral_mass: usize,
+    /// The window that was used, which is wider than the settings' at unit resolution.
+    pub window: MzTolerance,
+}
+
+impl Step for Grouping {
+    const KIND: &str = "group";
+    const ABOUT: &str = "Group isotopologues and adducts into compounds";
+    type Output = Grouped;
+
+    fn validate(&self) -> Result<()> {
+        self.check()
+    }
+
+    fn run(&self, data: &mut Dataset, _: &Context) -> Result<Grouped> {
+    let all = Ion::all_of(data, self);
+    let ions = Ions::among(&all, data, self, tolerance_for(data, self.ppm, self.da)?);
     if ions.all.is_empty() {
         return Err(Error::lacking("no feature has an m/z").fix("give the features an `mz` column"));
     }
-    let mut trial = Trial::new(ions, settings.max_false_share);
+    let mut trial = Trial::new(ions, self.max_false_share);
     let envelopes = trial.envelopes();
     let molecules = trial.molecules(&envelopes);
     let mut molecule_of = vec![None; envelopes.len()];
@@ -104,10 +128,10 @@ pub fn group(data: &mut Dataset, settings: &Grouping) -> Result<()> {
                 &envelopes[member],
                 molecule.map(|molecule| (molecule, place)),
                 count,
-                settings,
+                self,
             );
         }
-        if settings.collapse {
+        if self.collapse {
             collapse(data, &ions, members.iter().flat_map(|&member| &envelopes[member].members));
         }
     }
@@ -124,7 +148,19 @@ pub fn group(data: &mut Dataset, settings: &Grouping) -> Result<()> {
         "labels": labels,
     });
     data.set_result("grouping", result);
-    Ok(())
+    Ok(Grouped { compounds: count, with_neutral_mass: molecules.len(), window: ions.tolerance })
+    }
+
+    fn method(&self, grouped: &Grouped, _: &Dataset) -> String {
+        let kept = if self.collapse { "; the strongest monoisotopic feature of each was kept" } else { "" };
+        format!(
+            "Isotopologues and adducts were grouped into compounds by their mass differences (within {}), their \
+             co-elution where there are times, and their correlation across samples{kept}. A kind of label was \
+             withheld if decoy differences showed over {}% of it to be false.",
+            grouped.window,
+            100.0 * self.max_false_share
+        )
+    }
 }
 
 fn describe(

@@ -6,7 +6,7 @@ mod by_spectrum;
 mod expected;
 
 use eluate_compounds::Reference;
-use eluate_core::{Dataset, Error, Feature, MzTolerance, Note, Platform, Polarity, Result};
+use eluate_core::{Dataset, Error, Feature, MzTolerance, Note, Platform, Polarity, Result, Context, Step};
 use eluate_signal::SideLobe;
 use serde::{Deserialize, Serialize};
 
@@ -133,7 +133,72 @@ pub fn identify(
     library: &[Reference],
     settings: &Identification,
 ) -> Result<()> {
-    settings.check()?;
+    data.apply(&Lookup::new(compounds, library, settings)).map(drop)
+}
+
+/// [`identify`] as a step.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Lookup<'a> {
+    #[serde(flatten)]
+    settings: &'a Identification,
+    #[serde(skip)]
+    compounds: &'a [Reference],
+    #[serde(skip)]
+    library: &'a [Reference],
+}
+
+/// What a [`Lookup`] came to.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Identified {
+    /// For each feature, the name of its best candidate.
+    pub names: Vec<Option<String>>,
+    /// The mass window that was used, which is wider than the settings' at unit resolution.
+    pub window: MzTolerance,
+}
+
+impl<'a> Lookup<'a> {
+    /// Among `compounds` by mass and time, and in `library` by spectrum. Either may be empty.
+    pub fn new(compounds: &'a [Reference], library: &'a [Reference], settings: &'a Identification) -> Self {
+        Self { settings, compounds, library }
+    }
+
+    /// What was searched, in the words of a paper.
+    fn sources(&self, window: MzTolerance) -> Vec<String> {
+        let Identification { min_score, max_q, .. } = self.settings;
+        let list = (!self.compounds.is_empty()).then(|| format!("a list of compounds (within {window})"));
+        let spectra = (!self.library.is_empty()).then(|| {
+            format!(
+                "spectral libraries (mean of cosine and entropy similarity at least {min_score}, and a q-value \
+                 against decoy spectra of at most {max_q})"
+            )
+        });
+        list.into_iter().chain(spectra).collect()
+    }
+}
+
+impl Step for Lookup<'_> {
+    const KIND: &'static str = "identify";
+    const ABOUT: &'static str = "Find candidates in a list of compounds and in spectral libraries";
+    type Output = Identified;
+
+    fn validate(&self) -> Result<()> {
+        self.settings.check()
+    }
+
+    fn run(&self, data: &mut Dataset, _: &Context) -> Result<Identified> {
+        look_up(data, self)
+    }
+
+    fn method(&self, identified: &Identified, _: &Dataset) -> String {
+        match self.sources(identified.window).join(" and from ") {
+            sources if sources.is_empty() => sources,
+            sources => format!("Candidate identities were taken from {sources}."),
+        }
+    }
+}
+
+fn look_up(data: &mut Dataset, &Lookup { settings, compounds, library }: &Lookup) -> Result<Identified> {
     let search = Search { settings, tolerance: tolerance_for(data, settings.ppm, settings.da)? };
     let (listed, spectra) = (Catalogue::of_list(compounds), Library::of(library, data.platform()));
     let (by_mass, mut tallies) = by_mass::search(search, data.features(), &listed);
@@ -165,7 +230,8 @@ pub fn identify(
     if !library.is_empty() {
         check_library(data, library.len(), spectra.usable());
     }
-    Ok(())
+    let names = found.iter().map(|own| own.first().map(|best| best.reference.name.clone())).collect();
+    Ok(Identified { names, window: search.tolerance })
 }
 
 /// By the kind of evidence, and then by score.

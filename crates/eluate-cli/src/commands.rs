@@ -1,18 +1,20 @@
 //! The subcommands. A new one is a file here and an entry in the list below.
 
-use eluate::{Registry, Result};
+use eluate::Result;
+use eluate::pipeline::Engine;
 
+/// A command that runs no SOP is given the engine's readers alone.
 macro_rules! commands {
-    ($($(#[$about:meta])* $variant:ident => $module:ident,)*) => {
+    ($($(#[$about:meta])* $variant:ident => $module:ident $(with $part:ident)?,)*) => {
         #[derive(clap::Subcommand)]
         pub(crate) enum Command {
             $($(#[$about])* $variant($module::Arguments),)*
         }
 
         impl Command {
-            pub fn execute(self, registry: &Registry) -> Result<()> {
+            pub fn execute(self, engine: &Engine) -> Result<()> {
                 match self {
-                    $(Self::$variant(arguments) => $module::execute(arguments, registry),)*
+                    $(Self::$variant(arguments) => $module::execute(arguments, engine$(.$part())?),)*
                 }
             }
         }
@@ -43,33 +45,33 @@ commands! {
     /// Simulate a study into real files, then run it
     Demo => demo,
     /// Make a result's report again, or write its figures as pictures
-    Report => report,
+    Report => report with readers,
     /// Show one raw run or NMR spectrum as a page
-    View => view,
+    View => view with readers,
     /// Join finished results by m/z and time, keeping their batches
     Merge => merge,
     /// Correlate a result's features with one of them, with another result's, or with a column of the sheet
-    Correlate => correlate,
+    Correlate => correlate with readers,
     /// Say what a file holds
-    Inspect => inspect,
+    Inspect => inspect with readers,
     /// Draft a sample sheet from file names and times of acquisition
     Sheet => sheet,
     /// List, show or check SOPs
     Sop => sop,
     /// Judge system-suitability runs, or follow spiked standards through the pools
-    Suitability => suitability,
+    Suitability => suitability with readers,
     /// Write the tables of a result in another form
-    Export => export,
+    Export => export with readers,
     /// Write a raw run as mzML, as a matrix of scans by masses, or as a chromatogram
-    Convert => convert,
+    Convert => convert with readers,
     /// Say how two raw runs differ
-    Diff => diff,
+    Diff => diff with readers,
     /// Measure 13C mass isotopomer distributions in GC-MS runs, and correct them
-    Mid => mid,
+    Mid => mid with readers,
     /// Do a step of direct infusion with the command line and the files of DIMSpy
-    Dimspy => dimspy,
+    Dimspy => dimspy with readers,
     /// Write a simulated study with its truth
-    Simulate => simulate,
+    Simulate => simulate with readers,
     /// Print a script that completes this command in a shell
-    Completions => completions,
+    Completions => completions with readers,
 }

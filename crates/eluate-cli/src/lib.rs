@@ -1,10 +1,10 @@
-//! The `eluate` command as a library, so that a program can add its own formats to it.
+//! The `eluate` command as a library, so that a program can add its own formats and steps to it.
 //!
 //! ```no_run
 //! fn main() -> std::process::ExitCode {
-//!     let registry = eluate_cli::registry();
-//!     // Register further readers here.
-//!     eluate_cli::main(&registry)
+//!     let engine = eluate_cli::Engine::new();
+//!     // Register further readers and steps here.
+//!     eluate_cli::main_with(&engine)
 //! }
 //! ```
 
@@ -18,6 +18,7 @@ use std::process::ExitCode;
 use clap::Parser;
 use eluate::Registry;
 pub use eluate::io::registry;
+pub use eluate::pipeline::Engine;
 
 /// From instrument files to a quality-controlled feature table and a report.
 #[derive(Parser)]
@@ -30,10 +31,15 @@ struct Arguments {
     threads: Option<NonZeroUsize>,
 }
 
-/// Does what the process's arguments ask, with the formats of `registry`.
+/// [`main_with`] the formats of `registry` and the built-in steps.
+pub fn main(registry: &Registry) -> ExitCode {
+    main_with(&Engine::with_readers(registry.clone()))
+}
+
+/// Does what the process's arguments ask, with the formats and steps of `engine`.
 ///
 /// The status is 0 when done, 1 for bad input or a failed run, and 2 for wrong usage.
-pub fn main(registry: &Registry) -> ExitCode {
+pub fn main_with(engine: &Engine) -> ExitCode {
     let arguments = match Arguments::try_parse_from(command_line()) {
         Ok(arguments) => arguments,
         Err(usage) => {
@@ -45,7 +51,7 @@ pub fn main(registry: &Registry) -> ExitCode {
         // This fails only where the calling program has made the pool itself.
         let _ = rayon::ThreadPoolBuilder::new().num_threads(threads.get().min(1024)).build_global();
     }
-    match arguments.command.execute(registry) {
+    match arguments.command.execute(engine) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             terminal::tell_notes(error.notes());

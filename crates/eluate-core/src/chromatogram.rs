@@ -24,6 +24,11 @@ impl Run {
         })
     }
 
+    /// The same within `ppm` parts per million of `mz`.
+    pub fn ion_chromatogram_ppm(&self, mz: f64, ppm: f64, polarity: Option<Polarity>) -> Chromatogram {
+        self.ion_chromatogram(mz, ppm * mz / 1e6, polarity)
+    }
+
     fn chromatogram(
         &self,
         name: String,

@@ -71,6 +71,12 @@ impl Dataset {
         })
     }
 
+    /// A table of these samples and no features, on which a step's needs can be checked.
+    pub fn of_samples(samples: Vec<Sample>) -> Result<Self> {
+        let values = Array2::zeros((samples.len(), 0));
+        Self::new(Platform::Table, samples, Vec::new(), values)
+    }
+
     /// Where it came from.
     pub fn platform(&self) -> Platform {
         self.platform

@@ -47,12 +47,21 @@ pub struct Note {
     pub advice: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     headline: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    skip: Option<Skip>,
+}
+
+/// That a step was skipped, and why.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+struct Skip {
+    step: String,
+    reason: String,
 }
 
 impl Note {
     /// A note of [`Severity::Info`].
     pub fn info(text: impl Into<String>) -> Self {
-        Self { severity: Severity::Info, text: text.into(), advice: None, headline: None }
+        Self { severity: Severity::Info, text: text.into(), advice: None, headline: None, skip: None }
     }
 
     /// A note of [`Severity::Warning`].
@@ -80,7 +89,8 @@ impl Note {
     /// The warning that a step was skipped. It serves eluate's own messages, and is no part of its interface.
     #[doc(hidden)]
     pub fn skipped(step: &str, reason: &str) -> Self {
-        Self::warning(format!("the step {step} was skipped: {reason}"))
+        let skip = Some(Skip { step: step.into(), reason: reason.into() });
+        Self { skip, ..Self::warning(format!("the step {step} was skipped: {reason}")) }
     }
 
     /// The notes with those that have a headline first, and those about steps that were skipped for one reason
@@ -88,7 +98,7 @@ impl Note {
     #[doc(hidden)]
     pub fn condensed(notes: &[Self]) -> Vec<Self> {
         fn skip(note: &Note) -> Option<(&str, &str)> {
-            note.text.strip_prefix("the step ")?.split_once(" was skipped: ")
+            note.skip.as_ref().map(|skip| (&*skip.step, &*skip.reason))
         }
         let condense = |(at, note): (usize, &Self)| {
             let Some((_, reason)) = skip(note) else { return Some(note.clone()) };

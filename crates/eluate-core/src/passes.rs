@@ -7,7 +7,8 @@ use serde::de::DeserializeOwned;
 
 use crate::{Error, ErrorKind, Result, Run, Sample};
 
-/// The runs of a study. A function from a sample's position to its run, or to `None` to skip it, is one.
+/// The runs of a study. A function from a sample's position to its run, or to `None` to skip it, is one,
+/// and so is a vector of runs.
 pub trait RunSource: Sync {
     /// Does `work` on the run of the sample at `row`; `None` if that sample is skipped.
     ///
@@ -39,6 +40,12 @@ impl<F: Fn(usize) -> Result<Option<Run>> + Sync> RunSource for F {
         work: impl FnOnce(Run) -> Result<T>,
     ) -> Result<Option<T>> {
         self(row)?.map(work).transpose()
+    }
+}
+
+impl RunSource for Vec<Run> {
+    fn with_run<T>(&self, row: usize, _: &impl Serialize, work: impl FnOnce(Run) -> Result<T>) -> Result<Option<T>> {
+        self.get(row).cloned().map(work).transpose()
     }
 }
 

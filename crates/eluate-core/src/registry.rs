@@ -1,6 +1,7 @@
 //! Finds the reader for a file.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use crate::{
     Dataset, Error, ForeignFormat, Format, Result, Run, RunReader, Sample, SheetReader, Source, TableReader,
@@ -48,9 +49,9 @@ impl Reader {
 }
 
 /// The formats that are known. The one registered last is asked first.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Registry {
-    readers: Vec<Reader>,
+    readers: Vec<Arc<Reader>>,
 }
 
 impl Registry {
@@ -80,13 +81,13 @@ impl Registry {
     }
 
     fn add(&mut self, reader: Reader) -> &mut Self {
-        self.readers.push(reader);
+        self.readers.push(Arc::new(reader));
         self
     }
 
     /// Every format, in the order in which they are asked.
     pub fn readers(&self) -> impl Iterator<Item = &Reader> {
-        self.readers.iter().rev()
+        self.readers.iter().rev().map(|reader| &**reader)
     }
 
     /// The format that the source's options name, or else the first that recognises it.

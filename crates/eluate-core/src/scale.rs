@@ -28,7 +28,7 @@ pub enum Scale {
     },
     /// Square roots.
     SquareRoot,
-    /// Values that were transformed more than once.
+    /// Values that were transformed more than once, or in a way that was not recorded.
     Other,
 }
 
@@ -55,7 +55,7 @@ impl fmt::Display for Scale {
                 write!(out, "generalised logarithms to base {base} with lambda {lambda}")
             }
             Self::SquareRoot => out.write_str("square roots"),
-            Self::Other => out.write_str("values that were transformed more than once"),
+            Self::Other => out.write_str("transformed values"),
         }
     }
 }

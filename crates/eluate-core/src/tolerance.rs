@@ -41,3 +41,9 @@ impl MzTolerance {
         (self.ppm * mz / 1e6).max(self.da)
     }
 }
+
+impl std::fmt::Display for MzTolerance {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{} ppm or {} Da", self.ppm, self.da)
+    }
+}

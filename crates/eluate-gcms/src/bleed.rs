@@ -3,7 +3,8 @@
 //! They are told by the ions of polydimethylsiloxane. Some trimethylsilyl derivatives have one of these as their
 //! base peak, as salicylic acid has m/z 267 and gentisic acid 355, so one is not enough.
 
-use eluate_core::{Component, ComponentIon, Dataset, Feature};
+use serde::{Deserialize, Serialize};
+use eluate_core::{Component, ComponentIon, Dataset, Feature, Context, Error, Platform, Result, Step};
 
 /// The ions of the trimethylsilyl group, which siloxanes share with derivatised metabolites. They are ignored,
 const TRIMETHYLSILYL: [u32; 8] = [45, 59, 73, 74, 75, 147, 148, 149];
@@ -53,6 +54,44 @@ fn is_siloxane(spectrum: &[ComponentIon]) -> bool {
     let base = rest.iter().map(|ion| ion.1).fold(0.0, f64::max);
     ENOUGH_ALONE.iter().any(|&main| height(main) >= base)
         || MAIN.iter().filter(|&&main| height(main) >= SECOND_ION * base).count() >= 2
+}
+
+/// Keeps the peaks of the instrument itself out of a table. It gives the columns that it marked.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Bleed {
+    /// If false, the features are only marked.
+    pub exclude: bool,
+}
+
+impl Default for Bleed {
+    fn default() -> Self {
+        Self { exclude: true }
+    }
+}
+
+impl Step for Bleed {
+    const KIND: &str = "bleed";
+    const ABOUT: &str = "Mark and exclude the GC-MS features that are column bleed or siloxanes";
+    type Output = Vec<usize>;
+
+    fn run(&self, data: &mut Dataset, _: &Context) -> Result<Vec<usize>> {
+        if data.platform() != Platform::Gcms {
+            return Err(Error::lacking("the features have no GC-MS spectra"));
+        }
+        let marked = mark_bleed(data);
+        for &column in marked.iter().filter(|_| self.exclude) {
+            data.features_mut()[column]
+                .exclude(Self::KIND, "its spectrum is that of column bleed or a siloxane");
+        }
+        Ok(marked)
+    }
+
+    fn method(&self, _: &Vec<usize>, _: &Dataset) -> String {
+        let done = if self.exclude { "excluded" } else { "marked" };
+        format!("Features with the spectrum of column bleed or a siloxane were {done}.")
+    }
 }
 
 #[cfg(test)]

@@ -42,7 +42,7 @@ mod similarity;
 
 pub use assemble::peak_table;
 pub use biller_biemann::{biller_biemann, ion_area};
-pub use bleed::mark_bleed;
+pub use bleed::{Bleed, mark_bleed};
 pub use detector::Detector;
 pub use extract::{align_peak_lists, extract};
 pub use isotopomers::{IsotopomerSettings, Isotopomers, extract_isotopomers};

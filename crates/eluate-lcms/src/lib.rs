@@ -6,13 +6,13 @@
 //!
 //! ```
 //! use eluate_core::Silent;
-//! use eluate_lcms::{Extraction, Survey, extract};
+//! use eluate_lcms::{Extraction, extract};
 //! use eluate_simulate::{LcmsDesign, LcmsStudy};
 //!
 //! let mut design = LcmsDesign::default();
 //! (design.compounds, design.samples, design.pools, design.blanks) = (20, 2, 2, 0);
 //! let study = LcmsStudy::new(&design)?;
-//! let runs = (0..4).map(|run| Survey::from_run(study.run(run)?)).collect::<Result<Vec<_>, _>>()?;
+//! let runs = |row| study.run(row).map(Some);
 //! let (data, settings) = extract(study.samples().to_vec(), &runs, &Extraction::default(), &Silent)?;
 //! assert_eq!(data.features().len(), study.ions().len());
 //! assert!(settings.peak_width.is_some_and(|seconds| (3.0..4.5).contains(&seconds)));

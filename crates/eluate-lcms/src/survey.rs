@@ -32,6 +32,8 @@ pub struct Survey {
 }
 
 /// Gives the runs of a study on request, so that only as many are in memory as there are threads.
+///
+/// As for a [`RunSource`](eluate_core::RunSource), a vector of runs is one, and so is a function that reads them.
 pub trait SurveySource: Sync {
     /// The run of the sample at that position; `None` if it is skipped.
     ///
@@ -62,6 +64,18 @@ pub trait SurveySource: Sync {
 impl SurveySource for Vec<Survey> {
     fn load(&self, sample: usize) -> Result<Option<Survey>> {
         Ok(self.get(sample).cloned())
+    }
+}
+
+impl SurveySource for Vec<Run> {
+    fn load(&self, sample: usize) -> Result<Option<Survey>> {
+        self.get(sample).cloned().map(Survey::from_run).transpose()
+    }
+}
+
+impl<F: Fn(usize) -> Result<Option<Run>> + Sync> SurveySource for F {
+    fn load(&self, sample: usize) -> Result<Option<Survey>> {
+        self(sample)?.map(Survey::from_run).transpose()
     }
 }
 

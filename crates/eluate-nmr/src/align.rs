@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use eluate_core::{Dataset, Error, Result};
+use eluate_core::{Dataset, Error, Result, Context, Step};
 use eluate_numeric::{finite, mean, median, pearson};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -52,9 +52,21 @@ impl Alignment {
 
 /// Applies an [`Alignment`] to the included spectra, and stores `largest_shift_ppm` for each.
 pub fn align(data: &mut Dataset, settings: &Alignment) -> Result<()> {
-    settings.check()?;
+    data.apply(settings).map(drop)
+}
+
+impl Step for Alignment {
+    const KIND: &str = "align_spectra";
+    const ABOUT: &str = "Align the shifted signals of NMR spectra, segment by segment";
+    type Output = ();
+
+    fn validate(&self) -> Result<()> {
+        self.check()
+    }
+
+    fn run(&self, data: &mut Dataset, _: &Context) -> Result<()> {
     let rows = data.kept_rows();
-    let cut = Segmented::of(data, &rows, settings)?;
+    let cut = Segmented::of(data, &rows, self)?;
     let lags: Vec<Vec<isize>> = cut.segments.par_iter().map(|segment| cut.lags(segment)).collect();
     let Segmented { spectra, segments, step, .. } = cut;
     for (place, (&row, spectrum)) in rows.iter().zip(&spectra).enumerate() {
@@ -67,6 +79,14 @@ pub fn align(data: &mut Dataset, settings: &Alignment) -> Result<()> {
         data.samples_mut()[row].metrics.set("largest_shift_ppm", largest as f64 * step);
     }
     Ok(())
+    }
+
+    fn method(&self, _: &(), _: &Dataset) -> String {
+        format!(
+            "Segments of about {} ppm were shifted by up to {} ppm to correlate best with the most typical spectrum.",
+            self.segment_ppm, self.max_shift_ppm
+        )
+    }
 }
 
 /// The shifts in ppm of the signals that [`align`] would move by much of their width among `rows`, the highest first.

@@ -81,6 +81,7 @@ pub(crate) fn replace_features(
     data.history().iter().for_each(|step| summed.record(step.clone()));
     data.results().iter().for_each(|(name, result)| summed.set_result(name, result.clone()));
     summed.prepend_notes(data.notes().to_vec());
+    summed.set_scale(data.scale());
     *data = summed;
     Ok(())
 }

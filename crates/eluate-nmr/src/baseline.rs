@@ -5,7 +5,7 @@
 //! that stand above it.
 
 use eluate_core::ndarray::aview1;
-use eluate_core::{Dataset, Error, Note, Result};
+use eluate_core::{Dataset, Error, Note, Result, Context, Step};
 use eluate_numeric::{finite, mean, median, quantile, solve_normal_equations};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -77,9 +77,21 @@ impl BaselineCorrection {
 /// Applies a [`BaselineCorrection`] to all points, and stores for each spectrum `baseline_share`: the size of its
 /// baseline as a share of what is left. Excluded points take no part in the fit.
 pub fn correct_baseline(data: &mut Dataset, settings: &BaselineCorrection) -> Result<()> {
-    settings.check()?;
+    data.apply(settings).map(drop)
+}
+
+impl Step for BaselineCorrection {
+    const KIND: &str = "baseline";
+    const ABOUT: &str = "Subtract the baseline of NMR spectra";
+    type Output = ();
+
+    fn validate(&self) -> Result<()> {
+        self.check()
+    }
+
+    fn run(&self, data: &mut Dataset, _: &Context) -> Result<()> {
     let scale = Scale::of(data)?;
-    let model = Model::new(&scale, settings);
+    let model = Model::new(&scale, self);
     let correct = |row: usize| {
         let mut spectrum = data.values().row(row).to_vec();
         let baseline = model.baseline(&spectrum)?;
@@ -107,6 +119,15 @@ pub fn correct_baseline(data: &mut Dataset, settings: &BaselineCorrection) -> Re
         data.note(Note::warning(text).advise("look at them with `eluate view`"));
     }
     Ok(())
+    }
+
+    fn method(&self, _: &(), _: &Dataset) -> String {
+        format!(
+            "A baseline was subtracted: a penalised cubic spline with knots {} ppm apart, plus the tails of the solvent \
+             at {} ppm, fitted with asymmetric weights.",
+            self.span_ppm, self.solvent_ppm
+        )
+    }
 }
 
 /// The terms that are not 0 at one shift, each with the place of its coefficient: four of the spline, and two tails.

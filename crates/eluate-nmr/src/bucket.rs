@@ -1,7 +1,7 @@
 //! Sums of neighbouring points.
 
 use eluate_core::ndarray::Array2;
-use eluate_core::{Dataset, Error, Feature, Result};
+use eluate_core::{Dataset, Error, Feature, Result, Context, Step};
 use serde::{Deserialize, Serialize};
 
 use crate::assemble::{kept_points, replace_features};
@@ -35,10 +35,22 @@ impl Bucketing {
 ///
 /// The samples, notes and history stay. Layers, tables and the points' own metrics describe the points, and go.
 pub fn bucket(data: &mut Dataset, settings: &Bucketing) -> Result<()> {
-    settings.check()?;
+    data.apply(settings).map(drop)
+}
+
+impl Step for Bucketing {
+    const KIND: &str = "bucket";
+    const ABOUT: &str = "Sum the points of NMR spectra in buckets";
+    type Output = ();
+
+    fn validate(&self) -> Result<()> {
+        self.check()
+    }
+
+    fn run(&self, data: &mut Dataset, _: &Context) -> Result<()> {
     let points = kept_points(data)?;
     // A point on an edge belongs to the bucket below it, so the top of the scale makes no bucket of its own.
-    let centre = |ppm: f64| ((ppm / settings.width_ppm - 1e-9).ceil() - 0.5) * settings.width_ppm;
+    let centre = |ppm: f64| ((ppm / self.width_ppm - 1e-9).ceil() - 0.5) * self.width_ppm;
     let buckets: Vec<_> = points.chunk_by(|a, b| centre(a.1) == centre(b.1)).collect();
     let feature = |points: &&[(usize, f64)]| {
         let mut feature = Feature::new(format!("{:.6}", centre(points[0].1)));
@@ -52,4 +64,9 @@ pub fn bucket(data: &mut Dataset, settings: &Bucketing) -> Result<()> {
     });
     let features = buckets.iter().map(feature).collect();
     replace_features(data, features, values)
+    }
+
+    fn method(&self, _: &(), data: &Dataset) -> String {
+        format!("The points were summed in {} buckets of {} ppm.", data.features().len(), self.width_ppm)
+    }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use eluate_core::ndarray::Array2;
-use eluate_core::{Dataset, Error, Feature, NamedRegion, Note, Result, Sample, Table, suggest};
+use eluate_core::{Dataset, Error, Feature, NamedRegion, Note, Result, Sample, Table, suggest, Context, Step};
 use eluate_numeric::{finite, median, std_dev};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -112,7 +112,54 @@ impl Reference {
 /// A region may lie on excluded points, as that of TSP does. The table `regions` lists those that were used.
 /// A sample whose reference gives no signal is excluded with a warning.
 pub fn integrate(data: &mut Dataset, regions: &[NamedRegion], settings: &Integration) -> Result<()> {
-    settings.check()?;
+    data.apply(&RegionIntegration::of(regions, settings))
+}
+
+/// [`integrate`] as a step.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct RegionIntegration<'a> {
+    #[serde(flatten)]
+    settings: &'a Integration,
+    #[serde(skip)]
+    regions: &'a [NamedRegion],
+}
+
+impl<'a> RegionIntegration<'a> {
+    /// Of `regions` or, if there are none, of the signals that it finds.
+    pub fn of(regions: &'a [NamedRegion], settings: &'a Integration) -> Self {
+        Self { settings, regions }
+    }
+}
+
+impl Step for RegionIntegration<'_> {
+    const KIND: &'static str = "integrate";
+    const ABOUT: &'static str = "Integrate regions of NMR spectra, and make concentrations of them";
+    type Output = ();
+
+    fn validate(&self) -> Result<()> {
+        self.settings.check()
+    }
+
+    fn run(&self, data: &mut Dataset, _: &Context) -> Result<()> {
+        replace_by_areas(data, self.regions, self.settings)
+    }
+
+    fn method(&self, _: &(), data: &Dataset) -> String {
+        let Integration { local_baseline, reference, reference_mm, .. } = self.settings;
+        let source =
+            if !self.regions.is_empty() { "listed regions" } else { "regions found in the mean spectrum" };
+        let floor = if *local_baseline { ", each above a straight local baseline" } else { "" };
+        let mut text = format!("The spectra were integrated in {} {source}{floor}.", data.features().len());
+        if !reference.is_empty() {
+            let known = reference_mm.map(|mm| format!(" ({mm} mM)")).unwrap_or_default();
+            text +=
+                &format!(" Concentrations follow from the area per proton, relative to {reference}{known}.");
+        }
+        text
+    }
+}
+
+fn replace_by_areas(data: &mut Dataset, regions: &[NamedRegion], settings: &Integration) -> Result<()> {
     let scale = Scale::of(data)?;
     let is_listed = !regions.is_empty();
     let regions = if is_listed { regions.to_vec() } else { regions::find(data, &scale) };

@@ -1,8 +1,9 @@
 //! Faults that many spectra may share, and that a step can mend: a baseline that is not 0, and signals that shift.
 
-use eluate_core::{Dataset, Note};
+use eluate_core::{Dataset, Note, Context, Result, Step};
 use eluate_numeric::{finite, mean, median, quantile, thinned};
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use crate::align::shifting_signals;
 use crate::scale::{Scale, noise};
@@ -24,11 +25,30 @@ const COMPARED: usize = 24;
 /// Warns if the included spectra need the step `baseline` or `align_spectra`, unless they have had it.
 ///
 /// It does nothing to buckets or regions.
-pub fn review(data: &mut Dataset) {
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Review {}
+
+impl Step for Review {
+    const KIND: &str = "review_spectra";
+    const ABOUT: &str = "Say whether NMR spectra need the steps baseline or align_spectra";
+    type Output = ();
+
+    fn run(&self, data: &mut Dataset, _: &Context) -> Result<()> {
+        review(data);
+        Ok(())
+    }
+
+    fn method(&self, _: &(), _: &Dataset) -> String {
+        String::new()
+    }
+}
+
+fn review(data: &mut Dataset) {
     let Ok(scale) = Scale::of(data) else { return };
     let lacks = |kind: &str| !data.history().iter().any(|step| step.kind == kind && step.skipped.is_none());
-    let baseline = lacks("baseline").then(|| baseline_note(data, &scale));
-    let shifts = lacks("align_spectra").then(|| shift_note(data));
+    let baseline = lacks(crate::BaselineCorrection::KIND).then(|| baseline_note(data, &scale));
+    let shifts = lacks(crate::Alignment::KIND).then(|| shift_note(data));
     [baseline, shifts].into_iter().flatten().flatten().for_each(|note| data.note(note));
 }
 

@@ -1,6 +1,6 @@
 //! Which platform and which SOP a request comes to.
 
-use eluate_core::{Error, Note, ReadOptions, Registry, Result};
+use eluate_core::{Error, Note, ReadOptions, Result};
 use eluate_io::Study;
 use toml::Table;
 
@@ -8,7 +8,7 @@ use crate::intake::Intake;
 use crate::listing::{Listing, Role};
 use crate::parameters::{Parameters, typed};
 use crate::platforms::{self, PlatformKind};
-use crate::{Request, Sop};
+use crate::{Engine, Request, Sop};
 
 /// A request, settled.
 pub(crate) struct Choice<'a> {
@@ -20,9 +20,12 @@ pub(crate) struct Choice<'a> {
 }
 
 impl<'a> Choice<'a> {
-    pub fn of(request: &Request, registry: &'a Registry) -> Result<Self> {
-        let named = request.sop.as_deref().map(Sop::load).transpose()?;
-        let listing = Listing::of(&request.inputs, registry, &read_options(named.as_ref(), request)?)?;
+    pub fn of(request: &Request, engine: &'a Engine) -> Result<Self> {
+        let named = match (&request.given_sop, &request.sop) {
+(Some(sop), _) => Some(sop.clone()),
+(None, name) => name.as_deref().map(|name| engine.load_sop(name)).transpose()?,
+};
+        let listing = Listing::of(&request.inputs, engine.readers(), &read_options(named.as_ref(), request)?)?;
         let earlier = earlier_result(&listing)?;
         let mut notes = Vec::new();
         if !listing.converted.is_empty() {
@@ -32,7 +35,8 @@ impl<'a> Choice<'a> {
         }
         let mut sop = match (&earlier, named) {
             (Some(study), named) => {
-                let stored = Sop::parse(&study.sop, "stored")
+                // Under another SOP its own steps do not run, and may be of kinds that this engine has not got.
+                let stored = Sop::parse_with(&study.sop, "stored", named.is_none().then(|| engine.kinds()))
                     .map_err(|error| error.at("the SOP stored in the result"))?;
                 notes.push(Note::info("the input is an earlier result: its table is taken as it was extracted, before any later step"));
                 match named {

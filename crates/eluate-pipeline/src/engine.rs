@@ -1,250 +1,166 @@
-//! Runs an SOP, or says what running it would do.
+//! What holds the readers and the kinds of step, and runs SOPs with them.
 
-use std::time::Instant;
-
-use eluate_core::ndarray::Array2;
-use eluate_core::{
-    Dataset, Error, ErrorKind, Note, Platform, Progress, Registry, Result, Sample, Silent, StepRecord,
-};
+use eluate_align::Merging;
+use eluate_core::{Dataset, Error, Progress, Registry, Result, Sample, Step};
 use eluate_io::Study;
-use toml::Table;
+use serde::de::DeserializeOwned;
 
-use crate::cache::{Cache, Shard};
-use crate::choice::Choice;
-use crate::job::Job;
-use crate::listing::Role;
-use crate::sop::{EXTRACT, StepEntry};
-use crate::summary::{self, Timings};
-use crate::{Request, Sop};
+use crate::process::{self, Plan};
+use crate::sop::EXTRACT;
+use crate::steps::{self, StepKind};
+use crate::{Request, Shard, Sop};
 
-/// Processes a study. Nothing is written but temporary files.
+/// Runs SOPs, on files or on a dataset in memory. Another crate can give it further readers and steps.
 ///
-/// An error carries the [notes](Error::notes) that had been gathered.
+/// A job is stopped through its progress, such as a [`Cancellation`](eluate_core::Cancellation).
+///
+/// ```
+/// use eluate_core::{Dataset, Feature, Platform, Sample, Silent, ndarray::array};
+///
+/// let engine = eluate_pipeline::Engine::new();
+/// let sop = engine.parse_sop("[[step]]\nname = 'rsd'\nmax = 20", "strict")?;
+/// let (pools, features) = (["a", "b", "c"].map(Sample::pool), ["steady", "noisy"].map(Feature::new));
+/// let values = array![[90.0, 70.0], [100.0, 100.0], [110.0, 130.0]];
+/// let mut data = Dataset::new(Platform::Table, pools.into(), features.into(), values)?;
+/// engine.apply(&sop, &mut data, &Silent)?;
+/// assert_eq!(data.kept_columns(), [0]);
+/// # Ok::<(), eluate_core::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Engine {
+    readers: Registry,
+    kinds: Vec<StepKind>,
+}
+
+impl Default for Engine {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Engine {
+    /// With every built-in reader and step.
+    pub fn new() -> Self {
+        Self::with_readers(eluate_io::registry())
+    }
+
+    /// With these readers alone, and the built-in steps.
+    pub fn with_readers(readers: Registry) -> Self {
+        Self { readers, kinds: steps::ALL.to_vec() }
+    }
+
+    /// The formats that it reads.
+    pub fn readers(&self) -> &Registry {
+        &self.readers
+    }
+
+    /// The same, to register further ones.
+    pub fn readers_mut(&mut self) -> &mut Registry {
+        &mut self.readers
+    }
+
+    /// Lets SOPs have steps of the kind `S`. Its keys are the fields of `S`, and its defaults those of `S::default()`.
+    ///
+    /// Fails if the kind's name is taken: the same SOP must not mean two things.
+    pub fn register_step<S>(&mut self) -> Result<&mut Self>
+    where
+        S: Step + Default + DeserializeOwned + Send + Sync + 'static,
+    {
+        if S::KIND == EXTRACT || self.kinds.iter().any(|kind| kind.name == S::KIND) {
+            return Err(Error::setting(format!("there is a kind of step called {:?} already", S::KIND))
+                .fix("give yours another KIND"));
+        }
+        self.kinds.push(steps::kind::<S>());
+        Ok(self)
+    }
+
+    pub(crate) fn kinds(&self) -> &[StepKind] {
+        &self.kinds
+    }
+
+    /// [`Sop::parse`] with this engine's steps.
+    pub fn parse_sop(&self, text: &str, name: &str) -> Result<Sop> {
+        Sop::parse_with(text, name, Some(&self.kinds))
+    }
+
+    /// [`Sop::load`] with this engine's steps.
+    pub fn load_sop(&self, name: &str) -> Result<Sop> {
+        Sop::load_with(name, &self.kinds)
+    }
+
+    /// [`Sop::of_every_step`] with this engine's steps.
+    pub fn sop_of_every_step(&self) -> Result<Sop> {
+        Sop::of_kinds(&self.kinds)
+    }
+
+    /// Does the steps of `sop` that follow extraction, and gives the SOP as it ran, with what was estimated.
+    ///
+    /// A step that the study does not allow is skipped with a note. After an error, `data` is as it was.
+    pub fn apply(&self, sop: &Sop, data: &mut Dataset, progress: &dyn Progress) -> Result<Sop> {
+        let (mut sop, mut curated) = (sop.clone(), data.clone());
+        for step in sop.steps.iter_mut().filter(|step| step.enabled) {
+            crate::apply::step(step, &mut curated, progress, None).map_err(|error| error.after(curated.notes().to_vec()))?;
+        }
+        *data = curated;
+        Ok(sop)
+    }
+
+    /// Processes a study. Nothing is written but temporary files.
+    ///
+    /// An error carries the [notes](Error::notes) that had been gathered.
+    pub fn run(&self, request: &Request, progress: &dyn Progress) -> Result<Study> {
+        process::run(request, self, progress)
+    }
+
+    /// Does one share of the work on each file, into the request's cache, where [`run`](Self::run) then finds it.
+    ///
+    /// A pass that needs all the results of the one before can begin only when every shard has finished that.
+    /// So each shard is run twice; `false` means that this one has more to do once the others have caught up.
+    pub fn run_shard(&self, request: &Request, shard: Shard, progress: &dyn Progress) -> Result<bool> {
+        process::run_shard(request, shard, self, progress)
+    }
+
+    /// Says which steps the study's metadata allows, without processing it.
+    pub fn plan(&self, request: &Request) -> Result<Plan> {
+        process::plan(request, self)
+    }
+
+    /// The rows of a sample sheet for the inputs, guessed from their names and in order of acquisition.
+    pub fn draft_sheet(&self, request: &Request) -> Result<Vec<Sample>> {
+        process::draft_sheet(request, self)
+    }
+
+    /// Joins the results that `request` names by m/z and time.
+    ///
+    /// Their tables are joined as extracted and curated together, so that the batches are corrected against each
+    /// other, by the SOP of `request` or else that of the first result in order of name. With `as_curated`, their
+    /// final values and kept features are joined and no step is run.
+    pub fn merge(&self, request: &Request, merging: &Merging, as_curated: bool, progress: &dyn Progress) -> Result<Study> {
+        crate::merge::merge(request, merging, as_curated, self, progress)
+    }
+}
+
+/// [`Engine::run`] with the readers of `registry` and the built-in steps.
 pub fn run(request: &Request, registry: &Registry, progress: &dyn Progress) -> Result<Study> {
-    let began = Instant::now();
-    let Choice { listing, sop, earlier, notes } = Choice::of(request, registry)?;
-    let run = || {
-        let mut job = Job::new(&listing, sheets(request, earlier.is_some()), sop.extraction()?.0, progress)?;
-        job.cache = request.cache.as_deref().map(Cache::at);
-        notes.iter().for_each(|note| job.note(note.clone()));
-        process(&job, sop, earlier, Timings::since(began))
-    };
-    run().map_err(|error| listing.as_given(error).after(notes))
+    Engine::with_readers(registry.clone()).run(request, progress)
 }
 
-/// Does one share of the work on each file, into the request's cache, where [`run`] then finds it.
-///
-/// A pass that needs all the results of the one before can begin only when every shard has finished that.
-/// So each shard is run twice; `false` means that this one has more to do once the others have caught up.
-pub fn run_shard(
-    request: &Request,
-    shard: Shard,
-    registry: &Registry,
-    progress: &dyn Progress,
-) -> Result<bool> {
-    let Some(folder) = &request.cache else {
-        return Err(Error::setting("a shard has nowhere to put its work")
-            .fix("give a folder that all shards share with --cache"));
-    };
-    let Choice { listing, sop, earlier, .. } = Choice::of(request, registry)?;
-    if earlier.is_some() || !listing.has_runs() {
-        return Ok(true);
-    }
-    let (intake, mut platform) = sop.extraction()?;
-    let mut job = Job::new(&listing, sheets(request, false), intake, progress)?;
-    (job.cache, job.shard) = (Some(Cache::at(folder)), Some(shard));
-    match platform.apply(&job) {
-        Err(error) if error.kind() == ErrorKind::Pending => Ok(false),
-        outcome => outcome.map(|_| true).map_err(|error| listing.as_given(error)),
-    }
+/// [`Engine::run_shard`] with the readers of `registry` and the built-in steps.
+pub fn run_shard(request: &Request, shard: Shard, registry: &Registry, progress: &dyn Progress) -> Result<bool> {
+    Engine::with_readers(registry.clone()).run_shard(request, shard, progress)
 }
 
-/// The sheets to read; `None` for those beside the inputs. An earlier result has its own facts.
-pub(crate) fn sheets(request: &Request, is_earlier_result: bool) -> Option<&[std::path::PathBuf]> {
-    (is_earlier_result || !request.sheets.is_empty()).then_some(&request.sheets)
-}
-
-pub(crate) fn process(
-    job: &Job,
-    mut sop: Sop,
-    earlier: Option<Study>,
-    mut timings: Timings,
-) -> Result<Study> {
-    let extracted = match earlier {
-        Some(study) => resume(job, study.extracted),
-        None => extract(job, &mut sop),
-    };
-    let extracted = extracted.map_err(|error| error.after(job.notes_so_far()))?;
-    timings.lap(EXTRACT);
-    check_extracted(&extracted).map_err(|error| error.after(extracted.notes().to_vec()))?;
-    let mut data = extracted.clone();
-    let with_notes = |error: Error, data: &Dataset| error.after([data.notes(), &job.notes_so_far()].concat());
-    for step in sop.steps.iter_mut().filter(|step| step.enabled) {
-        apply(step, &mut data, job).map_err(|error| with_notes(error, &data))?;
-        timings.lap(&step.name);
-    }
-    let summary = summary::of(job, &sop, &data, timings).map_err(|error| with_notes(error, &data))?;
-    let mut study = Study::new(extracted, data);
-    (study.sop, study.summary) = (sop.to_toml()?, summary);
-    Ok(study)
-}
-
-fn check_extracted(data: &Dataset) -> Result<()> {
-    if !data.kept_rows().is_empty() && !data.features().is_empty() {
-        return Ok(());
-    }
-    let cause = if data.features().is_empty() { "no feature was found" } else { "every sample is excluded" };
-    let first = data.samples().iter().find(|sample| !sample.is_included());
-    let example = first.map(|sample| format!(" ({}: {})", sample.name, sample.get("exclusion")));
-    Err(Error::input(format!("{cause}{}", example.unwrap_or_default()))
-        .at(format!("step {EXTRACT}"))
-        .fix("check the inputs and the sample sheet"))
-}
-
-fn extract(job: &Job, sop: &mut Sop) -> Result<Dataset> {
-    let (intake, mut platform) = sop.extraction()?;
-    // A file's own fault is told by its name.
-    let placed = |error: Error| match (error.path(), error.kind()) {
-        (None, ErrorKind::Input) => error.at(format!("step {EXTRACT}")),
-        _ => error,
-    };
-    let (mut data, method) = platform.apply(job).map_err(placed)?;
-    job.finish(&mut data)?;
-    sop.extract = platform.values()?.into_iter().chain(intake.table()?).collect();
-    record(&mut data, EXTRACT, EXTRACT, &sop.extract, Ok(method));
-    Ok(data)
-}
-
-/// Takes up a dataset as it was extracted, with any new sheet laid over it.
-fn resume(job: &Job, mut data: Dataset) -> Result<Dataset> {
-    job.listing.with_role(Role::Study).for_each(|entry| job.used(&entry.path, "study"));
-    job.enrol(data.samples_mut())?;
-    job.finish(&mut data)?;
-    Ok(data)
-}
-
-fn apply(entry: &mut StepEntry, data: &mut Dataset, job: &Job) -> Result<()> {
-    let step = entry.build()?;
-    let (samples, features) = (data.kept_rows().len(), data.kept_columns().len());
-    let outcome = match step.apply(data, &entry.name, job) {
-        Ok(method) => {
-            entry.parameters.extend(step.estimated(data));
-            Ok(method)
-        }
-        Err(error) if error.kind() == ErrorKind::Lacking => {
-            let mut note = Note::skipped(&entry.name, &error.reason());
-            note.advice = error.advice().map(String::from);
-            data.note(note);
-            Err(error.reason())
-        }
-        Err(error) => return Err(blame(error, &entry.name, data)),
-    };
-    if features > 0 && data.kept_columns().is_empty() {
-        let note = Note::warning(format!("the step {} excluded every feature that was left", entry.name));
-        data.note(note.advise("look at the reasons in features.csv, and loosen its limits with --set"));
-    }
-    if samples > 0 && data.kept_rows().is_empty() {
-        let note = Note::warning(format!("the step {} excluded every sample that was left", entry.name));
-        data.note(note.advise("look at the reasons in samples.csv, and check the sample sheet"));
-    }
-    record(data, &entry.name, &entry.kind, &entry.build()?.values()?, outcome);
-    Ok(())
-}
-
-/// Names the step that failed or, if it was left nothing to work on, the earlier one that saw to that.
-fn blame(error: Error, step: &str, data: &Dataset) -> Error {
-    let emptied = data.history().iter().find(|record| record.samples == 0 || record.features == 0);
-    let Some(culprit) = emptied.filter(|_| error.kind() == ErrorKind::Input && error.path().is_none()) else {
-        return error.at(format!("step {step}"));
-    };
-    let what = if culprit.samples == 0 { "sample" } else { "feature" };
-    Error::input(format!("it excluded every {what} that was left, so the step {step} has nothing to work on"))
-        .at(format!("step {}", culprit.name))
-        .fix(format!("see the reasons with --until {}, and loosen its limits with --set", culprit.name))
-}
-
-/// `outcome` is the step's sentence for the methods, or why it was skipped.
-pub(crate) fn record(
-    data: &mut Dataset,
-    name: &str,
-    kind: &str,
-    parameters: &Table,
-    outcome: Result<String, String>,
-) {
-    let mut record = StepRecord::default();
-    (record.name, record.kind) = (name.into(), kind.into());
-    record.parameters = serde_json::to_value(parameters).unwrap_or_default();
-    (record.samples, record.features) = (data.kept_rows().len(), data.kept_columns().len());
-    match outcome {
-        Ok(method) => record.method = method,
-        Err(reason) => record.skipped = Some(reason),
-    }
-    data.record(record);
-}
-
-/// What [`run`] would do.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Plan {
-    /// The name of the SOP.
-    pub sop: String,
-    /// The samples, as far as they are known without processing.
-    pub samples: Vec<Sample>,
-    /// Each step's name, and what the study lacks for it if it would be skipped.
-    pub steps: Vec<(String, Option<Error>)>,
-    /// What the user should know.
-    pub notes: Vec<Note>,
-}
-
-/// Says which steps the study's metadata allows, without processing it.
+/// [`Engine::plan`] with the readers of `registry` and the built-in steps.
 pub fn plan(request: &Request, registry: &Registry) -> Result<Plan> {
-    let Choice { listing, sop, earlier, notes } = Choice::of(request, registry)?;
-    let (intake, platform) = sop.extraction()?;
-    let job = Job::new(&listing, sheets(request, earlier.is_some()), intake, &Silent)?;
-    notes.into_iter().for_each(|note| job.note(note));
-    let data = match earlier {
-        Some(study) => resume(&job, study.extracted)?,
-        None => {
-            let samples = platform.roster(&job);
-            without_values(&job, samples.map_err(|error| listing.as_given(error).after(job.notes_so_far()))?)?
-        }
-    };
-    let mut steps = vec![(EXTRACT.to_owned(), None)];
-    for step in sop.steps.iter().filter(|step| step.enabled) {
-        match step.build()?.allowed(data.samples()) {
-            Err(error) if error.kind() != ErrorKind::Lacking => {
-                return Err(error.at(format!("step {}", step.name)));
-            }
-            outcome => steps.push((step.name.clone(), outcome.err())),
-        }
-    }
-    Ok(Plan { sop: sop.name, samples: data.samples().to_vec(), steps, notes: data.notes().to_vec() })
+    Engine::with_readers(registry.clone()).plan(request)
 }
 
-/// A dataset of no features, which holds the samples and the notes about them.
-pub(crate) fn without_values(job: &Job, samples: Vec<Sample>) -> Result<Dataset> {
-    let values = Array2::zeros((samples.len(), 0));
-    let mut data = Dataset::new(Platform::Table, samples, Vec::new(), values)?;
-    job.finish(&mut data)?;
-    Ok(data)
-}
-
-/// The rows of a sample sheet for the inputs, guessed from their names and in order of acquisition.
+/// [`Engine::draft_sheet`] with the readers of `registry` and the built-in steps.
 pub fn draft_sheet(request: &Request, registry: &Registry) -> Result<Vec<Sample>> {
-    let Choice { listing, sop, earlier, .. } = Choice::of(request, registry)?;
-    let (intake, platform) = sop.extraction()?;
-    let job = Job::new(&listing, Some(&request.sheets), intake, &Silent)?;
-    let mut samples = match earlier {
-        Some(study) => study.extracted.samples().to_vec(),
-        None => platform.roster(&job).map_err(|error| listing.as_given(error))?,
-    };
-    if request.sheets.is_empty() && samples.iter().all(Sample::is_study) {
-        eluate_io::guess_types(&mut samples);
-    }
-    let mut samples = without_values(&job, samples)?.samples().to_vec();
-    samples.iter_mut().for_each(|sample| sample.metrics = Default::default());
-    samples.sort_by(|a, b| {
-        a.run_order.unwrap_or(f64::INFINITY).total_cmp(&b.run_order.unwrap_or(f64::INFINITY))
-    });
-    Ok(samples)
+    Engine::with_readers(registry.clone()).draft_sheet(request)
+}
+
+/// [`Engine::merge`] with the readers of `registry` and the built-in steps.
+pub fn merge(request: &Request, merging: &Merging, as_curated: bool, registry: &Registry, progress: &dyn Progress) -> Result<Study> {
+    Engine::with_readers(registry.clone()).merge(request, merging, as_curated, progress)
 }

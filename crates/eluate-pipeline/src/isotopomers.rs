@@ -58,7 +58,8 @@ pub fn isotopomers(
     }
     let mut study = Request::new(request.inputs.clone());
     study.sop = Some("gcms-quad".into());
-    let Choice { listing, sop, .. } = Choice::of(&study, registry)?;
+    let engine = crate::Engine::with_readers(registry.clone());
+    let Choice { listing, sop, .. } = Choice::of(&study, &engine)?;
     if !listing.has_runs() {
         let error = Error::input("holds no raw runs").fix("give GC-MS runs, or their folder");
         return Err(request.inputs.first().into_iter().fold(error, Error::in_file));

@@ -136,7 +136,7 @@ impl<'a> Job<'a> {
     pub fn tolerate<T>(&self, sample: &str, result: Result<T>) -> Result<Option<T>> {
         match result {
             Ok(value) => Ok(Some(value)),
-            Err(error) if error.kind() == ErrorKind::Setting => Err(error),
+            Err(error) if matches!(error.kind(), ErrorKind::Setting | ErrorKind::Cancelled) => Err(error),
             Err(error) if self.intake.study.skip_bad_files => {
                 self.unreadable(sample, &error);
                 Ok(None)

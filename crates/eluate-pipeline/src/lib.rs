@@ -1,6 +1,7 @@
 //! Parses an SOP and runs it on a study.
 //!
-//! A [`Request`] names the inputs. [`run`] gives the [`Study`](eluate_io::Study), and [`write()`] puts its
+//! An [`Engine`] applies an [`Sop`] to a dataset in memory, or runs a [`Request`], which names files. That gives
+//! the [`Study`](eluate_io::Study), and [`write()`] puts its
 //! files in a folder.
 //!
 //! ```
@@ -12,11 +13,12 @@
 //!
 //! let mut request = Request::new([table]);
 //! request.until = Some("extract".into());
-//! let study = eluate_pipeline::run(&request, &eluate_io::registry(), &eluate_core::Silent)?;
+//! let study = eluate_pipeline::Engine::new().run(&request, &eluate_core::Silent)?;
 //! assert_eq!(study.curated.values().dim(), (3, 2));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod apply;
 mod cache;
 mod checksum;
 mod choice;
@@ -31,6 +33,7 @@ mod merge;
 mod output;
 mod parameters;
 mod platforms;
+mod process;
 mod raw_runs;
 mod recognition;
 mod request;
@@ -43,12 +46,12 @@ mod view;
 
 pub use cache::{Shard, default_cache};
 pub use correlate::{Driver, correlate};
-pub use engine::{Plan, draft_sheet, plan, run, run_shard};
+pub use engine::{Engine, draft_sheet, merge, plan, run, run_shard};
 pub use inspect::inspect;
 pub use isotopomers::{LabellingRequest, isotopomers};
-pub use merge::merge;
 pub use output::{write, write_report};
 pub use parameters::configured;
+pub use process::Plan;
 pub use request::Request;
 pub use sop::Sop;
 pub use suitability::suitability;

@@ -4,29 +4,25 @@ use std::path::Path;
 use std::time::Instant;
 
 use eluate_align::Merging;
-use eluate_core::{Error, Progress, ReadOptions, Registry, Result};
+use eluate_core::{Error, Progress, ReadOptions, Result};
 use eluate_io::Study;
 
-use crate::Request;
+use crate::{Engine, Request};
 use crate::choice::Choice;
-use crate::engine::{process, record};
+use crate::process::{process, record};
 use crate::job::Job;
 use crate::listing::{Listing, Role};
 use crate::sop::EXTRACT;
 use crate::summary::Timings;
 
-/// Joins the results that `request` names by m/z and time.
-///
-/// Their tables are joined as extracted and curated together, so that the batches are corrected against each
-/// other, by the SOP of `request` or else that of the first result in order of name. With `as_curated`, their
-/// final values and kept features are joined and no step is run.
-pub fn merge(
+pub(crate) fn merge(
     request: &Request,
     merging: &Merging,
     as_curated: bool,
-    registry: &Registry,
+    engine: &Engine,
     progress: &dyn Progress,
 ) -> Result<Study> {
+    let registry = engine.readers();
     let began = Instant::now();
     let mut inputs = Vec::new();
     for input in &request.inputs {
@@ -46,7 +42,7 @@ pub fn merge(
     let (mut parts, mut first_sop) = (Vec::new(), None);
     for (label, input) in &inputs {
         let Choice { sop, earlier, .. } =
-            Choice::of(&Request { inputs: vec![input.into()], ..request.clone() }, registry)?;
+            Choice::of(&Request { inputs: vec![input.into()], ..request.clone() }, engine)?;
         let study = earlier.ok_or_else(|| Error::input("holds raw runs beside a result").in_file(input))?;
         parts.push((label.as_str(), if as_curated { study.curated } else { study.extracted }));
         first_sop.get_or_insert(sop);

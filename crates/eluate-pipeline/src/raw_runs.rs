@@ -71,6 +71,7 @@ impl<'a> RawRuns<'a> {
         work: impl FnOnce(&Listing, &Path) -> Result<T>,
     ) -> Result<Option<T>> {
         let (name, path) = (&self.samples[sample].name, &self.paths[sample]);
+        self.job.progress.go_on()?;
         if self.job.is_unreadable(name) {
             return Ok(None);
         }

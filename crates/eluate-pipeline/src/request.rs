@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::Sop;
+
 /// The inputs and choices of one run. Only the inputs are needed.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -18,11 +20,18 @@ pub struct Request {
     pub until: Option<String>,
     /// The folder in which the work on each file is kept for later runs, such as [`default_cache`](crate::default_cache).
     pub cache: Option<PathBuf>,
+    pub(crate) given_sop: Option<Sop>,
 }
 
 impl Request {
     /// A request to process `inputs` with the defaults.
     pub fn new(inputs: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
         Self { inputs: inputs.into_iter().map(Into::into).collect(), ..Self::default() }
+    }
+
+    /// Follows `sop`, in the place of one that is named.
+    #[must_use]
+    pub fn with_sop(self, sop: Sop) -> Self {
+        Self { given_sop: Some(sop), ..self }
     }
 }

@@ -4,13 +4,14 @@ mod library;
 mod npyc;
 mod text;
 
-use eluate_core::{Error, Result, suggest};
+use eluate_core::{Error, Result, suggest, Step};
+use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
 use crate::intake::Intake;
-use crate::parameters::{check_keys, typed};
+use crate::parameters::{Parameters, check_keys, typed};
 use crate::platforms::{self, AnyPlatform, PlatformKind};
-use crate::steps::{self, AnyStep};
+use crate::steps::{self, AnyStep, StepKind};
 
 /// The name of the first step, which makes the dataset.
 pub(crate) const EXTRACT: &str = "extract";
@@ -37,7 +38,7 @@ pub struct Sop {
 #[derive(Clone, Debug)]
 pub(crate) struct StepEntry {
     pub name: String,
-    pub kind: String,
+    pub kind: StepKind,
     pub enabled: bool,
     pub parameters: Table,
 }
@@ -45,7 +46,7 @@ pub(crate) struct StepEntry {
 impl StepEntry {
     pub fn build(&self) -> Result<Box<dyn AnyStep>> {
         let build = || {
-            let kind = steps::named(&self.kind)?;
+            let kind = self.kind;
             check_keys(&self.parameters, &[(kind.keys)(), vec!["enabled".into()]].concat())?;
             (kind.build)(&self.parameters)
         };
@@ -71,9 +72,13 @@ impl Sop {
 
     /// An SOP that has every kind of step once, with its defaults.
     pub fn of_every_step() -> Result<Self> {
-        let entry = |kind: &steps::StepKind| StepEntry {
+        Self::of_kinds(steps::ALL)
+    }
+
+    pub(crate) fn of_kinds(kinds: &[StepKind]) -> Result<Self> {
+        let entry = |&kind: &StepKind| StepEntry {
             name: kind.name.into(),
-            kind: kind.name.into(),
+            kind,
             enabled: true,
             parameters: Table::new(),
         };
@@ -82,21 +87,36 @@ impl Sop {
             description: "Every kind of step with its defaults, to copy from".into(),
             platform: platforms::named("table")?,
             extract: Table::new(),
-            steps: steps::ALL.iter().map(entry).collect(),
+            steps: kinds.iter().map(entry).collect(),
         })
+    }
+
+    /// Adds a step at the end, under a `name` of its own. Its kind need not be known to any engine.
+    pub fn push<S>(&mut self, name: &str, step: &S) -> Result<()>
+    where
+        S: Step + Default + DeserializeOwned + Send + Sync + 'static,
+    {
+        text::check_name(name)?;
+        if self.step_names().contains(&name) {
+            return Err(Error::setting(format!("two steps are called {name}")).fix("give each its own name"));
+        }
+        let entry = StepEntry { name: name.into(), kind: steps::kind::<S>(), enabled: true, parameters: step.table()? };
+        entry.build()?;
+        self.steps.push(entry);
+        Ok(())
     }
 
     /// Changes one parameter, given as `STEP.KEY=VALUE`. An empty value restores the default.
     pub fn set(&mut self, setting: &str) -> Result<()> {
-        self.set_all(&[setting.into()])
+        self.set_all(&[setting])
     }
 
     /// Makes several changes that may be valid only together, such as a method and what it needs.
-    pub(crate) fn set_all(&mut self, settings: &[String]) -> Result<()> {
+    pub fn set_all(&mut self, settings: &[impl AsRef<str>]) -> Result<()> {
         let mut changed = self.clone();
         // The fault that is left at the end, with the setting that brought it.
-        let mut fault: Option<(Error, &String)> = None;
-        for setting in settings {
+        let mut fault: Option<(Error, &str)> = None;
+        for setting in settings.iter().map(AsRef::as_ref) {
             changed.assign(setting).map_err(|error| error.at(format!("--set {setting}")))?;
             fault = changed.check().err().map(|error| match fault {
                 Some((earlier, culprit)) if earlier.to_string() == error.to_string() => (error, culprit),
@@ -127,7 +147,7 @@ impl Sop {
             }
             at => {
                 let entry = &mut self.steps[at - 1];
-                entry.enabled |= !value.is_empty() && steps::named(&entry.kind)?.is_on_once_set;
+                entry.enabled |= !value.is_empty() && entry.kind.is_on_once_set;
                 &mut entry.parameters
             }
         };

@@ -1,37 +1,35 @@
-//! The kinds of step that follow extraction. A new one is a file here and a line in [`ALL`].
+//! The kinds of step that can follow extraction in an SOP. A built-in one is a line in [`ALL`].
 
-mod blank_fraction;
-mod bleed;
-mod concentrations;
-mod curation;
 mod findings;
-mod spectra;
+mod lists;
 mod standards;
 mod window;
 
-use eluate_core::{Dataset, Error, Result, Sample, suggest};
+use std::path::Path;
+
+use eluate_core::{Context, Dataset, Error, Result, Sample, Step, suggest, ReadOptions, Source};
 use toml::Table;
 
 use crate::job::Job;
 use crate::parameters::Parameters;
 
-/// Every kind of step.
+/// Every built-in kind of step.
 pub(crate) const ALL: &[StepKind] = &[
-    kind::<standards::Standards>(),
-    kind::<curation::ExcludeSamples>(),
-    kind::<curation::ExcludeFeatures>(),
-    kind::<eluate_nmr::BaselineCorrection>(),
+    standards::KIND,
+    kind::<eluate_qc::ExcludeSamples>(),
+    kind::<eluate_qc::ExcludeFeatures>(),
+    kind::<eluate_nmr::BaselineCorrection>().on_once_set(),
     kind::<eluate_nmr::Alignment>(),
-    kind::<spectra::Integrate>(),
-    kind::<spectra::Review>(),
+    kind::<lists::Integrate>().on_once_set(),
+    kind::<eluate_nmr::Review>(),
     kind::<eluate_nmr::Bucketing>(),
     kind::<eluate_targeted::Assessment>(),
-    kind::<concentrations::Undilute>(),
-    kind::<concentrations::ReferenceRanges>(),
+    kind::<eluate_targeted::Undilution>(),
+    kind::<lists::ReferenceRanges>(),
     kind::<eluate_qc::RangeFilter>(),
     kind::<eluate_qc::MissingFilter>(),
     kind::<eluate_qc::PeakQualityFilter>(),
-    kind::<bleed::Bleed>(),
+    kind::<eluate_gcms::Bleed>(),
     kind::<eluate_qc::BlankFilter>(),
     kind::<eluate_dims::BlankFraction>(),
     kind::<eluate_qc::BlankSubtraction>(),
@@ -56,84 +54,61 @@ pub(crate) const ALL: &[StepKind] = &[
     kind::<eluate_chemometrics::Comparison>(),
 ];
 
-/// A step, as the struct of its parameters.
-pub(crate) trait Step: Parameters {
-    /// Its `kind` in an SOP.
-    const KIND: &str;
-    /// What it does, in a line.
-    const ABOUT: &str;
-    /// Whether setting one of its parameters with `--set` switches it on.
-    const IS_ON_ONCE_SET: bool = false;
-
-    /// Fails if a parameter is out of range. Called before any file is read.
-    fn check(&self) -> Result<()> {
-        Ok(())
-    }
-
-    /// Fails with [`Error::lacking`] if the samples do not allow the step, which is then skipped.
-    fn needs(&self, _samples: &[Sample]) -> Result<()> {
-        Ok(())
-    }
-
-    /// Does the step, which its SOP calls `name`. It may still give up with [`Error::lacking`], if `data` is unchanged.
-    fn run(&self, data: &mut Dataset, name: &str, job: &Job) -> Result<()>;
-
-    /// A sentence for a paper's methods, given the dataset as the step left it; empty if there is nothing to say.
-    fn method(&self, data: &Dataset) -> String;
-
-    /// The parameters that it estimated, given the dataset as it left it. They are written into the SOP.
-    fn estimates(&self, _data: &Dataset) -> Table {
-        Table::new()
-    }
-}
-
-/// [`Step`] in a form that can be boxed.
+/// A [`Step`] in a form that can be boxed.
 pub(crate) trait AnyStep: Send + Sync {
     fn values(&self) -> Result<Table>;
     fn allowed(&self, samples: &[Sample]) -> Result<()>;
-    fn estimated(&self, data: &Dataset) -> Table;
-    /// Runs the step and gives its sentence.
-    fn apply(&self, data: &mut Dataset, name: &str, job: &Job) -> Result<String>;
+    /// Applies and records the step. There is no `job` for a dataset that was given in memory.
+    fn apply(&self, data: &mut Dataset, context: &Context, job: Option<&Job>) -> Result<()>;
 }
 
-impl<S: Step> AnyStep for S {
+impl<S: Step + Parameters> AnyStep for S {
     fn values(&self) -> Result<Table> {
         self.table()
     }
 
     fn allowed(&self, samples: &[Sample]) -> Result<()> {
-        self.needs(samples)
+        self.requires(samples)
     }
 
-    fn estimated(&self, data: &Dataset) -> Table {
-        self.estimates(data)
-    }
-
-    fn apply(&self, data: &mut Dataset, name: &str, job: &Job) -> Result<String> {
-        self.needs(data.samples())?;
-        self.run(data, name, job).map(|()| self.method(data))
+    fn apply(&self, data: &mut Dataset, context: &Context, _: Option<&Job>) -> Result<()> {
+        data.apply_in(self, context).map(drop)
     }
 }
 
+/// How to make steps of one kind from their tables in an SOP.
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct StepKind {
     pub name: &'static str,
     pub about: &'static str,
+    /// Whether setting one of its keys switches it on, as for a step that SOPs hold ready but off.
     pub is_on_once_set: bool,
     pub keys: fn() -> Vec<String>,
     pub build: fn(&Table) -> Result<Box<dyn AnyStep>>,
 }
 
-const fn kind<S: Step>() -> StepKind {
-    let build = |table: &Table| {
-        let step = S::pick(table)?;
-        Step::check(&step).map(|()| Box::new(step) as Box<dyn AnyStep>)
-    };
-    StepKind { name: S::KIND, about: S::ABOUT, is_on_once_set: S::IS_ON_ONCE_SET, keys: S::keys, build }
+impl StepKind {
+    const fn on_once_set(self) -> Self {
+        Self { is_on_once_set: true, ..self }
+    }
 }
 
-pub(crate) fn named(name: &str) -> Result<&'static StepKind> {
-    ALL.iter().find(|kind| kind.name == name).ok_or_else(|| {
-        let names: Vec<_> = ALL.iter().map(|kind| kind.name).collect();
+pub(crate) const fn kind<S: Step + Parameters>() -> StepKind {
+    let build = |table: &Table| {
+        let step = S::pick(table)?;
+        step.validate().map(|()| Box::new(step) as Box<dyn AnyStep>)
+    };
+    StepKind { name: S::KIND, about: S::ABOUT, is_on_once_set: false, keys: S::keys, build }
+}
+
+/// Opens a list of compounds. The choices about reading, such as a worksheet, are for the study's own tables.
+fn open_list(context: &Context, path: &Path, what: &str) -> Result<Source> {
+    Ok(context.open(path, what)?.with_options(ReadOptions::default()))
+}
+
+pub(crate) fn named(kinds: &[StepKind], name: &str) -> Result<StepKind> {
+    kinds.iter().find(|kind| kind.name == name).copied().ok_or_else(|| {
+        let names: Vec<_> = kinds.iter().map(|kind| kind.name).collect();
         Error::setting(format!("there is no kind of step called {name:?}")).fix(suggest(name, &names))
     })
 }

@@ -7,7 +7,7 @@ use eluate_lcms::{Suitability, SuitabilityLimits, check_suitability};
 
 use crate::Request;
 use crate::choice::Choice;
-use crate::engine::{sheets, without_values};
+use crate::process::{sheets, without_values};
 use crate::job::Job;
 use crate::raw_runs::RawRuns;
 
@@ -22,8 +22,9 @@ pub fn suitability(
     progress: &dyn Progress,
 ) -> Result<(Suitability, Dataset)> {
     let targets = eluate_io::read_targets(&Source::open(targets)?)?;
-    let request = Request { sop: Some("lcms".into()), ..request.clone() };
-    let Choice { listing, sop, .. } = Choice::of(&request, registry)?;
+    let request = Request { sop: Some("lcms".into()), given_sop: None, ..request.clone() };
+    let engine = crate::Engine::with_readers(registry.clone());
+    let Choice { listing, sop, .. } = Choice::of(&request, &engine)?;
     if !listing.has_runs() {
         let error = Error::input("holds no raw runs").fix("give the folder of the reference and check runs");
         return Err(request.inputs.first().into_iter().fold(error, Error::in_file));

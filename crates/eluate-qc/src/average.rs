@@ -45,8 +45,13 @@ impl Averaging {
 ///
 /// Where most replicates are beyond a limit of quantification, so is their mean.
 pub fn average(data: &mut Dataset, settings: &Averaging) -> Result<()> {
+    data.apply(settings).map(drop)
+}
+
+impl Averaging {
+    pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
     let mut mixed = Vec::new();
-    for (id, rows) in settings.replicates(data)? {
+    for (id, rows) in self.replicates(data)? {
         let means = Array1::from(per_feature(data, |column| mean_of(column, &rows)));
         data.values_mut().row_mut(rows[0]).assign(&means);
         let samples = data.samples_mut();
@@ -60,6 +65,7 @@ pub fn average(data: &mut Dataset, settings: &Averaging) -> Result<()> {
         data.note(Note::warning(text).advise("check the sample sheet"));
     }
     Ok(())
+    }
 }
 
 fn mean_of(column: ArrayView1<f64>, rows: &[usize]) -> f64 {

@@ -60,28 +60,33 @@ impl Imputation {
 
 /// Applies an [`Imputation`]. The layer `imputed` is 1 where a value was filled in.
 pub fn impute(data: &mut Dataset, settings: &Imputation) -> Result<()> {
-    settings.check(data)?;
-    if settings.method == ImputationMethod::HalfMinimum || settings.below_limit {
+    data.apply(settings).map(drop)
+}
+
+impl Imputation {
+    pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
+    self.check(data)?;
+    if self.method == ImputationMethod::HalfMinimum || self.below_limit {
         refuse_transformed(data)?;
     }
-    let (rows, columns) = (settings.samples.rows(data)?, data.kept_columns());
+    let (rows, columns) = (self.samples.rows(data)?, data.kept_columns());
     let mut known = data.values().select(Axis(0), &rows).select(Axis(1), &columns);
-    known.mapv_inplace(|value| if settings.zeros_are_missing && value == 0.0 { f64::NAN } else { value });
+    known.mapv_inplace(|value| if self.zeros_are_missing && value == 0.0 { f64::NAN } else { value });
     let lower =
         |low: &f64, &value: &f64| if value > 0.0 && value.is_finite() { low.min(value) } else { *low };
     let halves = known.fold_axis(Axis(0), f64::NAN, lower) / 2.0;
-    let nearest = (settings.method == ImputationMethod::Knn).then(|| nearest_first(&known));
+    let nearest = (self.method == ImputationMethod::Knn).then(|| nearest_first(&known));
     let stand_in = |row: usize, column: usize| match &nearest {
         Some(nearest) if known[[row, column]].is_nan() => {
             let values = nearest[row].iter().map(|&other| known[[other, column]]).filter(|v| v.is_finite());
-            mean(&values.take(settings.neighbours).collect::<Vec<_>>())
+            mean(&values.take(self.neighbours).collect::<Vec<_>>())
         }
         _ => halves[column],
     };
     let mut imputed = data.layer("imputed").map_or(Array2::zeros(data.values().dim()), |old| old.to_owned());
     let (mut filled, mut left) = (0, 0);
     for ((row, column), &value) in known.indexed_iter() {
-        if value.is_nan() || (settings.below_limit && value == f64::NEG_INFINITY) {
+        if value.is_nan() || (self.below_limit && value == f64::NEG_INFINITY) {
             let (at, value) = ([rows[row], columns[column]], stand_in(row, column));
             if value.is_nan() {
                 left += 1;
@@ -96,6 +101,7 @@ pub fn impute(data: &mut Dataset, settings: &Imputation) -> Result<()> {
         data.note(Note::warning(text).advise("put a prevalence filter before the imputation"));
     }
     data.set_layer("imputed", imputed)
+    }
 }
 
 /// For each row the others, by their mean squared difference over the standardised features that both have.

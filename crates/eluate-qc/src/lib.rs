@@ -1,6 +1,6 @@
 //! Quality control of a feature table: metrics, filters, drift correction and normalisation.
 //!
-//! A step is a function of a [`Dataset`](eluate_core::Dataset) and a struct of settings. Each struct has a
+//! A [`Step`](eluate_core::Step) is a struct of settings, which a dataset [applies](eluate_core::Dataset::apply). Each has a
 //! `check` that tells from the sample metadata alone whether the study has what the step needs; if not,
 //! the error is of kind [`Lacking`](eluate_core::ErrorKind::Lacking). Filters delete nothing: they store
 //! their metric and exclude with a reason.
@@ -10,14 +10,14 @@
 //!
 //! ```
 //! use eluate_core::{Dataset, Feature, Platform, Sample, ndarray::array};
-//! use eluate_qc::{RsdFilter, filter_rsd};
+//! use eluate_qc::RsdFilter;
 //!
 //! let pools = ["a", "b", "c"].map(Sample::pool).to_vec();
 //! let features = ["steady", "noisy"].map(Feature::new).to_vec();
 //! let values = array![[90.0, 10.0], [100.0, 100.0], [110.0, 40.0]];
 //! let mut data = Dataset::new(Platform::Table, pools, features, values)?;
 //!
-//! filter_rsd(&mut data, &RsdFilter::default())?;
+//! assert_eq!(data.apply(&RsdFilter::default())?.features, ["noisy"]);
 //! assert_eq!(data.features()[0].metrics.number("rsd_qc"), Some(10.0));
 //! assert_eq!(data.features()[1].exclusions[0].reason, "rsd_qc above 30");
 //! # Ok::<(), eluate_core::Error>(())
@@ -31,6 +31,7 @@ mod measure;
 mod normalise;
 mod precision;
 mod rows;
+mod steps;
 mod transform;
 
 pub use average::{Averaging, average};

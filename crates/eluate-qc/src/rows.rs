@@ -74,7 +74,7 @@ pub(crate) fn measured(column: ArrayView1<f64>, rows: &[usize]) -> Vec<f64> {
 
 /// Ratios and multiplicative factors mean nothing on a logarithmic scale.
 pub(crate) fn refuse_transformed(data: &Dataset) -> Result<()> {
-    if data.results().contains_key("transform") {
+    if !data.scale().is_linear() {
         return Err(Error::setting("this step needs intensities, but the values have been transformed")
             .fix("put it before the transform"));
     }

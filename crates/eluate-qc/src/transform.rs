@@ -1,6 +1,6 @@
 //! Changing the scale of the values.
 
-use eluate_core::{Dataset, Error, Note, Result};
+use eluate_core::{Dataset, Error, Note, Result, Scale};
 use eluate_numeric::{finite, quantile_in_place};
 use serde::{Deserialize, Serialize};
 
@@ -50,17 +50,22 @@ impl Transform {
 
 /// Applies a [`Transform`]. A value outside the function's domain becomes missing, with a warning.
 pub fn transform(data: &mut Dataset, settings: &Transform) -> Result<()> {
-    settings.check(data)?;
+    data.apply(settings).map(drop)
+}
+
+impl Transform {
+    pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
+    self.check(data)?;
     let kept = data.kept_values();
-    let lambda = (settings.method == TransformMethod::Glog).then(|| {
+    let lambda = (self.method == TransformMethod::Glog).then(|| {
         let low = || quantile_in_place(&mut finite(kept.iter().copied().filter(|&value| value > 0.0)), 0.05);
-        settings.lambda.unwrap_or_else(|| Some(low().powi(2)).filter(|square| *square > 0.0).unwrap_or(1.0))
+        self.lambda.unwrap_or_else(|| Some(low().powi(2)).filter(|square| *square > 0.0).unwrap_or(1.0))
     });
-    let apply = |value: f64| match (settings.method, lambda.map(f64::sqrt)) {
+    let apply = |value: f64| match (self.method, lambda.map(f64::sqrt)) {
         // The inverse sine is the same function without the cancellation at large negative values.
-        (_, Some(knee)) => ((value / knee).asinh() + (knee / 2.0).ln()) / settings.base.ln(),
+        (_, Some(knee)) => ((value / knee).asinh() + (knee / 2.0).ln()) / self.base.ln(),
         (TransformMethod::Sqrt, _) => value.sqrt(),
-        _ if value > 0.0 => value.log2() / settings.base.log2(),
+        _ if value > 0.0 => value.log2() / self.base.log2(),
         _ => f64::NAN,
     };
     let lost = kept.iter().filter(|value| value.is_finite() && apply(**value).is_nan()).count();
@@ -69,6 +74,13 @@ pub fn transform(data: &mut Dataset, settings: &Transform) -> Result<()> {
         let text = format!("{lost} values that were 0 or negative are missing after the transform");
         data.note(Note::warning(text).advise("impute them first, or use the method `glog`"));
     }
-    data.set_result("transform", serde_json::json!({ "method": settings.method, "lambda": lambda }));
+    let scale = match (self.method, lambda) {
+        (_, Some(lambda)) => Scale::GeneralisedLogarithm { base: self.base, lambda },
+        (TransformMethod::Sqrt, _) => Scale::SquareRoot,
+        _ => Scale::Logarithm { base: self.base },
+    };
+    data.set_scale(data.scale().then(scale));
+    data.set_result("transform", serde_json::json!({ "method": self.method, "lambda": lambda }));
     Ok(())
+    }
 }

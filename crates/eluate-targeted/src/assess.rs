@@ -1,6 +1,6 @@
 //! Accuracy, precision and dilution.
 
-use eluate_core::{Dataset, Note, Result, Sample, SampleType, Selection, Table};
+use eluate_core::{Dataset, Note, Result, Sample, SampleType, Selection, Table, Context, Step};
 use eluate_numeric::{finite, mean, median, std_dev};
 use serde::{Deserialize, Serialize};
 
@@ -27,7 +27,16 @@ fn rsd(values: &[f64]) -> f64 {
 
 /// Stores the table `accuracy_precision`, and the metrics `rsd_qc`, `below_limit` and `above_limit`.
 pub fn assess(data: &mut Dataset, settings: &Assessment) -> Result<()> {
-    let (rows, pools) = (settings.samples.rows(data)?, data.rows_where(Sample::is_qc));
+    data.apply(settings).map(drop)
+}
+
+impl Step for Assessment {
+    const KIND: &str = "accuracy";
+    const ABOUT: &str = "Measure accuracy and precision, and how much of each feature is beyond its limits";
+    type Output = ();
+
+    fn run(&self, data: &mut Dataset, _: &Context) -> Result<()> {
+    let (rows, pools) = (self.samples.rows(data)?, data.rows_where(Sample::is_qc));
     for column in 0..data.features().len() {
         let known = |rows: &[usize]| -> Vec<f64> {
             rows.iter().map(|&row| data.values()[[row, column]]).filter(|value| !value.is_nan()).collect()
@@ -45,6 +54,13 @@ pub fn assess(data: &mut Dataset, settings: &Assessment) -> Result<()> {
         data.set_table("accuracy_precision", table);
     }
     Ok(())
+    }
+
+    fn method(&self, _: &(), data: &Dataset) -> String {
+        let has_levels = data.table("accuracy_precision").is_some_and(|table| table.rows() > 0);
+        if has_levels { "Accuracy and precision were measured at each expected concentration." } else { "" }
+            .into()
+    }
 }
 
 fn by_level(data: &mut Dataset, rows: &[usize]) -> Result<Option<Table>> {
@@ -106,6 +122,36 @@ fn by_level(data: &mut Dataset, rows: &[usize]) -> Result<Option<Table>> {
 ///
 /// The limits stay those of the solution that was measured. A dilution series stays as it is.
 pub fn undilute(data: &mut Dataset) -> usize {
+    // The step has no settings to be wrong and nothing to lack.
+    data.apply(&Undilution::default()).unwrap_or_default()
+}
+
+/// [`undilute`] as a step.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Undilution {}
+
+impl Step for Undilution {
+    const KIND: &str = "undilute";
+    const ABOUT: &str = "Multiply each sample by 100 over its dilution in percent";
+    /// How many samples changed.
+    type Output = usize;
+
+    fn run(&self, data: &mut Dataset, context: &Context) -> Result<usize> {
+        let changed = multiply_out(data);
+        if changed > 0 {
+            let step = context.name().unwrap_or(Self::KIND);
+            data.set_result("undiluted", serde_json::json!({ "step": step, "samples": changed }));
+        }
+        Ok(changed)
+    }
+
+    fn method(&self, changed: &usize, _: &Dataset) -> String {
+        if *changed > 0 { "Concentrations were corrected for the dilution of each sample." } else { "" }.into()
+    }
+}
+
+fn multiply_out(data: &mut Dataset) -> usize {
     let mut changed = 0;
     for row in data.rows_where(|sample| !sample.is_dilution()) {
         if let Some(percent) =

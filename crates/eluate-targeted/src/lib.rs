@@ -29,11 +29,11 @@ mod report;
 mod stack;
 mod targetlynx;
 
-pub use assess::{Assessment, assess, undilute};
+pub use assess::{Assessment, Undilution, assess, undilute};
 pub use equation::Equation;
 pub use limits::{Limits, merge};
 pub use method::Method;
-pub use ranges::compare_with_ranges;
+pub use ranges::{RangeComparison, compare_with_ranges};
 pub use report::{Reading, merge_reports, prepare_report};
 pub use targetlynx::{Import, Injection, prepare_targetlynx};
 

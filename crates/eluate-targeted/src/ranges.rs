@@ -1,6 +1,6 @@
 //! Reference ranges.
 
-use eluate_core::{Dataset, Error, Feature, Note, Result, Sample};
+use eluate_core::{Dataset, Error, Feature, Note, Result, Sample, Context, Step};
 
 use crate::{is_alike, text};
 
@@ -12,6 +12,38 @@ const ENDS: [&str; 2] = ["reference_low", "reference_high"];
 /// A range is a feature with the metrics `reference_low` and `reference_high`. A censored value counts only where
 /// its limit settles on which side it lies.
 pub fn compare_with_ranges(data: &mut Dataset, ranges: &[Feature]) -> Result<()> {
+    data.apply(&RangeComparison::with(ranges))
+}
+
+/// [`compare_with_ranges`] as a step.
+#[derive(Clone, Copy, Debug, serde::Serialize)]
+pub struct RangeComparison<'a> {
+    #[serde(skip)]
+    ranges: &'a [Feature],
+}
+
+impl<'a> RangeComparison<'a> {
+    /// With these ranges in the place of the vendor's.
+    pub fn with(ranges: &'a [Feature]) -> Self {
+        Self { ranges }
+    }
+}
+
+impl Step for RangeComparison<'_> {
+    const KIND: &'static str = "reference_ranges";
+    const ABOUT: &'static str = "Compare the study samples with the vendor's reference ranges, or with your own";
+    type Output = ();
+
+    fn run(&self, data: &mut Dataset, _: &Context) -> Result<()> {
+        compare(data, self.ranges)
+    }
+
+    fn method(&self, _: &(), _: &Dataset) -> String {
+        String::new()
+    }
+}
+
+fn compare(data: &mut Dataset, ranges: &[Feature]) -> Result<()> {
     let mut unused = Vec::new();
     for range in ranges {
         let unit = text(range, "unit");

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use eluate::io::OutputFolder;
 use eluate::pipeline::Request;
 use eluate::simulate::{DimsDesign, DimsStudy, GcmsDesign, GcmsStudy, LcmsDesign, LcmsStudy, NmrStudy};
-use eluate::{Registry, Result};
+use eluate::pipeline::Engine;
+use eluate::{Result};
 
 use super::run::Processing;
 use crate::progress::Meter;
@@ -34,7 +35,7 @@ enum Platform {
     Dims,
 }
 
-pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
+pub(super) fn execute(arguments: Arguments, engine: &Engine) -> Result<()> {
     let folder = OutputFolder::begin(&arguments.output)?;
     let raw = folder.path().join(RAW);
     match arguments.platform {
@@ -43,7 +44,7 @@ pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
         Platform::Nmr => NmrStudy::new(43, 1).write(&raw, &Meter::default())?,
         Platform::Lcms => LcmsStudy::new(&LcmsDesign::demo())?.write(&raw, &Meter::default())?,
     }
-    arguments.processing.process(Request::new([raw]), folder, &arguments.output, registry)?;
+    arguments.processing.process(Request::new([raw]), folder, &arguments.output, engine)?;
     print(format!(
         "The simulated files and their sample sheet are in {}.",
         arguments.output.join(RAW).display()

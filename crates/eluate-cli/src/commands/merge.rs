@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use eluate::align::Merging;
 use eluate::io::OutputFolder;
 use eluate::pipeline::{self, Request};
-use eluate::{Error, Registry, Result};
+use eluate::pipeline::Engine;
+use eluate::{Error, Result};
 
 use super::run::Processing;
 use crate::progress::Meter;
@@ -37,7 +38,7 @@ pub(crate) struct Arguments {
     processing: Processing,
 }
 
-pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
+pub(super) fn execute(arguments: Arguments, engine: &Engine) -> Result<()> {
     let Arguments { results, output, ppm, da, rt, max_shift, as_curated, processing } = arguments;
     if let Ok(replaced) = output.canonicalize()
         && let Some(lost) =
@@ -50,6 +51,6 @@ pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
     let mut merging = Merging::default();
     (merging.ppm, merging.da, merging.rt, merging.max_shift) = (ppm, da, rt, max_shift);
     let (request, folder) = (processing.complete(Request::new(results)), OutputFolder::begin(&output)?);
-    let study = pipeline::merge(&request, &merging, as_curated, registry, &Meter::default())?;
+    let study = engine.merge(&request, &merging, as_curated, &Meter::default())?;
     processing.deliver(&study, folder, &output)
 }

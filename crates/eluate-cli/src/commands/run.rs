@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use eluate::io::{OutputFolder, Study};
 use eluate::pipeline::{self, Request, Shard};
-use eluate::{Error, Registry, Result, SampleType};
+use eluate::pipeline::Engine;
+use eluate::{Error, Result, SampleType};
 
 use crate::progress::Meter;
 use crate::terminal::{counted, print, tell_notes};
@@ -113,9 +114,9 @@ impl Processing {
         request: Request,
         folder: OutputFolder,
         output: &Path,
-        registry: &Registry,
+        engine: &Engine,
     ) -> Result<()> {
-        let study = pipeline::run(&self.complete(request), registry, &Meter::default())?;
+        let study = engine.run(&self.complete(request), &Meter::default())?;
         self.deliver(&study, folder, output)
     }
 
@@ -133,11 +134,11 @@ impl Processing {
     }
 }
 
-pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
+pub(super) fn execute(arguments: Arguments, engine: &Engine) -> Result<()> {
     let request = arguments.study.request();
     if let Some(shard) = arguments.shard {
         let is_last =
-            pipeline::run_shard(&arguments.processing.complete(request), shard, registry, &Meter::default())?;
+            engine.run_shard(&arguments.processing.complete(request), shard, &Meter::default())?;
         let state = if is_last { "Now that all shards are done" } else { "When every shard has run twice" };
         print(format!(
             "Shard {shard} has done what it can. {state}, gather them by running without --shard."
@@ -145,10 +146,10 @@ pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
         return Ok(());
     }
     let Some(output) = arguments.output.filter(|_| !arguments.dry_run) else {
-        return dry_run(&arguments.processing.complete(request), registry);
+        return dry_run(&arguments.processing.complete(request), engine);
     };
     refuse_to_replace_inputs(&request, &output)?;
-    arguments.processing.process(request, OutputFolder::begin(&output)?, &output, registry)
+    arguments.processing.process(request, OutputFolder::begin(&output)?, &output, engine)
 }
 
 /// A result can be run again in place, since all that it was made from is stored in it. Other inputs would be lost.
@@ -205,8 +206,8 @@ fn print_summary(study: &Study) {
     ));
 }
 
-fn dry_run(request: &Request, registry: &Registry) -> Result<()> {
-    let plan = pipeline::plan(request, registry)?;
+fn dry_run(request: &Request, engine: &Engine) -> Result<()> {
+    let plan = engine.plan(request)?;
     tell_notes(&plan.notes);
     let kept = || plan.samples.iter().filter(|sample| sample.is_included());
     let count =

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use eluate::{Error, Registry, Result};
+use eluate::pipeline::Engine;
+use eluate::{Error, Result};
 
 use super::run::StudyArguments;
 use crate::terminal::{counted, print};
@@ -19,13 +20,13 @@ pub(crate) struct Arguments {
     force: bool,
 }
 
-pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
+pub(super) fn execute(arguments: Arguments, engine: &Engine) -> Result<()> {
     if arguments.output.exists() && !arguments.force {
         return Err(Error::input("exists already, and may hold your edits")
             .in_file(&arguments.output)
             .fix("choose another name, or add --force"));
     }
-    let samples = eluate::pipeline::draft_sheet(&arguments.study.request(), registry)?;
+    let samples = engine.draft_sheet(&arguments.study.request())?;
     eluate::io::write_sheet(&samples, &arguments.output)?;
     let others = samples.iter().filter(|sample| !sample.is_study()).count();
     print(format!(

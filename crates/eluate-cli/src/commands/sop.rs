@@ -1,7 +1,8 @@
 //! `eluate sop`
 
 use eluate::pipeline::Sop;
-use eluate::{Registry, Result};
+use eluate::pipeline::Engine;
+use eluate::{Result};
 
 use crate::terminal::print;
 
@@ -32,21 +33,21 @@ enum Action {
     Steps,
 }
 
-pub(super) fn execute(arguments: Arguments, _: &Registry) -> Result<()> {
+pub(super) fn execute(arguments: Arguments, engine: &Engine) -> Result<()> {
     match arguments.action {
         Action::List => {
             for name in Sop::names() {
-                let about = Sop::load(&name)
+                let about = engine.load_sop(&name)
                     .map_or_else(|error| format!("cannot be used: {error}"), |sop| sop.description().into());
                 print(format!("{name:18} {about}"));
             }
         }
         Action::Show { name, full: false } => print(Sop::source(&name)?.trim_end()),
-        Action::Show { name, full: true } => print(Sop::load(&name)?.to_toml()?.trim_end()),
+        Action::Show { name, full: true } => print(engine.load_sop(&name)?.to_toml()?.trim_end()),
         Action::Check { file } => {
-            print(format!("{file} is valid. Its steps: {}.", Sop::load(&file)?.step_names().join(", ")))
+            print(format!("{file} is valid. Its steps: {}.", engine.load_sop(&file)?.step_names().join(", ")))
         }
-        Action::Steps => print(Sop::of_every_step()?.to_toml()?.trim_end()),
+        Action::Steps => print(engine.sop_of_every_step()?.to_toml()?.trim_end()),
     }
     Ok(())
 }

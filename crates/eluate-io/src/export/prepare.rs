@@ -88,5 +88,6 @@ pub(super) fn prepared(data: &Dataset, options: &ExportOptions, lists_excluded: 
     }
     data.results().iter().for_each(|(name, result)| prepared.set_result(name, result.clone()));
     data.history().iter().for_each(|step| prepared.record(step.clone()));
+    prepared.set_scale(data.scale());
     Ok(prepared)
 }

@@ -4,10 +4,8 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use eluate_core::ndarray::{Array2, ArrayView2};
-use eluate_core::{
-    AssayRole, Column, Dataset, Error, Exclusion, Facts, Feature, NaiveDateTime, Note, Platform, Result,
-    Sample, SampleType, StepRecord, Table, Value,
-};
+use eluate_core::{AssayRole, Column, Dataset, Error, Exclusion, Facts, Feature, NaiveDateTime, Note, Platform, Result,
+    Sample, SampleType, StepRecord, Table, Value, Scale};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Value as Json, json};
 
@@ -151,6 +149,8 @@ struct LayerRecord<'a> {
 #[derive(Serialize, Deserialize)]
 pub(super) struct DatasetRecord<'a> {
     platform: Platform,
+    /// The first files of format 1 have none.
+    scale: Option<Scale>,
     values: String,
     samples: Vec<SampleRecord<'a>>,
     features: Vec<FeatureRecord<'a>>,
@@ -159,6 +159,25 @@ pub(super) struct DatasetRecord<'a> {
     results: Cow<'a, BTreeMap<String, Json>>,
     history: Cow<'a, [StepRecord]>,
     notes: Cow<'a, [Note]>,
+}
+
+/// The scale of a dataset that was stored without one, from the steps that it went through.
+fn scale_by_history(history: &[StepRecord], results: &BTreeMap<String, Json>) -> Scale {
+    let transform = results.get("transform");
+    let lambda = transform.and_then(|result| result["lambda"].as_f64());
+    let after = |scale: Scale, step: &StepRecord| {
+        let (method, base) = (step.parameters["method"].as_str(), step.parameters["base"].as_f64());
+        match (&*step.kind, method, base, lambda) {
+            ("normalise", Some(method), ..) if method != "none" => scale.then(Scale::Normalised),
+            ("transform", Some("sqrt"), ..) => scale.then(Scale::SquareRoot),
+            ("transform", Some("log"), Some(base), _) => scale.then(Scale::Logarithm { base }),
+            ("transform", _, Some(base), Some(lambda)) => scale.then(Scale::GeneralisedLogarithm { base, lambda }),
+            _ => scale,
+        }
+    };
+    let scale = history.iter().filter(|step| step.skipped.is_none()).fold(Scale::Raw, after);
+    // A program that called the transform itself left its result, but no history.
+    if scale.is_linear() && transform.is_some() { Scale::Other } else { scale }
 }
 
 impl<'a> DatasetRecord<'a> {
@@ -192,6 +211,7 @@ impl<'a> DatasetRecord<'a> {
         }
         Ok(Self {
             platform: data.platform(),
+            scale: Some(data.scale()),
             values,
             samples: data.samples().iter().map(SampleRecord::of).collect(),
             features: data.features().iter().map(FeatureRecord::of).collect(),
@@ -207,6 +227,7 @@ impl<'a> DatasetRecord<'a> {
         let samples = self.samples.into_iter().map(SampleRecord::into_sample).collect();
         let features = self.features.into_iter().map(FeatureRecord::into_feature).collect();
         let mut data = Dataset::new(self.platform, samples, features, load(&self.values)?)?;
+        data.set_scale(self.scale.unwrap_or_else(|| scale_by_history(&self.history, &self.results)));
         for layer in self.layers {
             data.set_layer(layer.name, load(&layer.values)?)?;
         }

@@ -106,6 +106,7 @@ impl Platform for Nmr {
         let mut samples = self.enrolled(job, &found)?;
         job.progress.begin("Reading spectra", found.len());
         let measure = |(found, sample): (&Found, &mut Sample)| {
+            job.progress.go_on()?;
             let outcome = found
                 .experiment
                 .clone()
@@ -116,6 +117,7 @@ impl Platform for Nmr {
                 .map_err(|error| error.in_file(found.folder))
         };
         let outcomes: Vec<_> = found.par_iter().zip(&mut samples).map(measure).collect();
+        job.progress.go_on()?;
         if let (Some(Err(error)), true) = (outcomes.first(), outcomes.iter().all(Result::is_err)) {
             let others = "or choose other experiments with --set extract.pulse_program=NAME";
             let fix = format!("{}, {others}", error.advice().unwrap_or("check the files"));

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use eluate_core::{Error, Result, suggest};
 
 use super::Sop;
+use crate::steps::{self, StepKind};
 
 /// The SOP files of the folders in `ELUATE_SOPS`, by name.
 fn laboratory() -> Vec<(String, PathBuf)> {
@@ -57,10 +58,14 @@ impl Sop {
 
     /// Reads the SOP of that name or path, which may be one of nPYc's in JSON.
     pub fn load(name: &str) -> Result<Self> {
+        Self::load_with(name, steps::ALL)
+    }
+
+    pub(crate) fn load_with(name: &str, kinds: &[StepKind]) -> Result<Self> {
         let (text, path) = find(name)?;
         let sop = match &path {
             Some(path) if text.trim_start().starts_with('{') => Self::from_npyc(&text, &stem(path), path),
-            _ => Self::parse(&text, &stem(name.as_ref())),
+            _ => Self::parse_with(&text, &stem(name.as_ref()), Some(kinds)),
         };
         sop.map_err(|error| path.into_iter().fold(error, Error::in_file))
     }

@@ -5,7 +5,8 @@ use toml::{Table, Value};
 
 use super::{EXTRACT, Sop, StepEntry};
 use crate::parameters::check_keys;
-use crate::{platforms, steps};
+use crate::platforms;
+use crate::steps::{self, StepKind};
 
 const LINE_WIDTH: usize = 100;
 
@@ -17,24 +18,50 @@ fn take_text(table: &mut Table, key: &str) -> Result<Option<String>> {
     }
 }
 
-fn entry(value: Value) -> Result<StepEntry> {
+pub(super) fn check_name(name: &str) -> Result<()> {
+    if name.is_empty() || !name.chars().all(|c| c.is_alphanumeric() || "_-".contains(c)) {
+        return Err(Error::setting(format!("cannot be called {name:?}")).fix("use letters, digits, _ and -"));
+    }
+    Ok(())
+}
+
+/// A step as it is written, before its kind is looked up.
+struct Written {
+    name: String,
+    kind: String,
+    enabled: bool,
+    parameters: Table,
+}
+
+impl Written {
+    fn among(self, kinds: &[StepKind]) -> Result<StepEntry> {
+        let Self { name, kind, enabled, parameters } = self;
+        let kind = steps::named(kinds, &kind).map_err(|error| error.at(format!("step {name}")))?;
+        Ok(StepEntry { name, kind, enabled, parameters })
+    }
+}
+
+fn entry(value: Value) -> Result<Written> {
     let unnamed =
         || Error::setting("has no name").fix("begin it with [[step]] and a line such as name = \"pca\"");
     let Value::Table(mut parameters) = value else { return Err(unnamed()) };
     let name = take_text(&mut parameters, "name")?.ok_or_else(unnamed)?;
-    if name.is_empty() || !name.chars().all(|c| c.is_alphanumeric() || "_-".contains(c)) {
-        return Err(Error::setting(format!("cannot be called {name:?}")).fix("use letters, digits, _ and -"));
-    }
+    check_name(&name)?;
     let kind = take_text(&mut parameters, "kind")?.unwrap_or_else(|| name.clone());
     let enabled = parameters.remove("enabled").map_or(Some(true), |value| value.as_bool());
     let enabled = enabled
         .ok_or_else(|| Error::setting("enabled is neither true nor false").fix("leave out any quotes"))?;
-    Ok(StepEntry { name, kind, enabled, parameters })
+    Ok(Written { name, kind, enabled, parameters })
 }
 
 impl Sop {
     /// Reads and checks an SOP. It is called `name` unless the text names it.
     pub fn parse(text: &str, name: &str) -> Result<Self> {
+        Self::parse_with(text, name, Some(steps::ALL))
+    }
+
+    /// The same with these `kinds` of step. With none, only the extraction is read.
+    pub(crate) fn parse_with(text: &str, name: &str, kinds: Option<&[StepKind]>) -> Result<Self> {
         let mut top: Table = text.parse().map_err(|error: toml::de::Error| {
             let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
             Error::setting(format!("is not TOML: {}", error.message().trim()))
@@ -49,6 +76,15 @@ impl Sop {
         let mut steps = (1..).zip(listed).map(numbered).collect::<Result<Vec<_>>>()?;
         let has_extract = steps.first().is_some_and(|first| first.name == EXTRACT);
         let extract = if has_extract { steps.remove(0).parameters } else { Table::new() };
+        let names: Vec<&str> = [EXTRACT].into_iter().chain(steps.iter().map(|step| &*step.name)).collect();
+        if let Some(again) = (1..names.len()).find(|&at| names[..at].contains(&names[at])) {
+            return Err(Error::setting(format!("two steps are called {}", names[again]))
+                .fix("put extract first; give any other its own name, and say what it does with kind"));
+        }
+        let steps = match kinds {
+            Some(kinds) => steps.into_iter().map(|step| step.among(kinds)).collect::<Result<_>>()?,
+            None => Vec::new(),
+        };
         let sop = Self {
             name: take_text(&mut top, "name")?.unwrap_or_else(|| name.into()),
             description: take_text(&mut top, "description")?.unwrap_or_default(),
@@ -56,11 +92,6 @@ impl Sop {
             extract,
             steps,
         };
-        let names = sop.step_names();
-        if let Some(again) = (1..names.len()).find(|&at| names[..at].contains(&names[at])) {
-            return Err(Error::setting(format!("two steps are called {}", names[again]))
-                .fix("put extract first; give any other its own name, and say what it does with kind"));
-        }
         sop.check()?;
         Ok(sop)
     }
@@ -78,10 +109,10 @@ impl Sop {
         extract.extend(intake.table()?);
         text += &format!("\n[[step]]\nname = \"{EXTRACT}\"\n{}", lines(&extract, &self.extract_keys()));
         for step in &self.steps {
-            let kind = steps::named(&step.kind)?;
+            let kind = step.kind;
             text += &format!("\n# {}\n[[step]]\nname = \"{}\"\n", kind.about, step.name);
-            if step.kind != step.name {
-                text += &format!("kind = \"{}\"\n", step.kind);
+            if kind.name != step.name {
+                text += &format!("kind = \"{}\"\n", kind.name);
             }
             if !step.enabled {
                 text += "enabled = false\n";

@@ -1,20 +1,13 @@
-//! The steps that go from features to findings: grouping, candidates and statistics.
+//! Grouping and candidates as an SOP has them: with a mass window that follows the study, and lists in files.
 
 use std::path::PathBuf;
 
-use eluate_annotate::{Grouping, Identification};
-use eluate_chemometrics::Comparison;
-use eluate_core::{Dataset, Platform, Result, Source};
+use eluate_annotate::{Grouping, Identification, Lookup};
+use eluate_core::{Context, Dataset, Platform, Result, Step};
 use serde::{Deserialize, Serialize};
-use toml::Table;
+use serde_json::Value as Json;
 
-use super::Step;
-use super::window::{self, Window};
-use crate::job::Job;
-
-/// The names of the two steps' results.
-const GROUPING: &str = "grouping";
-const IDENTIFICATION: &str = "identification";
+use super::window::{self, Outcome, Window};
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -34,33 +27,28 @@ impl Group {
 }
 
 impl Step for Group {
-    const KIND: &str = "group";
-    const ABOUT: &str = "Group isotopologues and adducts into compounds";
+    const KIND: &str = Grouping::KIND;
+    const ABOUT: &str = Grouping::ABOUT;
+    type Output = Outcome;
 
-    fn check(&self) -> Result<()> {
+    fn validate(&self) -> Result<()> {
         self.settings().check()
     }
 
-    fn run(&self, data: &mut Dataset, _: &str, _: &Job) -> Result<()> {
+    fn run(&self, data: &mut Dataset, context: &Context) -> Result<Outcome> {
         let mut settings = self.settings();
         let is_measured = (!self.window.is_set()).then(|| settings.follow_mass_accuracy(data)).transpose()?;
-        eluate_annotate::group(data, &settings)?;
-        is_measured.into_iter().for_each(|is| window::note(data, GROUPING, "ions are grouped", is));
-        Ok(())
+        let grouped = settings.run(data, context)?;
+        is_measured.into_iter().for_each(|is| data.note(window::chosen(grouped.window, "ions are grouped", is)));
+        Ok(Outcome { window: grouped.window, method: settings.method(&grouped, data) })
     }
 
-    fn method(&self, data: &Dataset) -> String {
-        let kept =
-            if self.settings.collapse { "; the strongest monoisotopic feature of each was kept" } else { "" };
-        format!(
-            "Isotopologues and adducts were grouped into compounds by their mass differences (within {}), their co-elution where there are times, and their correlation across samples{kept}. A kind of label was withheld if decoy differences showed over {}% of it to be false.",
-            window::described(data, GROUPING),
-            100.0 * self.settings.max_false_share
-        )
+    fn method(&self, outcome: &Outcome, _: &Dataset) -> String {
+        outcome.method.clone()
     }
 
-    fn estimates(&self, data: &Dataset) -> Table {
-        window::used(data, GROUPING)
+    fn estimates(&self, outcome: &Outcome) -> Vec<(&'static str, Json)> {
+        outcome.estimates()
     }
 }
 
@@ -86,83 +74,42 @@ impl Identify {
 }
 
 impl Step for Identify {
-    const KIND: &str = "identify";
-    const ABOUT: &str = "Find candidates in a list of compounds and in spectral libraries";
+    const KIND: &str = Lookup::KIND;
+    const ABOUT: &str = Lookup::ABOUT;
+    /// `None` if it was given nothing to look in.
+    type Output = Option<Outcome>;
 
-    fn check(&self) -> Result<()> {
+    fn validate(&self) -> Result<()> {
         self.settings().check()
     }
 
-    fn run(&self, data: &mut Dataset, _: &str, job: &Job) -> Result<()> {
-        let (mut compounds, mut library) = (Vec::new(), Vec::new());
-        if let Some(path) = &self.compounds {
-            compounds = eluate_io::read_compounds(&Source::open(path)?)?;
-            job.used(path, "compound list");
-        }
+    fn run(&self, data: &mut Dataset, context: &Context) -> Result<Option<Outcome>> {
+        let read = |path: &PathBuf| eluate_io::read_compounds(&super::open_list(context, path, "compound list")?);
+        let compounds = self.compounds.as_ref().map(read).transpose()?.unwrap_or_default();
+        let mut library = Vec::new();
         for path in &self.libraries {
-            let (entries, note) = eluate_io::read_library_with_note(path)?;
+            let (entries, note) = eluate_io::read_library_with_note(context.open(path, "spectral library")?.path())?;
             library.extend(entries);
             note.into_iter().for_each(|note| data.note(note));
-            job.used(path, "spectral library");
         }
         if compounds.is_empty() && library.is_empty() {
-            return Ok(());
+            return Ok(None);
         }
         let mut settings = self.settings();
         // GC-MS spectra are matched without any mass window.
-        let is_estimated =
-            !self.window.is_set() && (data.platform() != Platform::Gcms || !compounds.is_empty());
+        let is_estimated = !self.window.is_set() && (data.platform() != Platform::Gcms || !compounds.is_empty());
         let is_measured = is_estimated.then(|| settings.follow_mass_accuracy(data, &compounds, &library));
-        eluate_annotate::identify(data, &compounds, &library, &settings)?;
-        is_measured.into_iter().for_each(|is| window::note(data, IDENTIFICATION, "masses are matched", is));
-        Ok(())
+        let lookup = Lookup::new(&compounds, &library, &settings);
+        let found = lookup.run(data, context)?;
+        is_measured.into_iter().for_each(|is| data.note(window::chosen(found.window, "masses are matched", is)));
+        Ok(Some(Outcome { window: found.window, method: lookup.method(&found, data) }))
     }
 
-    fn estimates(&self, data: &Dataset) -> Table {
-        window::used(data, IDENTIFICATION)
+    fn method(&self, outcome: &Option<Outcome>, _: &Dataset) -> String {
+        outcome.as_ref().map(|outcome| outcome.method.clone()).unwrap_or_default()
     }
 
-    fn method(&self, data: &Dataset) -> String {
-        let listed = self
-            .compounds
-            .as_ref()
-            .map(|_| format!("a list of compounds (within {})", window::described(data, IDENTIFICATION)));
-        let spectra = (!self.libraries.is_empty()).then(|| {
-            format!(
-                "spectral libraries (mean of cosine and entropy similarity at least {}, and a q-value against decoy spectra of at most {})",
-                self.settings.min_score, self.settings.max_q
-            )
-        });
-        let sources: Vec<String> = listed.into_iter().chain(spectra).collect();
-        if sources.is_empty() {
-            String::new()
-        } else {
-            format!("Candidate identities were taken from {}.", sources.join(" and from "))
-        }
-    }
-}
-
-impl Step for Comparison {
-    const KIND: &str = "compare";
-    const ABOUT: &str = "Test which features differ between the classes, and fit a PLS-DA";
-
-    fn check(&self) -> Result<()> {
-        Comparison::check(self)
-    }
-
-    fn run(&self, data: &mut Dataset, _: &str, _: &Job) -> Result<()> {
-        eluate_chemometrics::compare(data, self)
-    }
-
-    fn method(&self, data: &Dataset) -> String {
-        let Some(result) = data.results().get("statistics") else { return String::new() };
-        let [test, rank_test] = ["test", "rank_test"].map(|key| result[key].as_str().unwrap_or_default());
-        let model = result["plsda"]["components"].as_u64().map(|components| {
-            format!(" A PLS-DA of {components} components was validated by {}-fold cross-validation, with scaling fitted within each fold, and by {} permutations.", self.folds, self.permutations)
-        });
-        format!(
-            "Classes were compared by {test} and by the {rank_test}, with Benjamini-Hochberg correction.{}",
-            model.unwrap_or_default()
-        )
+    fn estimates(&self, outcome: &Option<Outcome>) -> Vec<(&'static str, Json)> {
+        outcome.as_ref().map(Outcome::estimates).unwrap_or_default()
     }
 }

@@ -1,8 +1,8 @@
 //! The mass window of a step, which follows the study unless it is set.
 
-use eluate_core::{Dataset, Note};
+use eluate_core::{MzTolerance, Note};
 use serde::{Deserialize, Serialize, Serializer};
-use toml::{Table, Value};
+use serde_json::Value as Json;
 
 const KEYS: [&str; 2] = ["ppm", "da"];
 
@@ -24,27 +24,23 @@ impl Window {
     }
 }
 
-/// The window that a step has left in its `result`, as parameters.
-pub(super) fn used(data: &Dataset, result: &str) -> Table {
-    let entry = |key: &str| Some((key.into(), Value::Float(data.results().get(result)?[key].as_f64()?)));
-    KEYS.into_iter().filter_map(entry).collect()
+/// What a step that has a window came to.
+pub(super) struct Outcome {
+    pub window: MzTolerance,
+    pub method: String,
 }
 
-/// The same in words.
-pub(super) fn described(data: &Dataset, result: &str) -> String {
-    let window = used(data, result);
-    let [ppm, da] = KEYS.map(|key| window.get(key).and_then(Value::as_float).unwrap_or_default());
-    format!("{ppm} ppm or {da} Da")
+impl Outcome {
+    /// The window as settings.
+    pub fn estimates(&self) -> Vec<(&'static str, Json)> {
+        KEYS.into_iter().zip([self.window.ppm(), self.window.da()].map(Json::from)).collect()
+    }
 }
 
 /// Says which window was chosen for the user. `done` is what the step did within it.
-pub(super) fn note(data: &mut Dataset, result: &str, done: &str, is_measured: bool) {
-    let why = if is_measured {
-        "by the mass accuracy that the study shows"
-    } else {
-        "as the study shows no better"
-    };
-    data.note(Note::info(format!("{done} within {}, {why}", described(data, result))));
+pub(super) fn chosen(window: MzTolerance, done: &str, is_measured: bool) -> Note {
+    let why = if is_measured { "by the mass accuracy that the study shows" } else { "as the study shows no better" };
+    Note::info(format!("{done} within {window}, {why}"))
 }
 
 /// Serialises `settings` without their own window, for which a [`Window`] stands.

@@ -49,7 +49,12 @@ struct Place {
 ///
 /// `linked_to` names the later features that each is linked to.
 pub fn filter_artifactual(data: &mut Dataset, filter: &ArtifactualFilter) -> Result<()> {
-    filter.check(data)?;
+    data.apply(filter).map(drop)
+}
+
+impl ArtifactualFilter {
+    pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
+    self.check(data)?;
     let place = |column: usize| {
         let feature = &data.features()[column];
         Some(Place { column, mz: feature.mz?, rt: feature.rt?, width: feature.get("peak_width").number()? })
@@ -60,19 +65,19 @@ pub fn filter_artifactual(data: &mut Dataset, filter: &ArtifactualFilter) -> Res
             .fix("add a column `peak_width`, in seconds, to the feature table"));
     }
     places.sort_by(|a, b| a.mz.total_cmp(&b.mz));
-    let (rows, values) = (filter.samples.rows(data)?, data.values());
+    let (rows, values) = (self.samples.rows(data)?, data.values());
     let is_linked = |a: &Place, b: &Place| {
         let width = (a.width + b.width) / 2.0;
         // The allowance keeps a pair that is exactly on the limit from depending on the unit of time.
-        100.0 * (width - (a.rt - b.rt).abs()) / width >= filter.overlap - 1e-9 && {
+        100.0 * (width - (a.rt - b.rt).abs()) / width >= self.overlap - 1e-9 && {
             let pairs = rows.iter().map(|&row| (values[[row, a.column]], values[[row, b.column]]));
             let (x, y): (Vec<f64>, Vec<f64>) = pairs.filter(|(x, y)| x.is_finite() && y.is_finite()).unzip();
-            x.len() >= 3 && pearson(&x, &y) >= filter.correlation
+            x.len() >= 3 && pearson(&x, &y) >= self.correlation
         }
     };
     let mut links = vec![Vec::new(); values.ncols()];
     for (position, a) in places.iter().enumerate() {
-        let near = places[position + 1..].iter().take_while(|b| b.mz - a.mz <= filter.mz);
+        let near = places[position + 1..].iter().take_while(|b| b.mz - a.mz <= self.mz);
         for b in near.filter(|b| is_linked(a, b)) {
             links[a.column].push(b.column);
             links[b.column].push(a.column);
@@ -99,4 +104,5 @@ pub fn filter_artifactual(data: &mut Dataset, filter: &ArtifactualFilter) -> Res
         features[strongest].metrics.set("linked_to", ids);
     }
     Ok(())
+    }
 }

@@ -99,12 +99,17 @@ impl BlankFilter {
 
 /// Applies a [`BlankFilter`], and stores `blank_level` and `blank_ratio`.
 pub fn filter_blank(data: &mut Dataset, filter: &BlankFilter) -> Result<()> {
-    filter.check(data)?;
+    data.apply(filter).map(drop)
+}
+
+impl BlankFilter {
+    pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
+    self.check(data)?;
     refuse_transformed(data)?;
-    let (bounds, blanks) = (Bounds::new(filter.min, filter.max)?, filter.blanks.rows(data)?);
-    let groups = groups(data, &filter.samples.rows(data)?, &filter.by)?;
+    let (bounds, blanks) = (Bounds::new(self.min, self.max)?, self.blanks.rows(data)?);
+    let groups = groups(data, &self.samples.rows(data)?, &self.by)?;
     let both = per_feature(data, |column| {
-        let level = filter.level.of(column, &blanks, filter.robust);
+        let level = self.level.of(column, &blanks, self.robust);
         let ratio = |(_, rows): &(String, Vec<usize>)| {
             // A value above the upper limit stays in: it is above any blank that could be measured.
             let seen: Vec<f64> =
@@ -114,8 +119,9 @@ pub fn filter_blank(data: &mut Dataset, filter: &BlankFilter) -> Result<()> {
         (level, bounds.best(groups.iter().map(ratio), f64::max))
     });
     let (levels, ratios): (Vec<f64>, Vec<f64>) = both.into_iter().unzip();
-    store(data, &filter.features.features(data)?, "blank_level", &levels);
-    bounds.judge(data, &filter.features, "blank_ratio", &ratios)
+    store(data, &self.features.features(data)?, "blank_level", &levels);
+    bounds.judge(data, &self.features, "blank_ratio", &ratios)
+    }
 }
 
 /// Subtracts the level of the blanks, and sets the values that do not stand clear of it to 0.
@@ -155,17 +161,23 @@ impl BlankSubtraction {
 
 /// Applies a [`BlankSubtraction`], and stores `blank_level`.
 pub fn subtract_blank(data: &mut Dataset, settings: &BlankSubtraction) -> Result<()> {
-    settings.check(data)?;
+    data.apply(settings).map(drop)
+}
+
+impl BlankSubtraction {
+    pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
+    self.check(data)?;
     refuse_transformed(data)?;
-    let blanks = settings.blanks.rows(data)?;
-    let levels = per_feature(data, |column| settings.level.of(column, &blanks, settings.robust));
-    for row in settings.samples.rows(data)? {
+    let blanks = self.blanks.rows(data)?;
+    let levels = per_feature(data, |column| self.level.of(column, &blanks, self.robust));
+    for row in self.samples.rows(data)? {
         for (value, level) in data.values_mut().row_mut(row).iter_mut().zip(&levels) {
             if value.is_finite() {
-                *value = if *value < settings.factor * level { 0.0 } else { *value - level };
+                *value = if *value < self.factor * level { 0.0 } else { *value - level };
             }
         }
     }
     data.set_feature_metric("blank_level", levels);
     Ok(())
+    }
 }

@@ -59,8 +59,17 @@ impl ByHand {
 
 /// Excludes the samples that a [`ByHand`] describes, unless they are excluded already.
 pub fn exclude_samples(data: &mut Dataset, settings: &ByHand) -> Result<()> {
+    data.apply(&ExcludeSamples(settings.clone())).map(drop)
+}
+
+/// [`exclude_samples`] as a step.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct ExcludeSamples(pub ByHand);
+
+impl ExcludeSamples {
+    pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
     let names = data.samples().iter().map(|sample| &*sample.name);
-    let (verdicts, note) = settings.verdicts("sample", names, |selection| selection.rows(data))?;
+    let (verdicts, note) = self.0.verdicts("sample", names, |selection| selection.rows(data))?;
     for (row, reason) in verdicts {
         if data.samples()[row].is_included() {
             data.samples_mut()[row].exclude("exclude_samples", reason);
@@ -68,17 +77,28 @@ pub fn exclude_samples(data: &mut Dataset, settings: &ByHand) -> Result<()> {
     }
     note.into_iter().for_each(|note| data.note(note));
     Ok(())
+    }
 }
 
 /// Excludes the features that a [`ByHand`] describes.
 pub fn exclude_features(data: &mut Dataset, settings: &ByHand) -> Result<()> {
+    data.apply(&ExcludeFeatures(settings.clone())).map(drop)
+}
+
+/// [`exclude_features`] as a step.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct ExcludeFeatures(pub ByHand);
+
+impl ExcludeFeatures {
+    pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
     let ids = data.features().iter().map(|feature| &*feature.id);
-    let (verdicts, note) = settings.verdicts("feature", ids, |selection| selection.features(data))?;
+    let (verdicts, note) = self.0.verdicts("feature", ids, |selection| selection.features(data))?;
     verdicts
         .into_iter()
         .for_each(|(column, why)| data.features_mut()[column].exclude("exclude_features", why));
     note.into_iter().for_each(|note| data.note(note));
     Ok(())
+    }
 }
 
 /// Keeps the features within a range of retention time and of m/z.
@@ -105,8 +125,13 @@ impl RangeFilter {
 
 /// Applies a [`RangeFilter`]. A feature whose time or m/z is unknown stays.
 pub fn filter_range(data: &mut Dataset, filter: &RangeFilter) -> Result<()> {
-    filter.check(data)?;
-    let mut ranges = vec![("rt", filter.rt_min, filter.rt_max), ("mz", filter.mz_min, filter.mz_max)];
+    data.apply(filter).map(drop)
+}
+
+impl RangeFilter {
+    pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
+    self.check(data)?;
+    let mut ranges = vec![("rt", self.rt_min, self.rt_max), ("mz", self.mz_min, self.mz_max)];
     ranges.retain(|(_, min, max)| min.or(*max).is_some());
     if let Some((name, ..)) = ranges.iter().find(|r| data.features().iter().all(|f| f.get(r.0).is_missing()))
     {
@@ -122,4 +147,5 @@ pub fn filter_range(data: &mut Dataset, filter: &RangeFilter) -> Result<()> {
         }
     }
     Ok(())
+    }
 }

@@ -100,9 +100,14 @@ impl DilutionFilter {
 
 /// Applies a [`DilutionFilter`], and stores `dilution_correlation`, which is 0 where it is undefined.
 pub fn filter_dilution(data: &mut Dataset, filter: &DilutionFilter) -> Result<()> {
-    filter.check(data)?;
-    let ((rows, dilutions), each) = (series(data, &filter.samples)?, filter.each_series(data)?);
-    let coefficient = if filter.method == Coefficient::Pearson { pearson } else { spearman };
+    data.apply(filter).map(drop)
+}
+
+impl DilutionFilter {
+    pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
+    self.check(data)?;
+    let ((rows, dilutions), each) = (series(data, &self.samples)?, self.each_series(data)?);
+    let coefficient = if self.method == Coefficient::Pearson { pearson } else { spearman };
     let by_series: Vec<Vec<f64>> = per_feature(data, |column| {
         let correlate = |(_, rows): &(String, Vec<usize>)| {
             let (x, y) = points(column, rows, &dilutions);
@@ -118,7 +123,8 @@ pub fn filter_dilution(data: &mut Dataset, filter: &DilutionFilter) -> Result<()
     data.set_table("dilution_series", table);
     data.set_table("dilution_saturation", saturation(data, &rows, &dilutions)?);
     let means: Vec<f64> = by_series.iter().map(|all| mean(all)).collect();
-    Bounds::of_fraction(filter.min, filter.max)?.judge(data, &filter.features, "dilution_correlation", &means)
+    Bounds::of_fraction(self.min, self.max)?.judge(data, &self.features, "dilution_correlation", &means)
+    }
 }
 
 /// For weak, middling and strong features, the share that does not rise from one dilution to the next.
@@ -176,8 +182,13 @@ impl LinearityFilter {
 
 /// Applies a [`LinearityFilter`], and stores `dilution_r2` and `dilution_normality`.
 pub fn filter_linearity(data: &mut Dataset, filter: &LinearityFilter) -> Result<()> {
-    filter.check(data)?;
-    let (rows, dilutions) = series(data, &filter.samples)?;
+    data.apply(filter).map(drop)
+}
+
+impl LinearityFilter {
+    pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
+    self.check(data)?;
+    let (rows, dilutions) = series(data, &self.samples)?;
     let both = per_feature(data, |column| {
         let (x, y) = points(column, &rows, &dilutions);
         let (r, line) = (if x.len() < LEAST { 0.0 } else { pearson(&x, &y).max(0.0) }, Line::fit(&x, &y));
@@ -190,11 +201,12 @@ pub fn filter_linearity(data: &mut Dataset, filter: &LinearityFilter) -> Result<
         (r * r, if r > 1.0 - 1e-12 || jarque_bera.is_nan() { 1.0 } else { (-jarque_bera / 2.0).exp() })
     });
     let (fits, normality): (Vec<f64>, Vec<f64>) = both.into_iter().unzip();
-    let scope = filter.features.features(data)?;
+    let scope = self.features.features(data)?;
     let tests = [
-        ("dilution_r2", Bounds::of_fraction(filter.min, filter.max)?, fits),
-        ("dilution_normality", Bounds::of_fraction(Some(filter.min_normality), None)?, normality),
+        ("dilution_r2", Bounds::of_fraction(self.min, self.max)?, fits),
+        ("dilution_normality", Bounds::of_fraction(Some(self.min_normality), None)?, normality),
     ];
     tests.iter().for_each(|(metric, bounds, values)| bounds.judge_columns(data, &scope, metric, values));
     Ok(())
+    }
 }

@@ -65,15 +65,21 @@ impl PrevalenceFilter {
 
 /// Applies a [`PrevalenceFilter`], and stores the share in the best group as `prevalence`.
 pub fn filter_prevalence(data: &mut Dataset, filter: &PrevalenceFilter) -> Result<()> {
-    filter.check(data)?;
-    let bounds = Bounds::of_fraction(filter.min, filter.max)?;
-    let rates: Vec<Vec<f64>> = groups(data, &filter.samples.rows(data)?, &filter.by)?
+    data.apply(filter).map(drop)
+}
+
+impl PrevalenceFilter {
+    pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
+    self.check(data)?;
+    let bounds = Bounds::of_fraction(self.min, self.max)?;
+    let rates: Vec<Vec<f64>> = groups(data, &self.samples.rows(data)?, &self.by)?
         .iter()
-        .map(|(_, rows)| detection_rates(data, rows, filter.threshold, filter.count_filled))
+        .map(|(_, rows)| detection_rates(data, rows, self.threshold, self.count_filled))
         .collect();
     let best = |column: usize| bounds.best(rates.iter().map(|group| group[column]), f64::max);
     let shares: Vec<f64> = (0..data.features().len()).map(best).collect();
-    bounds.judge(data, &filter.features, "prevalence", &shares)
+    bounds.judge(data, &self.features, "prevalence", &shares)
+    }
 }
 
 /// Excludes the samples in which too many of the kept features are missing, such as failed injections.
@@ -108,13 +114,18 @@ impl MissingFilter {
 
 /// Applies a [`MissingFilter`], and stores `missing_share`.
 pub fn filter_missing(data: &mut Dataset, filter: &MissingFilter) -> Result<()> {
-    filter.check(data)?;
-    let (bounds, columns) = (Bounds::of_fraction(filter.min, filter.max)?, data.kept_columns());
+    data.apply(filter).map(drop)
+}
+
+impl MissingFilter {
+    pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
+    self.check(data)?;
+    let (bounds, columns) = (Bounds::of_fraction(self.min, self.max)?, data.kept_columns());
     let is_missing = |value: f64| {
-        value.is_nan() || (filter.zeros_are_missing && (value == 0.0 || value == f64::NEG_INFINITY))
+        value.is_nan() || (self.zeros_are_missing && (value == 0.0 || value == f64::NEG_INFINITY))
     };
     let mut excluded = Vec::new();
-    for row in filter.samples.rows(data)? {
+    for row in self.samples.rows(data)? {
         let values = data.values();
         let missing = columns.iter().filter(|&&column| is_missing(values[[row, column]])).count();
         let (share, sample) = (missing as f64 / columns.len().max(1) as f64, &mut data.samples_mut()[row]);
@@ -130,4 +141,5 @@ pub fn filter_missing(data: &mut Dataset, filter: &MissingFilter) -> Result<()> 
         data.note(Note::warning(text).advise("check whether these injections failed"));
     }
     Ok(())
+    }
 }

@@ -67,17 +67,23 @@ fn check_ddof(ddof: usize) -> Result<()> {
 
 /// Applies an [`RsdFilter`].
 pub fn filter_rsd(data: &mut Dataset, filter: &RsdFilter) -> Result<()> {
-    filter.check(data)?;
+    data.apply(filter).map(drop)
+}
+
+impl RsdFilter {
+    pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
+    self.check(data)?;
     refuse_transformed(data)?;
-    let bounds = Bounds::new(filter.min, filter.max)?;
-    let groups = groups(data, &filter.samples.rows(data)?, &filter.by)?;
+    let bounds = Bounds::new(self.min, self.max)?;
+    let groups = groups(data, &self.samples.rows(data)?, &self.by)?;
     let rsds = per_feature(data, |column| {
         let rsd =
-            |rows| chosen_rsd(&measured(column, rows), filter.robust, filter.ddof, filter.zero_over_zero);
+            |rows| chosen_rsd(&measured(column, rows), self.robust, self.ddof, self.zero_over_zero);
         let rsds: Vec<f64> = groups.iter().map(|(_, rows)| rsd(rows)).collect();
         bounds.best(rsds.into_iter(), f64::min)
     });
-    bounds.judge(data, &filter.features, &filter.metric, &rsds)
+    bounds.judge(data, &self.features, &self.metric, &rsds)
+    }
 }
 
 /// Keeps the features whose RSD in the study samples exceeds that in the QCs by some factor.
@@ -129,18 +135,24 @@ impl VarianceRatioFilter {
 
 /// Applies a [`VarianceRatioFilter`], and stores `rsd_study` and `variance_ratio`.
 pub fn filter_variance_ratio(data: &mut Dataset, filter: &VarianceRatioFilter) -> Result<()> {
-    filter.check(data)?;
+    data.apply(filter).map(drop)
+}
+
+impl VarianceRatioFilter {
+    pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
+    self.check(data)?;
     refuse_transformed(data)?;
-    let (reference, study) = (filter.reference.rows(data)?, filter.samples.rows(data)?);
+    let (reference, study) = (self.reference.rows(data)?, self.samples.rows(data)?);
     let both = per_feature(data, |column| {
         let rsd =
-            |rows| chosen_rsd(&measured(column, rows), filter.robust, filter.ddof, filter.zero_over_zero);
+            |rows| chosen_rsd(&measured(column, rows), self.robust, self.ddof, self.zero_over_zero);
         let (technical, total) = (rsd(&reference), rsd(&study));
         (total, if technical == 0.0 && total == 0.0 { f64::INFINITY } else { total / technical })
     });
     let (rsds, ratios): (Vec<f64>, Vec<f64>) = both.into_iter().unzip();
-    store(data, &filter.features.features(data)?, "rsd_study", &rsds);
-    Bounds::new(filter.min, filter.max)?.judge(data, &filter.features, "variance_ratio", &ratios)
+    store(data, &self.features.features(data)?, "rsd_study", &rsds);
+    Bounds::new(self.min, self.max)?.judge(data, &self.features, "variance_ratio", &ratios)
+    }
 }
 
 /// Keeps the features whose spread in the QCs is a small part of their spread in the study samples.
@@ -185,10 +197,16 @@ impl DRatioFilter {
 
 /// Applies a [`DRatioFilter`], and stores `d_ratio`.
 pub fn filter_d_ratio(data: &mut Dataset, filter: &DRatioFilter) -> Result<()> {
-    filter.check(data)?;
-    let (reference, study) = (filter.reference.rows(data)?, filter.samples.rows(data)?);
+    data.apply(filter).map(drop)
+}
+
+impl DRatioFilter {
+    pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
+    self.check(data)?;
+    let (reference, study) = (self.reference.rows(data)?, self.samples.rows(data)?);
     let ratios = per_feature(data, |column| {
-        d_ratio(&measured(column, &reference), &measured(column, &study), filter.robust)
+        d_ratio(&measured(column, &reference), &measured(column, &study), self.robust)
     });
-    Bounds::new(filter.min, filter.max)?.judge(data, &filter.features, "d_ratio", &ratios)
+    Bounds::new(self.min, self.max)?.judge(data, &self.features, "d_ratio", &ratios)
+    }
 }

@@ -1,19 +1,6 @@
 //! What each curation step says in a paper's methods.
 
-use eluate_chemometrics::Pca;
-use eluate_core::{Dataset, Selection};
-use eluate_qc as qc;
-
-fn who(selection: &Selection) -> String {
-    match &*selection.to_string() {
-        "qc" => "the pooled QCs".into(),
-        "study" => "the study samples".into(),
-        "blank" => "the blanks".into(),
-        "study or qc" => "the study samples and pooled QCs".into(),
-        "all" => "all samples".into(),
-        other => format!("the samples selected by \"{other}\""),
-    }
-}
+use crate as qc;
 
 fn within(min: Option<f64>, max: Option<f64>, unit: &str) -> Option<String> {
     match (min, max) {
@@ -48,7 +35,7 @@ fn level(level: qc::BlankLevel, is_robust: bool) -> String {
     }
 }
 
-pub fn nothing<T>(_: &T, _: &Dataset) -> String {
+pub fn nothing<T>(_: &T) -> String {
     String::new()
 }
 
@@ -67,80 +54,51 @@ pub fn by_hand(step: &qc::ByHand, what: &str) -> String {
     }
 }
 
-pub fn range(step: &qc::RangeFilter, _: &Dataset) -> String {
+pub fn range(step: &qc::RangeFilter) -> String {
     let time = kept("retention time", within(step.rt_min, step.rt_max, " s"), "");
     format!("{time} {}", kept("m/z", within(step.mz_min, step.mz_max, ""), "")).trim().into()
 }
 
-pub fn missing(step: &qc::MissingFilter, _: &Dataset) -> String {
+pub fn missing(step: &qc::MissingFilter) -> String {
     kept("share of missing features", within(step.min, step.max, ""), "").replacen("Features", "Samples", 1)
 }
 
-pub fn peak_quality(step: &qc::PeakQualityFilter, _: &Dataset) -> String {
+pub fn peak_quality(step: &qc::PeakQualityFilter) -> String {
     let what = "peak quality (a score of shape, signal to noise and likeness between runs)";
     kept(what, within(Some(step.min), None, ""), "")
 }
 
-pub fn blank(step: &qc::BlankFilter, _: &Dataset) -> String {
+pub fn blank(step: &qc::BlankFilter) -> String {
     let unit =
-        |bounds| format!("{bounds} times the {} of {}", level(step.level, step.robust), who(&step.blanks));
-    kept(&format!("mean in {}", who(&step.samples)), within(step.min, step.max, "").map(unit), &step.by)
+        |bounds| format!("{bounds} times the {} of {}", level(step.level, step.robust), step.blanks.in_words());
+    kept(&format!("mean in {}", step.samples.in_words()), within(step.min, step.max, "").map(unit), &step.by)
 }
 
-pub fn subtract_blank(step: &qc::BlankSubtraction, _: &Dataset) -> String {
-    let (level, blanks, factor) = (level(step.level, step.robust), who(&step.blanks), step.factor);
+pub fn subtract_blank(step: &qc::BlankSubtraction) -> String {
+    let (level, blanks, factor) = (level(step.level, step.robust), step.blanks.in_words(), step.factor);
     format!("The {level} of {blanks} was subtracted, and values below {factor} times it were set to 0.")
 }
 
-pub fn prevalence(step: &qc::PrevalenceFilter, _: &Dataset) -> String {
-    kept(&format!("detection rate in {}", who(&step.samples)), within(step.min, step.max, ""), &step.by)
+pub fn prevalence(step: &qc::PrevalenceFilter) -> String {
+    kept(&format!("detection rate in {}", step.samples.in_words()), within(step.min, step.max, ""), &step.by)
 }
 
-pub fn qc_bracket(step: &qc::QcBracketFilter, _: &Dataset) -> String {
+pub fn qc_bracket(step: &qc::QcBracketFilter) -> String {
     format!(
         "Samples not run between two QCs, and batches with fewer than {} QCs, were excluded.",
         step.min_qcs
     )
 }
 
-pub fn qc_prevalence(step: &qc::QcPrevalenceFilter, _: &Dataset) -> String {
+pub fn qc_prevalence(step: &qc::QcPrevalenceFilter) -> String {
     kept(
-        &format!("detection rate in {} of every batch", who(&step.reference)),
+        &format!("detection rate in {} of every batch", step.reference.in_words()),
         within(step.min, step.max, ""),
         "",
     )
 }
 
-pub fn correct(step: &qc::Correction, data: &Dataset) -> String {
-    use qc::CorrectionMethod as Method;
-    let result = data.results().get("correction").cloned().unwrap_or_default();
-    let reference = who(&step.reference);
-    if result["applied"] == false {
-        return format!("No drift correction was applied, as none improved {reference} in cross-validation.");
-    }
-    let how = match (step.method, result["directions"].as_u64()) {
-        (Method::Lowess, _) => format!("LOWESS (window of {})", step.window),
-        (Method::SavitzkyGolay, _) => format!("a Savitzky-Golay filter (window of {})", step.window),
-        (Method::Loess, _) => "LOESS".into(),
-        (Method::Spline, _) => "cross-validated smoothing splines".into(),
-        (Method::Level, _) => "the level of each batch".into(),
-        (_, Some(count @ 1..)) => {
-            format!(
-                "Gaussian-process regression and the removal of {count} cross-validated technical components"
-            )
-        }
-        _ => "Gaussian-process regression".into(),
-    };
-    let figures = result["rsd_before"].as_f64().zip(result["rsd_after"].as_f64());
-    let figures = figures
-        .map(|(before, after)| format!(" (median held-out RSD {before:.1}% before, {after:.1}% after)"));
-    format!(
-        "Drift and batch effects were corrected from {reference} by {how}{}.",
-        figures.unwrap_or_default()
-    )
-}
-
-pub fn dilution(step: &qc::DilutionFilter, _: &Dataset) -> String {
+pub fn dilution(step: &qc::DilutionFilter) -> String {
     kept(
         &format!("{:?} correlation with the dilution series", step.method),
         within(step.min, step.max, ""),
@@ -148,17 +106,17 @@ pub fn dilution(step: &qc::DilutionFilter, _: &Dataset) -> String {
     )
 }
 
-pub fn linearity(step: &qc::LinearityFilter, _: &Dataset) -> String {
+pub fn linearity(step: &qc::LinearityFilter) -> String {
     let test = |bounds| format!("{bounds}, with a Jarque-Bera p-value of at least {}", step.min_normality);
     kept("R² against the dilution series", within(step.min, step.max, "").map(test), "")
 }
 
-pub fn normalise(step: &qc::Normalisation, _: &Dataset) -> String {
+pub fn normalise(step: &qc::Normalisation) -> String {
     use qc::NormalisationMethod as Method;
     let how = match step.method {
         Method::Pqn if !step.profile.is_empty() => "probabilistic quotients to a given profile".into(),
         Method::Pqn if step.reference.is_empty() => "probabilistic quotients to their median".into(),
-        Method::Pqn => format!("probabilistic quotients to the median of {}", who(&step.reference)),
+        Method::Pqn => format!("probabilistic quotients to the median of {}", step.reference.in_words()),
         Method::TotalArea => "total area".into(),
         Method::Maximum => "their largest value".into(),
         Method::Euclidean => "their Euclidean norm".into(),
@@ -169,36 +127,36 @@ pub fn normalise(step: &qc::Normalisation, _: &Dataset) -> String {
     format!("Samples were normalised by {how}.")
 }
 
-pub fn rsd(step: &qc::RsdFilter, _: &Dataset) -> String {
+pub fn rsd(step: &qc::RsdFilter) -> String {
     kept(
-        &format!("{}RSD in {}", robust(step.robust), who(&step.samples)),
+        &format!("{}RSD in {}", robust(step.robust), step.samples.in_words()),
         within(step.min, step.max, "%"),
         &step.by,
     )
 }
 
-pub fn variance_ratio(step: &qc::VarianceRatioFilter, _: &Dataset) -> String {
+pub fn variance_ratio(step: &qc::VarianceRatioFilter) -> String {
     let bounds = within(step.min, step.max, "")
-        .map(|bounds| format!("{bounds} times that in {}", who(&step.reference)));
-    kept(&format!("{}RSD in {}", robust(step.robust), who(&step.samples)), bounds, "")
+        .map(|bounds| format!("{bounds} times that in {}", step.reference.in_words()));
+    kept(&format!("{}RSD in {}", robust(step.robust), step.samples.in_words()), bounds, "")
 }
 
-pub fn d_ratio(step: &qc::DRatioFilter, _: &Dataset) -> String {
+pub fn d_ratio(step: &qc::DRatioFilter) -> String {
     kept(&format!("{}D-ratio", robust(step.robust)), within(step.min, step.max, ""), "")
 }
 
-pub fn artifactual(step: &qc::ArtifactualFilter, _: &Dataset) -> String {
+pub fn artifactual(step: &qc::ArtifactualFilter) -> String {
     format!(
         "Of features within {} in m/z that overlapped by {}% and correlated by {}, only the strongest was kept.",
         step.mz, step.overlap, step.correlation
     )
 }
 
-pub fn average(step: &qc::Averaging, _: &Dataset) -> String {
+pub fn average(step: &qc::Averaging) -> String {
     format!("Samples with the same {} were averaged.", step.by)
 }
 
-pub fn impute(step: &qc::Imputation, _: &Dataset) -> String {
+pub fn impute(step: &qc::Imputation) -> String {
     match step.method {
         qc::ImputationMethod::Knn => {
             format!("Missing values were replaced by the mean of the {} nearest samples.", step.neighbours)
@@ -207,7 +165,7 @@ pub fn impute(step: &qc::Imputation, _: &Dataset) -> String {
     }
 }
 
-pub fn transform(step: &qc::Transform, _: &Dataset) -> String {
+pub fn transform(step: &qc::Transform) -> String {
     match step.method {
         qc::TransformMethod::Sqrt => "Values were replaced by their square roots.".into(),
         qc::TransformMethod::Glog => {
@@ -215,22 +173,4 @@ pub fn transform(step: &qc::Transform, _: &Dataset) -> String {
         }
         _ => format!("Values were replaced by their logarithms to base {}.", step.base),
     }
-}
-
-pub fn pca(step: &Pca, data: &Dataset) -> String {
-    let Some(result) = data.results().get(&step.output).filter(|_| step.write) else { return String::new() };
-    let last = |key: &str| result[key].as_array().and_then(|list| list.last()?.as_f64()).unwrap_or(f64::NAN);
-    let scaling = match step.scaling {
-        1.0 => "unit-variance scaling".into(),
-        0.5 => "Pareto scaling".into(),
-        0.0 => "centring only".into(),
-        power => format!("scaling by the standard deviation to the power {power}"),
-    };
-    let (samples, count) = (who(&step.samples), &result["components"]);
-    format!(
-        "A PCA of {samples} with {scaling} had {count} components (R²X {:.2}, {}-fold Q² {:.2}).",
-        last("r2x"),
-        step.folds,
-        last("q2")
-    )
 }
