@@ -137,9 +137,9 @@ impl Step for Grouping {
     }
     if ions.all.iter().any(|ion| ion.polarity == Polarity::Unknown) {
         let note = Note::info("the polarity is not known, so only isotopologues are grouped");
-        data.note(note.advise("give it with --set group.polarity=positive or negative"));
+        data.note(note.advise("give it with ⟨set⟩ group.polarity=positive or negative"));
     }
-    let labels = decoys::report(data, &trial.tallies, "to see them, give --set group.max_false_share=1");
+    let labels = decoys::report(data, &trial.tallies, "to see them, give ⟨set⟩ group.max_false_share=1");
     let result = serde_json::json!({
         "compounds": count,
         "with_neutral_mass": molecules.len(),

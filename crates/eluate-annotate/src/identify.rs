@@ -218,7 +218,7 @@ fn look_up(data: &mut Dataset, &Lookup { settings, compounds, library }: &Lookup
     );
     data.note(Note::info(text).advise("see candidates.csv"));
     let advice =
-        "to see them, give --set identify.max_q=1 for spectra, or identify.max_false_share=1 for a list";
+        "to see them, give ⟨set⟩ identify.max_q=1 for spectra, or identify.max_false_share=1 for a list";
     let result = serde_json::json!({
         "ppm": search.tolerance.ppm(),
         "da": search.tolerance.da(),

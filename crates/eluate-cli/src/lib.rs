@@ -55,7 +55,7 @@ pub fn main_with(engine: &Engine) -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             terminal::tell_notes(error.notes());
-            terminal::tell(format!("error: {error}"));
+            terminal::tell(format!("error: {}", terminal::with_flags(&error)));
             ExitCode::FAILURE
         }
     }

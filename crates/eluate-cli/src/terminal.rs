@@ -21,6 +21,11 @@ pub(crate) fn tell(line: impl Display) {
     let _ = writeln!(io::stderr().lock(), "{}", harmless(line));
 }
 
+/// The message of `error`, with the flags for the choices that it names.
+pub(crate) fn with_flags(error: &eluate::Error) -> String {
+    error.worded(|choice| format!("--{choice}"))
+}
+
 pub(crate) fn tell_notes(notes: &[Note]) {
     for note in Note::condensed(notes) {
         tell(format!("{}: {note}", if note.severity == Severity::Warning { "warning" } else { "note" }));

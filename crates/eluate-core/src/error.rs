@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use crate::Note;
+use crate::choices::{in_plain_words, worded};
 
 /// A result whose error is an eluate [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -45,7 +46,10 @@ struct Details {
     path: Option<PathBuf>,
     place: Option<String>,
     cause: String,
+    /// In plain words.
     fix: Option<String>,
+    /// As it was written, with its [choices](crate::choices) still to be worded. The place is so too.
+    written_fix: Option<String>,
     notes: Vec<Note>,
 }
 
@@ -57,6 +61,7 @@ impl Error {
             place: None,
             cause: cause.into(),
             fix: None,
+            written_fix: None,
             notes: Vec::new(),
         }))
     }
@@ -130,8 +135,16 @@ impl Error {
     /// Says what the user can do about it.
     #[must_use]
     pub fn fix(mut self, fix: impl Into<String>) -> Self {
-        self.0.fix = Some(fix.into());
+        let fix = fix.into();
+        (self.0.fix, self.0.written_fix) = (Some(in_plain_words(&fix)), Some(fix));
         self
+    }
+
+    /// Adds another thing that the user can do, after any that it has.
+    #[must_use]
+    pub fn or_fix(self, other: &str) -> Self {
+        let first = self.0.written_fix.as_ref().map(|first| format!("{first}, or ")).unwrap_or_default();
+        self.fix(first + other)
     }
 
     /// Puts what had been noted before the failure in front of any notes that it has. None is kept twice.
@@ -164,7 +177,7 @@ impl Error {
     /// The place and the cause, without the file and the fix.
     pub fn reason(&self) -> String {
         match &self.0.place {
-            Some(place) => format!("{place}: {}", self.0.cause),
+            Some(place) => format!("{}: {}", in_plain_words(place), self.0.cause),
             None => self.0.cause.clone(),
         }
     }
@@ -173,15 +186,34 @@ impl Error {
     pub fn advice(&self) -> Option<&str> {
         self.0.fix.as_deref()
     }
+
+    pub(crate) fn written_advice(&self) -> Option<&str> {
+        self.0.written_fix.as_deref()
+    }
+
+    /// The whole message, with a front end's own `word` for each choice that it names, such as `set` or `sop`.
+    ///
+    /// ```
+    /// let error = eluate_core::Error::input("is ambiguous").fix("use ⟨set⟩ extract.day_first=true");
+    /// assert_eq!(error.to_string(), "is ambiguous; use the setting extract.day_first=true");
+    /// assert_eq!(error.worded(|choice| format!("--{choice}")), "is ambiguous; use --set extract.day_first=true");
+    /// ```
+    pub fn worded(&self, word: impl Fn(&str) -> String) -> String {
+        self.message(|text| worded(text, |name, _| word(name)))
+    }
+
+    fn message(&self, worded: impl Fn(&str) -> String) -> String {
+        let Details { path, place, cause, written_fix, .. } = &*self.0;
+        let path = path.as_ref().map(|path| format!("{}: ", path.display())).unwrap_or_default();
+        let place = place.as_ref().map(|place| format!("{}: ", worded(place))).unwrap_or_default();
+        let fix = written_fix.as_ref().map(|fix| format!("; {}", worded(fix))).unwrap_or_default();
+        format!("{path}{place}{cause}{fix}")
+    }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(path) = self.path() {
-            write!(out, "{}: ", path.display())?;
-        }
-        out.write_str(&self.reason())?;
-        self.advice().map_or(Ok(()), |fix| write!(out, "; {fix}"))
+        out.write_str(&self.message(in_plain_words))
     }
 }
 

@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::Error;
+use crate::choices::worded;
+
 /// Why a sample or feature is left out.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -72,7 +75,14 @@ impl Note {
     /// Adds what to do about it.
     #[must_use]
     pub fn advise(self, advice: impl Into<String>) -> Self {
-        Self { advice: Some(advice.into()), ..self }
+        // Notes are stored with a result and read in its report, by people who run the command.
+        Self { advice: Some(worded(&advice.into(), |choice, _| format!("--{choice}"))), ..self }
+    }
+
+    /// Adds the advice of `error`, if it has any.
+    #[must_use]
+    pub fn advised_by(self, error: &Error) -> Self {
+        error.written_advice().into_iter().fold(self, Self::advise)
     }
 
     /// Makes it the first thing that is said about the study, under a `headline` of a few words.

@@ -14,6 +14,7 @@
 //! # Ok::<(), eluate_core::Error>(())
 //! ```
 
+mod choices;
 mod chromatogram;
 mod component;
 mod condition;

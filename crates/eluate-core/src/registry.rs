@@ -39,7 +39,7 @@ impl Reader {
         match self {
             Self::Run(_) => other("a raw run", "give it as an input of `eluate run`"),
             Self::Table(_) => other("a feature table", "give it as the input of `eluate run`"),
-            Self::Sheet(_) => other("a sample sheet", "give it to `eluate run` with --samples"),
+            Self::Sheet(_) => other("a sample sheet", "give it to `eluate run` with ⟨samples⟩"),
             Self::Foreign(format) => {
                 Error::unsupported(format!("is {name}, which is not read as {wanted}")).fix(format.advice())
             }

@@ -65,7 +65,7 @@ pub(crate) fn dataset(
         }
         notes.extend(agreement.first().map(|first| {
             Note::info("The sheet numbers technical replicates, and each is a sample of its own here.")
-                .advise(format!("Join them with --set extract.replicates={}.", first.members.len()))
+                .advise(format!("Join them with ⟨set⟩ extract.replicates={}.", first.members.len()))
         }));
     }
     let mut empty = Vec::new();

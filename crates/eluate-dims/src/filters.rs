@@ -54,7 +54,7 @@ pub fn flag_fraction(matrix: &mut PeakMatrix, min: f64, within: bool) -> Result<
     if within && let Some(row) = matrix.tags().iter().position(|tags| tags.get(Tags::CLASS).is_none()) {
         return Err(Error::input("has no classLabel")
             .at(&matrix.ids()[row])
-            .fix("give it one with --labels"));
+            .fix("give it one with ⟨labels⟩"));
     }
     let mut filter = PrevalenceFilter::default();
     (filter.min, filter.by) = (Some(min), if within { "class" } else { "" }.into());

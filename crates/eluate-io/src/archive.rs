@@ -12,8 +12,6 @@ use zip::ZipArchive;
 
 use crate::limits;
 
-const UNPACK_YOURSELF: &str = "unpack or split it yourself";
-
 pub(crate) type Archive = ZipArchive<BufReader<File>>;
 
 pub(crate) fn damaged(path: &Path, detail: impl std::fmt::Display) -> Error {
@@ -33,12 +31,16 @@ pub(crate) fn holds(source: &Source, entry: &str) -> bool {
 
 /// Opens an archive, unless it declares more than `limit` bytes or is past the limits on all archives.
 pub(crate) fn open(path: &Path, limit: u64) -> Result<Archive> {
+    within(path, limit)?.map_err(|excess| Error::input(excess).in_file(path).fix("unpack or split it yourself"))
+}
+
+/// A sound archive, or else how it is past a limit.
+fn within(path: &Path, limit: u64) -> Result<Result<Archive, String>> {
     let file = File::open(path).map_err(|error| Error::io(path, &error))?;
     let packed = file.metadata().map_err(|error| Error::io(path, &error))?.len();
     let mut archive = ZipArchive::new(BufReader::new(file)).map_err(|error| damaged(path, error))?;
-    let refuse = |cause: String| Error::input(cause).in_file(path).fix(UNPACK_YOURSELF);
     if archive.len() > limits::ZIP_ENTRIES {
-        return Err(refuse(format!("has more than {} entries, the limit", limits::ZIP_ENTRIES)));
+        return Ok(Err(format!("has more than {} entries, the limit", limits::ZIP_ENTRIES)));
     }
     let limit = limit.min(limits::unpacked_bytes(packed));
     let mut total = 0u64;
@@ -47,15 +49,15 @@ pub(crate) fn open(path: &Path, limit: u64) -> Result<Archive> {
             total.saturating_add(archive.by_index_raw(index).map_err(|error| damaged(path, error))?.size());
     }
     if total > limit {
-        return Err(refuse(format!("unpacks to more than {} MB, the limit for its size", limit / 1_000_000)));
+        return Ok(Err(format!("unpacks to more than {} MB, the limit for its size", limit / 1_000_000)));
     }
-    Ok(archive)
+    Ok(Ok(archive))
 }
 
 /// Whether the source is a sound archive that [`open`] refuses.
 pub(crate) fn is_past(source: &Source, limit: u64) -> bool {
     has_zip_magic(source)
-        && open(source.path(), limit).is_err_and(|error| error.advice() == Some(UNPACK_YOURSELF))
+        && matches!(within(source.path(), limit), Ok(Err(_)))
 }
 
 /// Copies an entry, which must have the size and checksum that it declares.

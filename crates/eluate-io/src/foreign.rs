@@ -36,8 +36,8 @@ const FORMATS: &[Foreign] = &[
     Foreign {
         name: "a list of features or targets, with no values of samples",
         test: |source| grid::preview(source).iter().any(|grid| targets::header(grid).is_some()),
-        advice: "give targets to `eluate suitability` with --targets, or features beside their table with \
-                 --set extract.feature_table=FILE",
+        advice: "give targets to `eluate suitability` with ⟨targets⟩, or features beside their table with \
+                 ⟨set⟩ extract.feature_table=FILE",
     },
     Foreign {
         name: "a JCAMP-DX file without mass spectra",
@@ -47,7 +47,7 @@ const FORMATS: &[Foreign] = &[
     Foreign {
         name: "an ISA-Tab investigation file",
         test: |source| source.head_contains("ONTOLOGY SOURCE REFERENCE"),
-        advice: "give its assay file (a_*.txt) with --samples",
+        advice: "give its assay file (a_*.txt) with ⟨samples⟩",
     },
     Foreign {
         name: "a library of spectra (MSP, MSL or MGF)",
@@ -55,12 +55,12 @@ const FORMATS: &[Foreign] = &[
             let head = text::head(source).to_lowercase();
             head.lines().any(|line| line.trim() == "begin ions" || line.starts_with("num peaks:"))
         },
-        advice: "to name features from it, use --set identify.libraries=FILE; a run must be converted to mzML",
+        advice: "to name features from it, use ⟨set⟩ identify.libraries=FILE; a run must be converted to mzML",
     },
     Foreign {
         name: "an SOP",
         test: |source| source.head_contains("\n[[step") || source.head().starts_with(b"[[step"),
-        advice: "give it to `eluate run` with --sop",
+        advice: "give it to `eluate run` with ⟨sop⟩",
     },
     Foreign {
         name: "a damaged workbook or archive, or a zip of other files",

@@ -69,7 +69,7 @@ fn baseline_note(data: &Dataset, scale: &Scale) -> Option<Note> {
             "the baseline lies below or well above 0, which distorts weak signals, in {}",
             Note::list(&names)
         ))
-        .advise("correct it with --set baseline.enabled=true")
+        .advise("correct it with ⟨set⟩ baseline.enabled=true")
     })
 }
 
@@ -81,6 +81,6 @@ fn shift_note(data: &Dataset) -> Option<Note> {
             "signals shift from spectrum to spectrum, so a large difference at one point can be a shifted peak: near {}",
             Note::list(&places)
         );
-        Note::warning(text).advise("align them with --set align_spectra.enabled=true, or sum them with the step integrate")
+        Note::warning(text).advise("align them with ⟨set⟩ align_spectra.enabled=true, or sum them with the step integrate")
     })
 }

@@ -64,7 +64,7 @@ pub fn transform(fid: &Fid, settings: &Processing) -> Result<NmrSpectrum> {
     settings.check()?;
     let delay = settings.group_delay.or(fid.group_delay).ok_or_else(|| {
         Error::input("the delay of its digital filter is not recorded")
-            .fix("give it with --set extract.group_delay=POINTS")
+            .fix("give it with ⟨set⟩ extract.group_delay=POINTS")
     })?;
     let size = settings.zero_fill_to.or(fid.size).unwrap_or(2 * fid.points.len().next_power_of_two());
     if !is_size(size) {

@@ -19,16 +19,14 @@ pub(crate) fn step(entry: &mut StepEntry, data: &mut Dataset, progress: &dyn Pro
     match outcome {
         Ok(()) => keep_estimates(entry, data),
         Err(error) if error.kind() == ErrorKind::Lacking => {
-            let mut note = Note::skipped(&entry.name, &error.reason());
-            note.advice = error.advice().map(String::from);
-            data.note(note);
+            data.note(Note::skipped(&entry.name, &error.reason()).advised_by(&error));
             record(data, &entry.name, entry.kind.name, &step.values()?, Err(error.reason()));
         }
         Err(error) => return Err(blame(error, &entry.name, data)),
     }
     if features > 0 && data.kept_columns().is_empty() {
         let note = Note::warning(format!("the step {} excluded every feature that was left", entry.name));
-        data.note(note.advise("look at the reasons in features.csv, and loosen its limits with --set"));
+        data.note(note.advise("look at the reasons in features.csv, and loosen its limits with ⟨set⟩"));
     }
     if samples > 0 && data.kept_rows().is_empty() {
         let note = Note::warning(format!("the step {} excluded every sample that was left", entry.name));
@@ -56,5 +54,5 @@ fn blame(error: Error, step: &str, data: &Dataset) -> Error {
     let what = if culprit.samples == 0 { "sample" } else { "feature" };
     Error::input(format!("it excluded every {what} that was left, so the step {step} has nothing to work on"))
         .at(format!("step {}", culprit.name))
-        .fix(format!("see the reasons with --until {}, and loosen its limits with --set", culprit.name))
+        .fix(format!("see the reasons with ⟨until⟩ {}, and loosen its limits with ⟨set⟩", culprit.name))
 }

@@ -56,7 +56,7 @@ impl Shard {
         let ranks = ranks.or_else(|| pair("SLURM_PROCID", "SLURM_STEP_NUM_TASKS"));
         if array.is_none() && ranks.is_none() {
             return Err(Error::setting("no Slurm or MPI variable says which shard this is")
-                .fix("start it with srun, mpirun or a job array, or give --shard I/N"));
+                .fix("start it with srun, mpirun or a job array, or give ⟨shard⟩ I/N"));
         }
         let ((task, tasks), (rank, size)) = (array.unwrap_or((0, 1)), ranks.unwrap_or((0, 1)));
         Self::new(

@@ -114,7 +114,7 @@ fn by_content(
             "the SOP {} takes {}, and the input is {}",
             named.name, named.platform.takes, platform.takes
         );
-        return Err(Error::input(cause).fix(format!("leave out --sop, or use --sop {}", default.name)));
+        return Err(Error::input(cause).fix(format!("leave out ⟨sop⟩, or use ⟨sop⟩ {}", default.name)));
     }
     notes.push(Note::info(format!(
         "the input is {}, so it is extracted as in the SOP {}",

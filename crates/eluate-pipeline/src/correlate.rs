@@ -93,7 +93,7 @@ fn paired(data: &Dataset, rows: &[usize], other: &Dataset, pair_by: &str) -> Res
     let pairs: Vec<_> = rows.iter().filter_map(pair).collect();
     if pairs.is_empty() {
         return Err(Error::input(format!("the two results share no sample by the column {key}"))
-            .fix("name a column of both sheets with --pair-by"));
+            .fix("name a column of both sheets with ⟨pair-by⟩"));
     }
     Ok(pairs)
 }

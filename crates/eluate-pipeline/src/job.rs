@@ -141,10 +141,7 @@ impl<'a> Job<'a> {
                 self.unreadable(sample, &error);
                 Ok(None)
             }
-            Err(error) => {
-                let first = error.advice().map(|advice| format!("{advice}, or ")).unwrap_or_default();
-                Err(error.fix(format!("{first}go on without it with --skip-bad-files")))
-            }
+            Err(error) => Err(error.or_fix("go on without it with ⟨skip-bad-files⟩")),
         }
     }
 
@@ -183,7 +180,7 @@ impl<'a> Job<'a> {
             }
             let note = Note::info("there is no sample sheet, so every sample is a study sample");
             notes.push(note.advise(
-                "draft one with `eluate sheet`, mark the pools and blanks, and give it with --samples",
+                "draft one with `eluate sheet`, mark the pools and blanks, and give it with ⟨samples⟩",
             ));
         }
         self.record().notes.extend(notes);

@@ -36,7 +36,7 @@ pub(crate) fn run_shard(
 ) -> Result<bool> {
     let Some(folder) = &request.cache else {
         return Err(Error::setting("a shard has nowhere to put its work")
-            .fix("give a folder that all shards share with --cache"));
+            .fix("give a folder that all shards share with ⟨cache⟩"));
     };
     let Choice { listing, sop, earlier, .. } = Choice::of(request, engine)?;
     if earlier.is_some() || !listing.has_runs() {

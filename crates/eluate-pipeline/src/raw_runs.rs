@@ -128,7 +128,7 @@ impl<'a> RawRuns<'a> {
                     "the cache cannot be written, so a later run starts afresh: {}",
                     error.reason()
                 ));
-                self.job.note(note.advise("choose another folder with --cache, or use --no-cache"));
+                self.job.note(note.advise("choose another folder with ⟨cache⟩, or use ⟨no-cache⟩"));
             }
             Ok(()) => {}
         }
@@ -201,7 +201,7 @@ fn refuse_or_mention_others(job: &Job, runs: &[(String, &Entry)]) -> Result<()> 
         let names: Vec<_> = unread.iter().map(|entry| job.listing.short_name(&entry.path)).collect();
         let note = Note::warning(format!("left out, as their format is not read: {}", Note::list(&names)));
         job.note(
-            note.advise(job.listing.refusal(first, "a raw run").advice().unwrap_or("convert them to mzML")),
+            note.advise("convert them to mzML").advised_by(&job.listing.refusal(first, "a raw run")),
         );
     }
     Ok(())

@@ -22,8 +22,8 @@ pub(crate) struct Recognition {
     pub warning: Option<Note>,
 }
 
-const IF_LCMS: &str = "if they are LC-MS runs, give --sop lcms";
-const IF_INFUSION: &str = "if they are infusions or flow injections, give --sop dims";
+const IF_LCMS: &str = "if they are LC-MS runs, give ⟨sop⟩ lcms";
+const IF_INFUSION: &str = "if they are infusions or flow injections, give ⟨sop⟩ dims";
 
 impl Recognition {
     /// `None` if no run can be read.
@@ -41,7 +41,7 @@ impl Recognition {
                 Self { technique: Technique::Lcms, .. } if gas == GcEvidence::Possible => Self::weak(
                     Technique::Lcms,
                     "LC-MS, though their spectra are of unit resolution and they name no ionization",
-                    &format!("if they are GC-MS runs, give --sop {gc_sop}"),
+                    &format!("if they are GC-MS runs, give ⟨sop⟩ {gc_sop}"),
                 ),
                 other => other,
             },

@@ -113,18 +113,21 @@ impl Sop {
 
     /// Makes several changes that may be valid only together, such as a method and what it needs.
     pub fn set_all(&mut self, settings: &[impl AsRef<str>]) -> Result<()> {
-        let mut changed = self.clone();
-        // The fault that is left at the end, with the setting that brought it.
-        let mut fault: Option<(Error, &str)> = None;
-        for setting in settings.iter().map(AsRef::as_ref) {
-            changed.assign(setting).map_err(|error| error.at(format!("--set {setting}")))?;
-            fault = changed.check().err().map(|error| match fault {
-                Some((earlier, culprit)) if earlier.to_string() == error.to_string() => (error, culprit),
-                _ => (error, setting),
-            });
-        }
-        if let Some((error, setting)) = fault {
-            return Err(error.at(format!("--set {setting}")));
+        let settings: Vec<&str> = settings.iter().map(AsRef::as_ref).collect();
+        let placed = |error: Error, setting: &str| error.at(format!("⟨set⟩ {setting}"));
+        let with_first = |count: usize| -> Result<Self> {
+            let mut changed = self.clone();
+            for setting in &settings[..count] {
+                changed.assign(setting).map_err(|error| placed(error, setting))?;
+            }
+            Ok(changed)
+        };
+        let changed = with_first(settings.len())?;
+        if let Err(error) = changed.check() {
+            // The setting after which the SOP was never valid again is where to look first.
+            let is_valid = |&count: &usize| with_first(count).is_ok_and(|sop| sop.check().is_ok());
+            let culprit = (0..settings.len()).rev().find(is_valid).map(|count| settings[count]);
+            return Err(culprit.into_iter().fold(error, placed));
         }
         *self = changed;
         Ok(())
@@ -165,7 +168,7 @@ impl Sop {
 
     /// Drops the steps after `last`.
     pub(crate) fn end_at(&mut self, last: &str) -> Result<()> {
-        self.steps.truncate(self.position(last).map_err(|error| error.at(format!("--until {last}")))?);
+        self.steps.truncate(self.position(last).map_err(|error| error.at(format!("⟨until⟩ {last}")))?);
         Ok(())
     }
 

@@ -23,7 +23,7 @@ pub fn view(path: &Path, ions: &[f64], window: Option<f64>, registry: &Registry)
         if !ions.is_empty() || window.is_some() {
             return Err(Error::setting("is an NMR spectrum, which has no ions")
                 .in_file(path)
-                .fix("leave out --mz and --window"));
+                .fix("leave out ⟨mz⟩ and ⟨window⟩"));
         }
         return view_spectrum(&folder, path);
     }
@@ -32,7 +32,7 @@ pub fn view(path: &Path, ions: &[f64], window: Option<f64>, registry: &Registry)
         if !ions.is_empty() {
             return Err(Error::setting("is a list of peaks, which has no ion chromatograms")
                 .in_file(path)
-                .fix("give the run, or leave out --mz"));
+                .fix("give the run, or leave out ⟨mz⟩"));
         }
         return Ok(Report::of_peak_lists(&name, &eluate_io::read_peak_lists(&source)?));
     }

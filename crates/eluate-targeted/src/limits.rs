@@ -100,7 +100,7 @@ pub(crate) fn censored(stack: &Stack, settings: &Limits) -> Result<Dataset> {
         );
         data.note(
             Note::warning(text)
-                .advise("check the calibration reports, or use --set extract.merge_limits=false"),
+                .advise("check the calibration reports, or use ⟨set⟩ extract.merge_limits=false"),
         );
     }
     if noise.is_some() {

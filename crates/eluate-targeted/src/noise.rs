@@ -67,6 +67,6 @@ fn reference(batch: &Dataset, settings: &Import) -> Result<usize> {
     calibrants.sort_by_key(|&row| samples[row].acquired);
     calibrants.get(calibrants.len().saturating_sub(1) / 2).copied().ok_or_else(|| {
         Error::input("has no calibrant for noise filling")
-            .fix("name an injection with --set extract.noise_reference=NAME")
+            .fix("name an injection with ⟨set⟩ extract.noise_reference=NAME")
     })
 }

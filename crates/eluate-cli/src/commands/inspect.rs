@@ -49,7 +49,7 @@ pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
             }
             Err(error) if arguments.files.len() == 1 => return Err(error),
             Err(error) => {
-                tell(format!("error: {error}"));
+                tell(format!("error: {}", crate::terminal::with_flags(&error)));
                 failed += 1;
             }
         }

@@ -111,7 +111,7 @@ pub(super) fn write(
     if !lacking.is_empty() {
         let note = Note::warning(format!("the study's details lack: {}", lacking.join(", ")));
         parcel.notes.push(
-            note.advise("fill in details.toml, keep it outside this folder, and export again with --details"),
+            note.advise("fill in details.toml, keep it outside this folder, and export again with ⟨details⟩"),
         );
         parcel.add("details.toml", ISA_DETAILS);
     }

@@ -87,7 +87,7 @@ fn tables(data: &Dataset, summary: &Json, parcel: &mut Parcel) -> Result<()> {
         let note = Note::warning("positive and negative ions are mixed, but are normally analysed apart");
         parcel.notes.push(
             note.advise(
-                r#"first run the result again with --set "exclude_features.keep=polarity = positive""#,
+                r#"first run the result again with ⟨set⟩ "exclude_features.keep=polarity = positive""#,
             ),
         );
     }

@@ -137,7 +137,7 @@ impl<'g> Field<'g> {
                 Some(_) => "has its day and month the other way round from the rest",
                 None => "may have the day or the month first",
             };
-            let fix = "write dates like 2024-01-28 14:25, or use --set extract.day_first=true or false";
+            let fix = "write dates like 2024-01-28 14:25, or use ⟨set⟩ extract.day_first=true or false";
             chosen.map(Some).ok_or_else(|| cell.error(doubt).fix(fix))
         };
         self.cells.iter().zip(&readings).map(choose).collect()

@@ -87,7 +87,7 @@ impl Notation {
             (_, true, None, _) => ',',
             (_, false, _, None) => '.',
             (_, true, Some(cell), _) | (_, false, _, Some(cell)) => {
-                let fix = "name the decimal mark with --set extract.decimal=. or --set extract.decimal=,";
+                let fix = "name the decimal mark with ⟨set⟩ extract.decimal=. or ⟨set⟩ extract.decimal=,";
                 return Err(cell.error("may be a decimal or a number of thousands").fix(fix));
             }
         };

@@ -134,7 +134,7 @@ fn worksheet(source: &Source, fits: impl Fn(&Grid) -> bool) -> Result<Grid> {
     let mut grid = workbook.grid(name, None)?;
     if fitting.len() > 1 {
         let text = format!("the worksheet {name:?} was read, and not {}", Note::list(&fitting[1..]));
-        grid.notes.push(Note::warning(text).advise("choose another with --worksheet"));
+        grid.notes.push(Note::warning(text).advise("choose another with ⟨worksheet⟩"));
     }
     Ok(grid)
 }

@@ -81,7 +81,7 @@ impl<'g> Descriptors<'g> {
             && rt.iter().flatten().copied().reduce(f64::max).is_some_and(|last| last < SHORTEST_RUN_SECONDS)
         {
             let text = "the retention times were read as seconds, but look like minutes";
-            notes.push(Note::warning(text).advise("if they are, use --set extract.rt_unit=minutes"));
+            notes.push(Note::warning(text).advise("if they are, use ⟨set⟩ extract.rt_unit=minutes"));
         }
         let given = |at: usize| self.id.as_ref().map(|ids| ids.cells[at].text).filter(|id| !id.is_empty());
         // Among given names, a made-up `F1` might displace the user's own.
@@ -215,7 +215,7 @@ impl<'a> Block<'a> {
     ) -> Result<(Array2<f64>, Notation)> {
         let (Some(last), false) = (self.columns.iter().max(), self.rows.is_empty()) else {
             let fix = "give a table with a value for each sample and feature, or name the first column of values \
-                       with --set extract.first_sample=HEADING";
+                       with ⟨set⟩ extract.first_sample=HEADING";
             return Err(Error::input("holds no values of samples").fix(fix));
         };
         self.grid.check_complete(self.rows, last + 1)?;
@@ -243,7 +243,7 @@ impl<'a> Block<'a> {
             );
             notes.push(
                 Note::info(text)
-                    .advise(format!("to change that, use --set extract.zero_is_missing={}", !is_missing)),
+                    .advise(format!("to change that, use ⟨set⟩ extract.zero_is_missing={}", !is_missing)),
             );
         }
         Ok((if self.samples_in_rows { values } else { values.reversed_axes() }, notation))

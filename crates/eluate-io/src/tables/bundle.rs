@@ -299,7 +299,7 @@ pub(super) fn join_features(data: &mut Dataset, path: &Path, options: &ReadOptio
     if absent.len() == data.features().len() {
         return Err(Error::input(complaint)
             .in_file(path)
-            .fix("name its column of ids with --set extract.feature_id=HEADING"));
+            .fix("name its column of ids with ⟨set⟩ extract.feature_id=HEADING"));
     }
     notes.extend((!absent.is_empty()).then(|| Note::warning(format!("{} {complaint}", path.display()))));
     notes.into_iter().for_each(|note| data.note(note));

@@ -75,7 +75,7 @@ pub(super) fn of(table: &Wide, has_sample_rows: bool) -> Result<(Orientation, Op
         })
         .or_else(|| side(any(across, columns::is_typed), most(&down, is_like_a_feature)))
         .or_else(|| side(any(&down, is_like_a_sample), any(across, is_like_a_sample)));
-    let advice = "give a sample sheet, or use --set extract.samples_in=rows or columns";
+    let advice = "give a sample sheet, or use ⟨set⟩ extract.samples_in=rows or columns";
     match found {
         Some(orientation) => Ok((orientation, None)),
         // This is how peakPantheR writes its tables.

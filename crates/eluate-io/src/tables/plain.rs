@@ -228,7 +228,7 @@ fn by_rows(table: &Wide) -> Result<Dataset> {
             "these columns were read as facts about the samples, not as features: {}",
             Note::list(&texts)
         );
-        data.note(Note::info(text).advise("name the first feature with --set extract.first_sample=HEADING"));
+        data.note(Note::info(text).advise("name the first feature with ⟨set⟩ extract.first_sample=HEADING"));
     }
     Ok(data)
 }

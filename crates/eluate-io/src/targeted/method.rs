@@ -36,7 +36,7 @@ impl Format for Method {
 
 impl ForeignFormat for Method {
     fn advice(&self) -> String {
-        "put it beside the TargetLynx exports, or give it to `eluate run` with --sop".into()
+        "put it beside the TargetLynx exports, or give it to `eluate run` with ⟨sop⟩".into()
     }
 }
 

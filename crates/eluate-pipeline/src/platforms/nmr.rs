@@ -119,9 +119,8 @@ impl Platform for Nmr {
         let outcomes: Vec<_> = found.par_iter().zip(&mut samples).map(measure).collect();
         job.progress.go_on()?;
         if let (Some(Err(error)), true) = (outcomes.first(), outcomes.iter().all(Result::is_err)) {
-            let others = "or choose other experiments with --set extract.pulse_program=NAME";
-            let fix = format!("{}, {others}", error.advice().unwrap_or("check the files"));
-            return Err(error.clone().at(format!("no experiment of {program} can be read")).fix(fix));
+            let error = error.clone().at(format!("no experiment of {program} can be read"));
+            return Err(error.or_fix("choose other experiments with ⟨set⟩ extract.pulse_program=NAME"));
         }
         let (spectra, remarks): (Vec<_>, Vec<_>) =
             outcomes.into_iter().map(|outcome| outcome.ok().unzip()).unzip();
@@ -193,7 +192,7 @@ impl Nmr {
             .map(|(program, count)| format!("{count} of {program}"))
             .collect::<Vec<_>>()
             .join(", ");
-        let advice = "choose with --set extract.pulse_program=NAME";
+        let advice = "choose with ⟨set⟩ extract.pulse_program=NAME";
         if is_absent {
             return Err(Error::setting(format!(
                 "no experiment has the pulse program {program}: there are {others}"
@@ -298,7 +297,7 @@ fn tell(job: &Job, samples: &[Sample], remarks: Vec<Option<Vec<Remark>>>) {
             Remark::NoSpectrum => Note::info(about("transformed from the fid, as they have no 1r")),
             Remark::NoPhase => Note::info(about("phased automatically, as no phase is stored")),
             Remark::UnconfirmedPhase => Note::warning(about("a stored first-order phase, or an odd or fractional group delay, may not be applied as TopSpin would"))
-                .advise("look at the spectra, or use --set extract.phase=automatic"),
+                .advise("look at the spectra, or use ⟨set⟩ extract.phase=automatic"),
             Remark::NoWindow => Note::info(about("broadened by 0.3 Hz, as no exponential window is stored")),
             Remark::NoEretic => Note::warning(about("QuantFactorSample.xml is damaged, so there is no ERETIC integral")),
         });

@@ -95,7 +95,7 @@ impl Ivdr {
             format!("{} ({})", path.file_name().unwrap_or_default().to_string_lossy(), sop_of(*assay))
         };
         let names = Vec::from_iter(others.iter().map(describe).collect::<std::collections::BTreeSet<_>>());
-        let advice = "choose with --sop, or with --set extract.file_ending=NAME";
+        let advice = "choose with ⟨sop⟩, or with ⟨set⟩ extract.file_ending=NAME";
         if wanted.is_empty() {
             let what = self
                 .file_ending
@@ -152,7 +152,7 @@ impl Ivdr {
             .iter()
             .filter_map(|(report, path)| Some((&*report.samples().first()?.name, path.as_path())))
             .collect();
-        refuse_twins(&named, "remove one, or choose with --set extract.file_ending=pdata/1/NAME")?;
+        refuse_twins(&named, "remove one, or choose with ⟨set⟩ extract.file_ending=pdata/1/NAME")?;
         let reports: Vec<Dataset> = read.into_iter().map(|pair| pair.0).collect();
         let mut data = merge_reports(&reports, &self.reading)?;
         job.enrol(data.samples_mut())?;

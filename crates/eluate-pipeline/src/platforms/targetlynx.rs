@@ -124,7 +124,7 @@ impl TargetLynx {
                 seen.insert(std::fs::read(path).ok()) && has_format(job, path, eluate_io::TARGETED_METHOD)
             });
         }
-        let advice = "give it with --set extract.method=FILE";
+        let advice = "give it with ⟨set⟩ extract.method=FILE";
         match &found[..] {
             [] => {
                 job.note(
@@ -182,7 +182,7 @@ impl TargetLynx {
         };
         let reports: Vec<_> = exports.iter().map(beside).collect();
         let advice =
-            "put NAME_calibration.csv beside each NAME.xml, or use --set extract.calibration=FILE,FILE";
+            "put NAME_calibration.csv beside each NAME.xml, or use ⟨set⟩ extract.calibration=FILE,FILE";
         match reports.iter().position(Option::is_none) {
             Some(at) if reports.iter().any(Option::is_some) => {
                 return Err(Error::input("has no calibration report, unlike other batches")

@@ -152,7 +152,7 @@ fn corrected(spared: &Json) -> Result<String> {
                 return Err(Error::setting(format!(
                     "samplesNotCorrected has {kind} with {role}, which has no equivalent"
                 ))
-                .fix("take it out, and use --set correct.samples=CONDITION"));
+                .fix("take it out, and use ⟨set⟩ correct.samples=CONDITION"));
             }
         });
     }
