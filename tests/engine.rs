@@ -5,7 +5,10 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use eluate::io::Study;
 use eluate::ndarray::array;
 use eluate::pipeline::{Engine, Request, Sop};
-use eluate::{Cancellation, Context, Dataset, Error, ErrorKind, Feature, Platform, Progress, Result, Sample, Scale, Silent, Step, qc};
+use eluate::{
+    Cancellation, Context, Dataset, Error, ErrorKind, Feature, Platform, Progress, Result, Sample, Scale,
+    Silent, Step, qc,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::support::Desk;
@@ -32,7 +35,13 @@ impl Step for Multiply {
 
 fn pools() -> Dataset {
     let (samples, features) = (["a", "b", "c"].map(Sample::pool), ["steady", "noisy"].map(Feature::new));
-    Dataset::new(Platform::Table, samples.into(), features.into(), array![[90.0, 10.0], [100.0, 100.0], [110.0, 40.0]]).unwrap()
+    Dataset::new(
+        Platform::Table,
+        samples.into(),
+        features.into(),
+        array![[90.0, 10.0], [100.0, 100.0], [110.0, 40.0]],
+    )
+    .unwrap()
 }
 
 #[test]
@@ -42,7 +51,10 @@ fn an_sop_gives_the_same_in_memory_as_on_files() {
     let mut data = study.extracted.clone();
     let used = engine.apply(&Sop::load("lcms").unwrap(), &mut data, &Silent).unwrap();
     assert_eq!(data.values().mapv(f64::to_bits), study.curated.values().mapv(f64::to_bits));
-    assert_eq!((data.kept_columns(), data.history()), (study.curated.kept_columns(), study.curated.history()));
+    assert_eq!(
+        (data.kept_columns(), data.history()),
+        (study.curated.kept_columns(), study.curated.history())
+    );
     let from_group = |text: &str| text.split_once("name = \"group\"").unwrap().1.to_owned();
     assert_eq!(from_group(&used.to_toml().unwrap()), from_group(&study.sop));
 }
@@ -73,7 +85,9 @@ fn a_step_from_outside_runs_in_a_request_and_its_result_opens_without_it() {
     eluate::pipeline::write(&study, &folder).unwrap();
     folder.commit().unwrap();
     desk.run(&["report", "out"]);
-    assert!(desk.text("out/report.html").contains("Values were multiplied by 2. Values were multiplied by 5."));
+    assert!(
+        desk.text("out/report.html").contains("Values were multiplied by 2. Values were multiplied by 5.")
+    );
     desk.refuse(&["run", "out", "-o", "again"], &["multiply"]);
     desk.run(&["run", "out", "--sop", "table", "--no-report", "-o", "again"]);
 }
@@ -81,7 +95,8 @@ fn a_step_from_outside_runs_in_a_request_and_its_result_opens_without_it() {
 #[test]
 fn a_failed_or_cancelled_sop_leaves_the_dataset_as_it_was() {
     let (engine, mut data, cancellation) = (Engine::new(), pools(), Cancellation::default());
-    let sop = engine.parse_sop("step = [{ name = 'transform' }, { name = 'normalise' }]", "backwards").unwrap();
+    let sop =
+        engine.parse_sop("step = [{ name = 'transform' }, { name = 'normalise' }]", "backwards").unwrap();
     assert!(engine.apply(&sop, &mut data, &cancellation).unwrap_err().to_string().contains("step normalise"));
     cancellation.cancel();
     assert_eq!(engine.apply(&sop, &mut data, &cancellation).unwrap_err().kind(), ErrorKind::Cancelled);
@@ -115,13 +130,32 @@ fn a_merge_keeps_the_scale_and_refuses_to_mix_logarithms_with_raw_values() {
         let rows = (0..6).map(|at| format!("{name}{at},{},{}\n", (1000 + at) * (1 + at % 2 * 3), 500 + at));
         desk.write(&format!("in_{name}/table.csv"), format!("sample,F1,F2\n{}", rows.collect::<String>()));
         let sheet = (0..6).map(|at| format!("{name}{at},study,{}\n", ["control", "case"][at % 2]));
-        desk.write(&format!("in_{name}/samples.csv"), format!("sample,sample_type,class\n{}", sheet.collect::<String>()));
+        desk.write(
+            &format!("in_{name}/samples.csv"),
+            format!("sample,sample_type,class\n{}", sheet.collect::<String>()),
+        );
         let transform = format!("transform.enabled={logged}");
-        desk.run(&["run", &format!("in_{name}"), "--set", &transform, "--set", "normalise.method=none", "--no-report", "-o", name]);
+        desk.run(&[
+            "run",
+            &format!("in_{name}"),
+            "--set",
+            &transform,
+            "--set",
+            "normalise.method=none",
+            "--no-report",
+            "-o",
+            name,
+        ]);
     }
-    desk.refuse(&["merge", "one", "raw", "--as-curated", "-o", "mixed"], &["logarithms to base 10", "raw values"]);
+    desk.refuse(
+        &["merge", "one", "raw", "--as-curated", "-o", "mixed"],
+        &["logarithms to base 10", "raw values"],
+    );
     desk.run(&["merge", "one", "two", "--as-curated", "--no-report", "-o", "both"]);
-    assert_eq!(Study::read(desk.path("both/study.eluate")).unwrap().extracted.scale(), Scale::Logarithm { base: 10.0 });
+    assert_eq!(
+        Study::read(desk.path("both/study.eluate")).unwrap().extracted.scale(),
+        Scale::Logarithm { base: 10.0 }
+    );
     desk.write("compare.toml", "[[step]]\nname = 'compare'\n");
     desk.run(&["run", "both", "--sop", "compare.toml", "--no-report", "-o", "compared"]);
     let statistics = desk.csv("compared/statistics.csv");

@@ -42,7 +42,10 @@ fn every_stored_result_opens_whole_and_runs_again_to_the_same_values() {
         assert_eq!(now.headings, then.headings, "{result:?}");
         for feature in &then.headings[1..] {
             for (new, old) in now.numbers(feature).into_iter().zip(then.numbers(feature)) {
-                assert!(new.total_cmp(&old).is_eq() || (new / old - 1.0).abs() < 1e-6, "{result:?}: {new} for {old}");
+                assert!(
+                    new.total_cmp(&old).is_eq() || (new / old - 1.0).abs() < 1e-6,
+                    "{result:?}: {new} for {old}"
+                );
             }
         }
     }

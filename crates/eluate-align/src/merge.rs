@@ -117,7 +117,9 @@ fn common_scale(parts: &[Part], notes: &mut Vec<Note>) -> Result<Scale> {
     let Some((name, other)) = differing.min_by_key(|part| part.1.is_linear()) else { return Ok(scale) };
     let cause = format!("{first} holds {scale}, and {name} holds {other}");
     if !(scale.is_linear() && other.is_linear()) {
-        return Err(Error::input(cause).fix("merge the tables as they were extracted, or transform them alike"));
+        return Err(
+            Error::input(cause).fix("merge the tables as they were extracted, or transform them alike")
+        );
     }
     notes.push(Note::warning(cause).advise("normalise the merged table before you compare their samples"));
     Ok(Scale::Raw)

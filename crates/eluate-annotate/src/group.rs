@@ -1,6 +1,6 @@
 //! Groups isotopologues and adducts into compounds.
 
-use eluate_core::{Dataset, Error, Note, Polarity, Result, spectrum_to_text, Context, MzTolerance, Step};
+use eluate_core::{Context, Dataset, Error, MzTolerance, Note, Polarity, Result, Step, spectrum_to_text};
 use serde::{Deserialize, Serialize};
 
 use crate::accuracy::{da_for, tolerance_for, window_for_differences};
@@ -100,55 +100,55 @@ impl Step for Grouping {
     }
 
     fn run(&self, data: &mut Dataset, _: &Context) -> Result<Grouped> {
-    let all = Ion::all_of(data, self);
-    let ions = Ions::among(&all, data, self, tolerance_for(data, self.ppm, self.da)?);
-    if ions.all.is_empty() {
-        return Err(Error::lacking("no feature has an m/z").fix("give the features an `mz` column"));
-    }
-    let mut trial = Trial::new(ions, self.max_false_share);
-    let envelopes = trial.envelopes();
-    let molecules = trial.molecules(&envelopes);
-    let mut molecule_of = vec![None; envelopes.len()];
-    molecules
-        .iter()
-        .for_each(|molecule| molecule.ions.iter().for_each(|ion| molecule_of[ion.0] = Some(molecule)));
-    let mut count = 0;
-    for (at, molecule) in molecule_of
-        .into_iter()
-        .enumerate()
-        .filter(|(at, molecule)| molecule.is_none_or(|molecule| molecule.ions[0].0 == *at))
-    {
-        count += 1;
-        let members: Vec<usize> =
-            molecule.map_or(vec![at], |molecule| molecule.ions.iter().map(|ion| ion.0).collect());
-        for (place, &member) in members.iter().enumerate() {
-            describe(
-                data,
-                &ions,
-                &envelopes[member],
-                molecule.map(|molecule| (molecule, place)),
-                count,
-                self,
-            );
+        let all = Ion::all_of(data, self);
+        let ions = Ions::among(&all, data, self, tolerance_for(data, self.ppm, self.da)?);
+        if ions.all.is_empty() {
+            return Err(Error::lacking("no feature has an m/z").fix("give the features an `mz` column"));
         }
-        if self.collapse {
-            collapse(data, &ions, members.iter().flat_map(|&member| &envelopes[member].members));
+        let mut trial = Trial::new(ions, self.max_false_share);
+        let envelopes = trial.envelopes();
+        let molecules = trial.molecules(&envelopes);
+        let mut molecule_of = vec![None; envelopes.len()];
+        molecules
+            .iter()
+            .for_each(|molecule| molecule.ions.iter().for_each(|ion| molecule_of[ion.0] = Some(molecule)));
+        let mut count = 0;
+        for (at, molecule) in molecule_of
+            .into_iter()
+            .enumerate()
+            .filter(|(at, molecule)| molecule.is_none_or(|molecule| molecule.ions[0].0 == *at))
+        {
+            count += 1;
+            let members: Vec<usize> =
+                molecule.map_or(vec![at], |molecule| molecule.ions.iter().map(|ion| ion.0).collect());
+            for (place, &member) in members.iter().enumerate() {
+                describe(
+                    data,
+                    &ions,
+                    &envelopes[member],
+                    molecule.map(|molecule| (molecule, place)),
+                    count,
+                    self,
+                );
+            }
+            if self.collapse {
+                collapse(data, &ions, members.iter().flat_map(|&member| &envelopes[member].members));
+            }
         }
-    }
-    if ions.all.iter().any(|ion| ion.polarity == Polarity::Unknown) {
-        let note = Note::info("the polarity is not known, so only isotopologues are grouped");
-        data.note(note.advise("give it with ⟨set⟩ group.polarity=positive or negative"));
-    }
-    let labels = decoys::report(data, &trial.tallies, "to see them, give ⟨set⟩ group.max_false_share=1");
-    let result = serde_json::json!({
-        "compounds": count,
-        "with_neutral_mass": molecules.len(),
-        "ppm": ions.tolerance.ppm(),
-        "da": ions.tolerance.da(),
-        "labels": labels,
-    });
-    data.set_result("grouping", result);
-    Ok(Grouped { compounds: count, with_neutral_mass: molecules.len(), window: ions.tolerance })
+        if ions.all.iter().any(|ion| ion.polarity == Polarity::Unknown) {
+            let note = Note::info("the polarity is not known, so only isotopologues are grouped");
+            data.note(note.advise("give it with ⟨set⟩ group.polarity=positive or negative"));
+        }
+        let labels = decoys::report(data, &trial.tallies, "to see them, give ⟨set⟩ group.max_false_share=1");
+        let result = serde_json::json!({
+            "compounds": count,
+            "with_neutral_mass": molecules.len(),
+            "ppm": ions.tolerance.ppm(),
+            "da": ions.tolerance.da(),
+            "labels": labels,
+        });
+        data.set_result("grouping", result);
+        Ok(Grouped { compounds: count, with_neutral_mass: molecules.len(), window: ions.tolerance })
     }
 
     fn method(&self, grouped: &Grouped, _: &Dataset) -> String {

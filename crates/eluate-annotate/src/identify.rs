@@ -6,7 +6,7 @@ mod by_spectrum;
 mod expected;
 
 use eluate_compounds::Reference;
-use eluate_core::{Dataset, Error, Feature, MzTolerance, Note, Platform, Polarity, Result, Context, Step};
+use eluate_core::{Context, Dataset, Error, Feature, MzTolerance, Note, Platform, Polarity, Result, Step};
 use eluate_signal::SideLobe;
 use serde::{Deserialize, Serialize};
 

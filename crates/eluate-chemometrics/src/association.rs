@@ -41,6 +41,81 @@ const ANALYTICAL_WORDS: [&str; 24] = [
 ];
 const LEAST_SAMPLES: usize = 4;
 
+/// How far the scores of one component follow one column of the sample sheet.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Association {
+    /// The name of the column.
+    pub column: String,
+    /// Whether the column is about the measurement, and not about the subject.
+    pub is_analytical: bool,
+    /// How it was tested.
+    pub test: AssociationTest,
+    /// The component, counted from 1.
+    pub component: usize,
+    /// Pearson's r, or the Kruskal-Wallis H.
+    pub statistic: f64,
+    /// Its p-value.
+    pub p: f64,
+    /// The share of the component's variance that the column explains.
+    pub explained: f64,
+    /// Whether it passes the limits of the [`Pca`].
+    pub is_flagged: bool,
+}
+
+/// The test of an [`Association`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum AssociationTest {
+    /// Pearson's correlation, for a column of amounts.
+    Correlation,
+    /// The Kruskal-Wallis test, for a column of labels.
+    KruskalWallis,
+}
+
+impl AssociationTest {
+    const ALL: [Self; 2] = [Self::Correlation, Self::KruskalWallis];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Correlation => "correlation",
+            Self::KruskalWallis => "kruskal_wallis",
+        }
+    }
+}
+
+impl Association {
+    pub(crate) fn to_table(all: &[Self], empty: Table) -> Result<Table> {
+        let kind = |one: &Self| if one.is_analytical { "analytical" } else { "biological" };
+        empty
+            .with_text("column", all.iter().map(|one| &one.column))?
+            .with_text("kind", all.iter().map(kind))?
+            .with_text("test", all.iter().map(|one| one.test.name()))?
+            .with_numbers("component", all.iter().map(|one| one.component as f64))?
+            .with_numbers("statistic", all.iter().map(|one| one.statistic))?
+            .with_numbers("p", all.iter().map(|one| one.p))?
+            .with_numbers("explained", all.iter().map(|one| one.explained))?
+            .with_text("flagged", all.iter().map(|one| one.is_flagged.to_string()))
+    }
+
+    pub(crate) fn from_table(table: &Table) -> Option<Vec<Self>> {
+        let read = |row: usize| {
+            let test = &table.text("test")?[row];
+            Some(Self {
+                column: table.text("column")?[row].clone(),
+                is_analytical: table.text("kind")?[row] == "analytical",
+                test: AssociationTest::ALL.into_iter().find(|known| known.name() == test)?,
+                component: table.numbers("component")?[row] as usize,
+                statistic: table.numbers("statistic")?[row],
+                p: table.numbers("p")?[row],
+                explained: table.numbers("explained")?[row],
+                is_flagged: table.text("flagged")?[row].parse().ok()?,
+            })
+        };
+        (0..table.rows()).map(read).collect()
+    }
+}
+
 /// The Kruskal-Wallis H of `values` in groups that share a label, corrected for ties, and its p-value.
 ///
 /// ```
@@ -75,14 +150,14 @@ pub(crate) fn associations(
     rows: &[usize],
     scores: ArrayView2<f64>,
     settings: &Pca,
-) -> Result<Table> {
+) -> Result<Vec<Association>> {
     let exact =
         |names: &[String]| names.iter().map(|name| data.sample_column(name)).collect::<Result<Vec<_>>>();
     let (analytical, categorical) = (exact(&settings.analytical)?, exact(&settings.categorical)?);
     let (ignored, samples) = (exact(&settings.ignore)?, rows.iter().map(|&row| &data.samples()[row]));
     let mut columns = data.sample_columns();
     columns.retain(|column| !NOT_FACTS.contains(column) && !ignored.iter().any(|name| name == column));
-    let (mut texts, mut numbers) = (Vec::new(), Vec::new());
+    let mut found = Vec::new();
     for (position, &column) in columns.iter().enumerate() {
         let is_analytical = column == "sample_type"
             || has_word(column, &ANALYTICAL_WORDS)
@@ -105,25 +180,32 @@ pub(crate) fn associations(
         }
         for (component, scores) in (1..).zip(scores.columns()) {
             let scores: Vec<f64> = places.iter().map(|&place| scores[place]).collect();
-            let (test, statistic, p, strength, flagged) = if let Some(amounts) = &amounts {
-                let r = pearson(amounts, &scores);
-                let p = correlation_p(r, scores.len());
-                ("correlation", r, p, r * r, r.abs() > settings.min_correlation && p < settings.max_p)
-            } else {
-                let (h, p) = kruskal_wallis(&scores, &labels);
-                ("kruskal_wallis", h, p, h / (scores.len() - 1) as f64, p < settings.max_p)
+            let (test, (statistic, p)) = match &amounts {
+                Some(amounts) => {
+                    let r = pearson(amounts, &scores);
+                    (AssociationTest::Correlation, (r, correlation_p(r, scores.len())))
+                }
+                None => (AssociationTest::KruskalWallis, kruskal_wallis(&scores, &labels)),
             };
-            let kind = if is_analytical { "analytical" } else { "biological" };
-            texts.push([column, kind, test, if flagged { "true" } else { "false" }]);
-            numbers.push([f64::from(component), statistic, p, strength]);
+            let (explained, is_large) = match test {
+                AssociationTest::Correlation => {
+                    (statistic * statistic, statistic.abs() > settings.min_correlation)
+                }
+                AssociationTest::KruskalWallis => (statistic / (scores.len() - 1) as f64, true),
+            };
+            let is_flagged = is_large && p < settings.max_p;
+            let column = column.into();
+            found.push(Association {
+                column,
+                is_analytical,
+                test,
+                component,
+                statistic,
+                p,
+                explained,
+                is_flagged,
+            });
         }
     }
-    let mut table = settings.table();
-    for (index, name) in ["column", "kind", "test"].into_iter().enumerate() {
-        table = table.with_text(name, texts.iter().map(|row| row[index]))?;
-    }
-    for (index, name) in ["component", "statistic", "p", "explained"].into_iter().enumerate() {
-        table = table.with_numbers(name, numbers.iter().map(|row| row[index]))?;
-    }
-    table.with_text("flagged", texts.iter().map(|row| row[3]))
+    Ok(found)
 }

@@ -1,14 +1,15 @@
 //! Which features differ between the classes.
 
 mod heat_map;
+mod output;
 mod units;
 
-use eluate_core::ndarray::{ArrayView1, ArrayView2, Axis};
-use eluate_core::{Dataset, Error, Note, Result, Table};
+use eluate_core::ndarray::{Array2, ArrayView1, ArrayView2, Axis};
+use eluate_core::{Context, Dataset, Error, Note, Result, Step};
 use eluate_numeric::{finite, mean};
+pub use output::{ComparisonOutput, ComparisonSummary, PlsdaSummary, SubjectMatrix};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use serde_json::{Value as Json, json};
 use units::{FEWEST_IN_CLASS, Units};
 
 use crate::pls::{Design, plsda};
@@ -18,7 +19,9 @@ use crate::univariate::{anova, benjamini_hochberg, mann_whitney, welch};
 const FEWEST_FOR_PLS: usize = 6;
 const MOST_CLASSES_FOR_PLS: usize = 20;
 
-/// Settings for [`compare`].
+/// Compares the classes of the study samples, on the values as they stand. With fewer than two it does nothing.
+///
+/// It stores the result and the table `statistics`, and the metrics `fold_change`, `p_value`, `q_value` and `vip`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -84,6 +87,50 @@ impl Comparison {
     }
 }
 
+impl Step for Comparison {
+    const KIND: &str = "compare";
+    const ABOUT: &str = "Test which features differ between the classes, and fit a PLS-DA";
+    /// `None` if there are fewer than two classes, or no feature is left; a note says so.
+    type Output = Option<ComparisonOutput>;
+
+    fn validate(&self) -> Result<()> {
+        self.check()
+    }
+
+    fn run(&self, data: &mut Dataset, _: &Context) -> Result<Self::Output> {
+        self.check()?;
+        let (units, columns) = (Units::of(data.samples(), self)?, data.kept_columns());
+        units.notes.iter().for_each(|note| data.note(note.clone()));
+        if units.class_names.len() < 2 || columns.is_empty() {
+            data.note(Note::info(format!(
+                "no statistics were made: they need two values of `{}` among the study samples",
+                self.by
+            )));
+            return Ok(None);
+        }
+        let output = test_all(data, &units, &columns, self);
+        output.store(data, &columns)?;
+        Ok(Some(output))
+    }
+
+    fn method(&self, output: &Self::Output, _: &Dataset) -> String {
+        let Some(output) = output else { return String::new() };
+        let ComparisonSummary { test, rank_test, plsda, .. } = &output.summary;
+        let model = plsda.as_ref().map(|PlsdaSummary { components, .. }| {
+            format!(" A PLS-DA of {components} components was validated by {}-fold cross-validation, with scaling fitted within each fold, and by {} permutations.", self.folds, self.permutations)
+        });
+        format!(
+            "Classes were compared by {test} and by the {rank_test}, with Benjamini-Hochberg correction.{}",
+            model.unwrap_or_default()
+        )
+    }
+}
+
+/// Applies a [`Comparison`], for what it stores in `data`. [`Dataset::apply`] also gives the [`ComparisonOutput`].
+pub fn compare(data: &mut Dataset, settings: &Comparison) -> Result<()> {
+    data.apply(settings).map(drop)
+}
+
 /// One feature's outcome.
 struct Tested {
     means: Vec<f64>,
@@ -123,29 +170,17 @@ fn test(values: ArrayView1<f64>, is_measured: bool, units: &Units) -> Tested {
     Tested { means, p, p_rank }
 }
 
-/// Compares the classes of the study samples, on the values as they stand. With fewer than two it does nothing.
-///
-/// Stores the result and the table `statistics`, and the metrics `fold_change`, `p_value`, `q_value` and `vip`.
-pub fn compare(data: &mut Dataset, settings: &Comparison) -> Result<()> {
-    settings.check()?;
-    let (units, columns) = (Units::of(data.samples(), settings)?, data.kept_columns());
-    units.notes.iter().for_each(|note| data.note(note.clone()));
-    if units.class_names.len() < 2 || columns.is_empty() {
-        data.note(Note::info(format!(
-            "no statistics were made: they need two values of `{}` among the study samples",
-            settings.by
-        )));
-        return Ok(());
-    }
-    let values = units.values(data, &columns);
+/// Tests the features in `columns`, one by one and together.
+fn test_all(data: &Dataset, units: &Units, columns: &[usize], settings: &Comparison) -> ComparisonOutput {
+    let values = units.values(data, columns);
     let tested: Vec<Tested> = (0..columns.len())
         .into_par_iter()
-        .map(|at| test(values.row(at), units.is_measured(data, columns[at]), &units))
+        .map(|at| test(values.row(at), units.is_measured(data, columns[at]), units))
         .collect();
     let (p, p_rank): (Vec<f64>, Vec<f64>) = tested.iter().map(|outcome| (outcome.p, outcome.p_rank)).unzip();
     let (q, q_rank) = (benjamini_hochberg(&p), benjamini_hochberg(&p_rank));
     // A ratio of means of logarithms or roots is no fold change.
-    let is_transformed = data.results().contains_key("transform");
+    let is_transformed = !data.scale().is_linear();
     let ends = |means: &[f64]| match *means {
         [reference, other] => (reference, other),
         _ => (means.iter().copied().fold(f64::NAN, f64::min), means.iter().copied().fold(f64::NAN, f64::max)),
@@ -153,37 +188,7 @@ pub fn compare(data: &mut Dataset, settings: &Comparison) -> Result<()> {
     let fold = |(low, high): (f64, f64)| {
         if low > 0.0 && high > 0.0 && !is_transformed { high / low } else { f64::NAN }
     };
-    let folds: Vec<f64> = tested.iter().map(|outcome| fold(ends(&outcome.means))).collect();
-    let (model, vip) = discriminate(data, &units, values.t(), settings)?;
-
-    let ids: Vec<&str> = columns.iter().map(|&column| &*data.features()[column].id).collect();
-    let mut table = Table::published().with_text("feature", ids.iter().copied())?;
-    let differences =
-        tested.iter().map(|outcome| ends(&outcome.means)).map(|(low, high)| high - low).collect();
-    let outcomes = [
-        ("fold_change", &folds),
-        ("difference", &differences),
-        ("p_value", &p),
-        ("q_value", &q),
-        ("p_rank", &p_rank),
-        ("q_rank", &q_rank),
-        ("vip", &vip),
-    ];
-    for (name, cells) in outcomes {
-        table = table.with_numbers(name, cells.iter().copied())?;
-    }
-    for (class, name) in units.class_names.iter().enumerate() {
-        table =
-            table.with_numbers(format!("mean_{name}"), tested.iter().map(|outcome| outcome.means[class]))?;
-    }
-    let heat_map = heat_map::table(&units, values.view(), &ids, &p)?;
-    data.set_table("statistics", table);
-    data.set_table("statistics_heat_map", heat_map);
-    for (name, cells) in [("fold_change", &folds), ("p_value", &p), ("q_value", &q), ("vip", &vip)] {
-        let mut all = vec![f64::NAN; data.features().len()];
-        columns.iter().zip(cells).for_each(|(&column, &cell)| all[column] = cell);
-        data.set_feature_metric(name, all);
-    }
+    let compared = || tested.iter().map(|outcome| ends(&outcome.means));
     let sizes: Vec<usize> = (0..units.class_names.len())
         .map(|class| units.classes.iter().filter(|&&own| own == class).count())
         .collect();
@@ -193,21 +198,44 @@ pub fn compare(data: &mut Dataset, settings: &Comparison) -> Result<()> {
     } else {
         ["analysis of variance", "Kruskal-Wallis test"]
     };
-    let result = json!({
-        "classes": units.class_names, "subjects": sizes, "test": tests[0], "rank_test": tests[1], "max_q": settings.max_q,
-        "discoveries": discoveries(&q), "rank_discoveries": discoveries(&q_rank), "plsda": model,
-    });
-    data.set_result("statistics", result);
-    Ok(())
+    let model = discriminate(units, values.t(), settings);
+    let features: Vec<String> = columns.iter().map(|&column| data.features()[column].id.clone()).collect();
+    ComparisonOutput {
+        fold_change: compared().map(fold).collect(),
+        difference: compared().map(|(low, high)| high - low).collect(),
+        means: Array2::from_shape_fn((tested.len(), sizes.len()), |(at, class)| tested[at].means[class]),
+        vip: model.as_ref().map_or_else(|| vec![f64::NAN; columns.len()], |model| model.vip.clone()).into(),
+        plsda_scores: model.as_ref().map(|model| model.scores.clone()),
+        shuffled_q2: model.as_ref().map(|model| model.shuffled_q2.clone()).unwrap_or_default(),
+        heat_map: heat_map::clustered(units, values.view(), &features, &p),
+        summary: ComparisonSummary {
+            classes: units.class_names.clone(),
+            subjects: sizes,
+            test: tests[0].into(),
+            rank_test: tests[1].into(),
+            max_q: settings.max_q,
+            discoveries: discoveries(&q),
+            rank_discoveries: discoveries(&q_rank),
+            plsda: model.map(|model| model.summary),
+        },
+        features,
+        p_value: p.into(),
+        q_value: q.into(),
+        p_rank: p_rank.into(),
+        q_rank: q_rank.into(),
+    }
 }
 
-/// Fits and tests the PLS-DA, stores its tables, and gives its figures and the VIPs.
-fn discriminate(
-    data: &mut Dataset,
-    units: &Units,
-    values: ArrayView2<f64>,
-    settings: &Comparison,
-) -> Result<(Json, Vec<f64>)> {
+/// A PLS-DA that has been tested by permutation.
+struct Discrimination {
+    summary: PlsdaSummary,
+    scores: SubjectMatrix,
+    shuffled_q2: Vec<f64>,
+    vip: Vec<f64>,
+}
+
+/// Fits and tests the PLS-DA, if the study allows one.
+fn discriminate(units: &Units, values: ArrayView2<f64>, settings: &Comparison) -> Option<Discrimination> {
     let chosen = units.thinned(settings.max_subjects);
     let mut subjects: Vec<usize> = chosen.iter().map(|&unit| units.subjects[unit]).collect();
     subjects.sort_unstable();
@@ -216,7 +244,7 @@ fn discriminate(
         || subjects.len() < FEWEST_FOR_PLS
         || units.class_names.len() > MOST_CLASSES_FOR_PLS
     {
-        return Ok((Json::Null, vec![f64::NAN; values.ncols()]));
+        return None;
     }
     let folds: Vec<usize> = chosen
         .iter()
@@ -229,19 +257,20 @@ fn discriminate(
         values.view(),
         &Design { classes: &classes, folds: &folds, components, scaling, permutations, seed },
     );
-    let scores = Table::published()
-        .with_text("sample", chosen.iter().map(|&unit| &units.names[unit]))?
-        .with_text("class", classes.iter().map(|&class| &units.class_names[class]))?;
-    let scores = (1..).zip(&model.scores).try_fold(scores, |table, (number, cells)| {
-        table.with_numbers(format!("lv{number}"), cells.to_vec())
-    })?;
-    data.set_table("plsda_scores", scores);
-    data.set_table(
-        "plsda_permutations",
-        Table::stored().with_numbers("q2", model.shuffled_q2.iter().copied())?,
+    let scores = SubjectMatrix::of_scores(
+        chosen.iter().map(|&unit| units.names[unit].clone()).collect(),
+        classes.iter().map(|&class| units.class_names[class].clone()).collect(),
+        &model.scores,
     );
     let p = (1 + model.shuffled_q2.iter().filter(|&&q2| q2 >= model.q2 - 1e-12).count()) as f64
         / (1 + permutations) as f64;
-    let figures = json!({ "components": model.scores.len(), "subjects": chosen.len(), "r2y": model.r2y, "q2": model.q2, "permutations": permutations, "p": p });
-    Ok((figures, model.vip))
+    let summary = PlsdaSummary {
+        components: model.scores.len(),
+        subjects: chosen.len(),
+        r2y: model.r2y,
+        q2: model.q2,
+        permutations,
+        p,
+    };
+    Some(Discrimination { summary, scores, shuffled_q2: model.shuffled_q2, vip: model.vip })
 }

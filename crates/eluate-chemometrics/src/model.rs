@@ -15,6 +15,17 @@ const REFITS: usize = 4;
 ///
 /// A cell that is not finite is a gap. Gaps start at their column's mean, are refined from the model, and
 /// count in no sum of squares.
+///
+/// ```
+/// use eluate_chemometrics::PcaModel;
+/// use eluate_core::ndarray::array;
+///
+/// let values = array![[1.0, 2.1, 5.0], [2.0, 3.9, 4.0], [3.0, f64::NAN, 3.1], [4.0, 8.0, 2.0]];
+/// let model = PcaModel::fit(values.view(), 1.0, 1)?;
+/// assert!(model.r2x()[0] > 0.99);
+/// assert_eq!(model.project(values.view())?.scores.dim(), (4, 1));
+/// # Ok::<(), eluate_core::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct PcaModel {
     scaling: Scaling,

@@ -1,8 +1,12 @@
 //! The PCA of a dataset, as a step.
 
+mod output;
+
 use eluate_core::ndarray::{Array2, ArrayView2, Axis, CowArray, s};
-use eluate_core::{Dataset, Error, Note, Result, Selection, Table};
+use eluate_core::{Context, Dataset, Error, Note, Result, Sample, Selection, Step, Table};
 use eluate_numeric::{matrix_from_fn, quantile};
+use output::Fitted;
+pub use output::{PcaOutput, PcaSummary};
 use serde::{Deserialize, Serialize};
 
 use crate::association::associations;
@@ -30,6 +34,9 @@ pub enum DmodxLimit {
 }
 
 /// Principal component analysis of the features kept so far, with outliers and what each component follows.
+///
+/// With `output` as NAME, it stores the result NAME and the tables NAME, `NAME_scores`, `NAME_loadings` and
+/// `NAME_associations`. It changes no value and excludes nothing.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -100,6 +107,24 @@ impl Default for Pca {
 impl Pca {
     /// Fails if a setting cannot be used, or the samples lack what the step needs.
     pub fn check(&self, data: &Dataset) -> Result<()> {
+        self.validate()?;
+        self.project.rows(data)?;
+        match self.samples.rows(data)?.len() {
+            LEAST_SAMPLES.. => Ok(()),
+            count => Err(Error::lacking(format!(
+                "a PCA needs {LEAST_SAMPLES} samples that are `{}`, and the study has {count}",
+                self.samples
+            ))),
+        }
+    }
+}
+
+impl Step for Pca {
+    const KIND: &str = "pca";
+    const ABOUT: &str = "Principal component analysis, with outliers and associations";
+    type Output = PcaOutput;
+
+    fn validate(&self) -> Result<()> {
         let most = MOST_COMPONENTS as f64;
         let ranges = [
             ("scaling", self.scaling, 0.0, 1.0),
@@ -121,27 +146,61 @@ impl Pca {
             return Err(Error::setting(format!("output is {:?}", self.output))
                 .fix("use letters, digits and `_`, starting with `pca`, as in `pca_pools`"));
         }
-        self.project.rows(data)?;
-        match self.samples.rows(data)?.len() {
-            LEAST_SAMPLES.. => Ok(()),
-            count => Err(Error::lacking(format!(
-                "a PCA needs {LEAST_SAMPLES} samples that are `{}`, and the study has {count}",
-                self.samples
-            ))),
-        }
+        Ok(())
     }
 
-    pub(crate) fn table(&self) -> Table {
-        if self.write { Table::published() } else { Table::stored() }
+    fn requires(&self, samples: &[Sample]) -> Result<()> {
+        self.check(&Dataset::of_samples(samples.to_vec())?)
+    }
+
+    fn run(&self, data: &mut Dataset, _: &Context) -> Result<PcaOutput> {
+        self.check(data)?;
+        let output = fit(data, self)?;
+        output.store(data, &if self.write { Table::published() } else { Table::stored() })?;
+        if is_validated_in_part(output.summary.samples, output.summary.features) {
+            data.note(Note::info(format!("the table is large, so Q² is from up to {VALIDATED_ROWS} samples and {VALIDATED_COLUMNS} features")));
+        }
+        let left_out = data.kept_columns().len() - output.features.len();
+        if left_out > 0 && self.write {
+            let name = &self.output;
+            data.note(Note::info(format!("{name} leaves out {left_out} features that lack too many values")));
+        }
+        Ok(output)
+    }
+
+    fn method(&self, output: &PcaOutput, _: &Dataset) -> String {
+        if !self.write {
+            return String::new();
+        }
+        let last = |shares: &[f64]| shares.last().copied().unwrap_or(f64::NAN);
+        let scaling = match self.scaling {
+            1.0 => "unit-variance scaling".into(),
+            0.5 => "Pareto scaling".into(),
+            0.0 => "centring only".into(),
+            power => format!("scaling by the standard deviation to the power {power}"),
+        };
+        let (samples, count) = (self.samples.in_words(), output.summary.components);
+        format!(
+            "A PCA of {samples} with {scaling} had {count} components (R²X {:.2}, {}-fold Q² {:.2}).",
+            last(&output.summary.r2x),
+            self.folds,
+            last(&output.summary.q2)
+        )
     }
 }
 
-/// Runs a [`Pca`]. With `output` as NAME, it stores the result NAME and the tables NAME, `NAME_scores`,
-/// `NAME_loadings` and `NAME_associations`. It changes no value and excludes nothing.
+/// Applies a [`Pca`], for what it stores in `data`. [`Dataset::apply`] also gives the [`PcaOutput`].
 pub fn pca(data: &mut Dataset, settings: &Pca) -> Result<()> {
-    settings.check(data)?;
+    data.apply(settings).map(drop)
+}
+
+fn is_validated_in_part(samples: usize, features: usize) -> bool {
+    samples * features > MOST_VALIDATED_CELLS
+}
+
+fn fit(data: &Dataset, settings: &Pca) -> Result<PcaOutput> {
     let (mut rows, mut columns) = (settings.samples.rows(data)?, data.kept_columns());
-    let (fitted, kept, all) = (rows.len(), columns.len(), data.values());
+    let (fitted, all) = (rows.len(), data.values());
     let mut gaps = vec![0; all.ncols()];
     for &row in &rows {
         gaps.iter_mut().zip(all.row(row)).for_each(|(gaps, value)| *gaps += usize::from(!value.is_finite()));
@@ -159,7 +218,7 @@ pub fn pca(data: &mut Dataset, settings: &Pca) -> Result<()> {
     let training = values.slice(s![..fitted, ..]);
 
     let most = settings.components.unwrap_or(settings.max_components).min(fitted - 2).min(columns.len());
-    let is_thinned = training.len() > MOST_VALIDATED_CELLS;
+    let is_thinned = is_validated_in_part(fitted, columns.len());
     let tried = q2(
         if is_thinned { thinned(training).into() } else { CowArray::from(training) }.view(),
         settings.scaling,
@@ -175,61 +234,48 @@ pub fn pca(data: &mut Dataset, settings: &Pca) -> Result<()> {
     let power = if settings.dmodx_limit == DmodxLimit::F { 2 } else { 1 };
     let dmodx_limit = model.dmodx_limit(settings.confidence).powi(power);
     let axes = |limit: f64| model.score_variances().iter().map(|v| (v * limit).sqrt()).collect::<Vec<_>>();
-    let cumulative: Vec<f64> = (1..=count).map(|end| model.r2x()[..end].iter().sum()).collect();
-    let summary = settings
-        .table()
-        .with_numbers("component", (1..=count).map(|number| number as f64))?
-        .with_numbers("r2x", model.r2x().iter().copied())?
-        .with_numbers("r2x_cumulative", cumulative.iter().copied())?
-        .with_numbers("q2x_cumulative", tried[..count].iter().copied())?
-        .with_numbers("t2_axis", axes(t2_limit))?
-        .with_numbers("t2_critical", vec![t2_limit; count])?
-        .with_numbers("dmodx_critical", vec![dmodx_limit; count])?;
-    let names: Vec<&str> = rows.iter().map(|&row| &*data.samples()[row].name).collect();
-    let scores =
-        with_components(settings.table().with_text("sample", names.iter().copied())?, placed.scores.view())?
-            .with_numbers("t2", placed.t2.iter().copied())?
-            .with_numbers("dmodx", placed.dmodx.iter().copied())?;
-    let ids = columns.iter().map(|&column| &*data.features()[column].id);
-    let loadings = with_components(settings.table().with_text("feature", ids)?, model.loadings())?;
-    let tests = associations(data, &rows[..fitted], placed.scores.slice(s![..fitted, ..]), settings)?;
-
-    let above = |values: &[f64], limit: f64| -> Vec<&str> {
-        names.iter().zip(values).filter(|(_, value)| **value > limit).map(|(name, _)| *name).collect()
+    let samples: Vec<String> = rows.iter().map(|&row| data.samples()[row].name.clone()).collect();
+    let above = |values: &[f64], limit: f64| -> Vec<String> {
+        samples
+            .iter()
+            .zip(values)
+            .filter(|(_, value)| **value > limit)
+            .map(|(name, _)| name.clone())
+            .collect()
     };
     let sizes = placed.scores.mapv(f64::abs).sum_axis(Axis(1)).to_vec();
     let strong_limit = quantile(&sizes[..fitted], settings.strong_percentile / 100.0);
-    let result = serde_json::json!({
-        "components": count,
-        "samples": fitted,
-        "features": columns.len(),
-        "r2x": cumulative,
-        "q2": tried[..count],
-        "q2_tried": tried,
-        "confidence": settings.confidence,
-        "t2_critical": t2_limit,
-        "dmodx_critical": dmodx_limit,
-        "strong_critical": strong_limit,
-        "ellipse": axes(model.t2_limit(2, settings.confidence)),
-        "t2_outliers": above(&placed.t2, t2_limit),
-        "dmodx_outliers": above(&placed.dmodx, dmodx_limit),
-        "strong_outliers": above(&sizes, strong_limit),
-    });
-    let name = &settings.output;
-    data.set_result(name, result);
-    for (suffix, table) in
-        [("", summary), ("_scores", scores), ("_loadings", loadings), ("_associations", tests)]
-    {
-        data.set_table(format!("{name}{suffix}"), table);
-    }
-    if is_thinned {
-        data.note(Note::info(format!("the table is large, so Q² is from up to {VALIDATED_ROWS} samples and {VALIDATED_COLUMNS} features")));
-    }
-    if columns.len() < kept && settings.write {
-        let left_out = kept - columns.len();
-        data.note(Note::info(format!("{name} leaves out {left_out} features that lack too many values")));
-    }
-    Ok(())
+    let summary = PcaSummary {
+        components: count,
+        samples: fitted,
+        features: columns.len(),
+        r2x: (1..=count).map(|end| model.r2x()[..end].iter().sum()).collect(),
+        q2: tried[..count].to_vec(),
+        q2_tried: tried,
+        confidence: settings.confidence,
+        t2_critical: t2_limit,
+        dmodx_critical: dmodx_limit,
+        strong_critical: strong_limit,
+        ellipse: axes(model.t2_limit(2, settings.confidence)),
+        t2_outliers: above(&placed.t2, t2_limit),
+        dmodx_outliers: above(&placed.dmodx, dmodx_limit),
+        strong_outliers: above(&sizes, strong_limit),
+    };
+    Ok(PcaOutput {
+        name: settings.output.clone(),
+        samples,
+        features: columns.iter().map(|&column| data.features()[column].id.clone()).collect(),
+        associations: associations(data, &rows[..fitted], placed.scores.slice(s![..fitted, ..]), settings)?,
+        scores: placed.scores,
+        loadings: model.loadings().to_owned(),
+        t2: placed.t2.into(),
+        dmodx: placed.dmodx.into(),
+        r2x: model.r2x().to_vec().into(),
+        summary,
+        t2_axes: axes(t2_limit).into(),
+        scaling: Some(settings.scaling),
+        fitted: Some(Fitted { model, scale: data.scale() }),
+    })
 }
 
 /// The part of a large table that is cross-validated. The rows are drawn, as pools may recur at any interval.
@@ -241,10 +287,4 @@ fn thinned(values: ArrayView2<f64>) -> Array2<f64> {
     Array2::from_shape_fn((rows.len().min(VALIDATED_ROWS), width), |(i, j)| {
         values[[rows[i], j * values.ncols() / width]]
     })
-}
-
-fn with_components(table: Table, matrix: ArrayView2<f64>) -> Result<Table> {
-    let mut columns = (1..).zip(matrix.columns());
-    columns
-        .try_fold(table, |table, (number, cells)| table.with_numbers(format!("pc{number}"), cells.to_vec()))
 }

@@ -24,7 +24,9 @@ const CHOICES: [(&str, &str); 15] = [
 
 /// `text` with each choice in the words that `word` gives for its name and its plain words.
 pub(crate) fn worded(text: &str, word: impl Fn(&str, &str) -> String) -> String {
-    CHOICES.iter().fold(text.to_owned(), |text, (name, plain)| text.replace(&format!("⟨{name}⟩"), &word(name, plain)))
+    CHOICES
+        .iter()
+        .fold(text.to_owned(), |text, (name, plain)| text.replace(&format!("⟨{name}⟩"), &word(name, plain)))
 }
 
 pub(crate) fn in_plain_words(text: &str) -> String {

@@ -44,7 +44,12 @@ impl<F: Fn(usize) -> Result<Option<Run>> + Sync> RunSource for F {
 }
 
 impl RunSource for Vec<Run> {
-    fn with_run<T>(&self, row: usize, _: &impl Serialize, work: impl FnOnce(Run) -> Result<T>) -> Result<Option<T>> {
+    fn with_run<T>(
+        &self,
+        row: usize,
+        _: &impl Serialize,
+        work: impl FnOnce(Run) -> Result<T>,
+    ) -> Result<Option<T>> {
         self.get(row).cloned().map(work).transpose()
     }
 }

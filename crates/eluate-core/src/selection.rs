@@ -73,15 +73,15 @@ impl Term {
 impl Selection {
     /// The samples that it selects, for a sentence: `the pooled QCs`.
     pub fn in_words(&self) -> String {
-    match &*self.to_string() {
-        "qc" => "the pooled QCs".into(),
-        "study" => "the study samples".into(),
-        "blank" => "the blanks".into(),
-        "study or qc" => "the study samples and pooled QCs".into(),
-        "all" => "all samples".into(),
-        other => format!("the samples selected by \"{other}\""),
+        match &*self.to_string() {
+            "qc" => "the pooled QCs".into(),
+            "study" => "the study samples".into(),
+            "blank" => "the blanks".into(),
+            "study or qc" => "the study samples and pooled QCs".into(),
+            "all" => "all samples".into(),
+            other => format!("the samples selected by \"{other}\""),
+        }
     }
-}
 
     /// The union of `alternatives`.
     pub fn any_of<T: AsRef<str>>(alternatives: impl IntoIterator<Item = T>) -> Result<Self> {

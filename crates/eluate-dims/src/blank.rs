@@ -1,6 +1,6 @@
 //! DIMSpy's blank filter, which counts the samples above the blanks where `eluate-qc`'s compares their mean.
 
-use eluate_core::{Dataset, Error, Result, Sample, Context, Excluded, Step};
+use eluate_core::{Context, Dataset, Error, Excluded, Result, Sample, Step};
 use eluate_numeric::{mean, median, quantile};
 use serde::{Deserialize, Serialize};
 
@@ -77,7 +77,7 @@ impl Step for BlankFraction {
     }
 
     fn run(&self, data: &mut Dataset, _: &Context) -> Result<Excluded> {
-Excluded::by(data, |data| self.exclude(data))
+        Excluded::by(data, |data| self.exclude(data))
     }
 
     fn method(&self, _: &Excluded, _: &Dataset) -> String {
@@ -96,25 +96,26 @@ Excluded::by(data, |data| self.exclude(data))
 
 impl BlankFraction {
     fn exclude(&self, data: &mut Dataset) -> Result<()> {
-    self.check()?;
-    BlankFraction::needs(data.samples())?;
-    let (blanks, others) = (data.rows_where(Sample::is_blank), data.rows_where(|sample| !sample.is_blank()));
-    let mut shares = Vec::new();
-    for values in data.values().columns() {
-        let seen: Vec<f64> = blanks.iter().map(|&row| values[row]).filter(|&value| value > 0.0).collect();
-        let level = match self.level {
-            BlankFunction::Mean => mean(&seen),
-            BlankFunction::Median => median(&seen),
-            BlankFunction::Max => quantile(&seen, 1.0),
-        };
-        let above =
-            others.iter().filter(|&&row| seen.is_empty() || values[row].max(0.0) >= level * self.fold);
-        shares.push(above.count() as f64 / others.len() as f64);
-    }
-    for (feature, _) in data.features_mut().iter_mut().zip(&shares).filter(|pair| *pair.1 < self.min) {
-        feature.exclude("above_blank", format!("above_blank below {}", self.min));
-    }
-    data.set_feature_metric("above_blank", shares);
-    Ok(())
+        self.check()?;
+        BlankFraction::needs(data.samples())?;
+        let (blanks, others) =
+            (data.rows_where(Sample::is_blank), data.rows_where(|sample| !sample.is_blank()));
+        let mut shares = Vec::new();
+        for values in data.values().columns() {
+            let seen: Vec<f64> = blanks.iter().map(|&row| values[row]).filter(|&value| value > 0.0).collect();
+            let level = match self.level {
+                BlankFunction::Mean => mean(&seen),
+                BlankFunction::Median => median(&seen),
+                BlankFunction::Max => quantile(&seen, 1.0),
+            };
+            let above =
+                others.iter().filter(|&&row| seen.is_empty() || values[row].max(0.0) >= level * self.fold);
+            shares.push(above.count() as f64 / others.len() as f64);
+        }
+        for (feature, _) in data.features_mut().iter_mut().zip(&shares).filter(|pair| *pair.1 < self.min) {
+            feature.exclude("above_blank", format!("above_blank below {}", self.min));
+        }
+        data.set_feature_metric("above_blank", shares);
+        Ok(())
     }
 }

@@ -3,8 +3,8 @@
 //! They are told by the ions of polydimethylsiloxane. Some trimethylsilyl derivatives have one of these as their
 //! base peak, as salicylic acid has m/z 267 and gentisic acid 355, so one is not enough.
 
+use eluate_core::{Component, ComponentIon, Context, Dataset, Error, Feature, Platform, Result, Step};
 use serde::{Deserialize, Serialize};
-use eluate_core::{Component, ComponentIon, Dataset, Feature, Context, Error, Platform, Result, Step};
 
 /// The ions of the trimethylsilyl group, which siloxanes share with derivatised metabolites. They are ignored,
 const TRIMETHYLSILYL: [u32; 8] = [45, 59, 73, 74, 75, 147, 148, 149];

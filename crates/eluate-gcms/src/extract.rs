@@ -33,7 +33,7 @@ pub fn extract(
         used.peak_width = peak_width(&samples, runs, settings)?;
     }
     let found = each_sample(&samples, 0..samples.len(), |row| {
-progress.go_on()?;
+        progress.go_on()?;
         let found = runs.with_run(row, &("gcms peaks", &used), |run| passes::detect(run, &used));
         progress.advance(&samples[row].name);
         found
@@ -48,7 +48,7 @@ progress.go_on()?;
     let areas = if settings.quantity == Quantity::Ion {
         progress.begin("Measuring compounds", samples.len());
         let areas = each_sample(&samples, 0..samples.len(), |row| {
-progress.go_on()?;
+            progress.go_on()?;
             let targets = targets(row, &peaks[row], &matching, settings);
             let key = ("gcms areas", &used, &targets);
             let areas = runs.with_run(row, &key, |run| passes::areas(run, &targets, &used));

@@ -31,7 +31,8 @@ pub(crate) fn holds(source: &Source, entry: &str) -> bool {
 
 /// Opens an archive, unless it declares more than `limit` bytes or is past the limits on all archives.
 pub(crate) fn open(path: &Path, limit: u64) -> Result<Archive> {
-    within(path, limit)?.map_err(|excess| Error::input(excess).in_file(path).fix("unpack or split it yourself"))
+    within(path, limit)?
+        .map_err(|excess| Error::input(excess).in_file(path).fix("unpack or split it yourself"))
 }
 
 /// A sound archive, or else how it is past a limit.
@@ -56,8 +57,7 @@ fn within(path: &Path, limit: u64) -> Result<Result<Archive, String>> {
 
 /// Whether the source is a sound archive that [`open`] refuses.
 pub(crate) fn is_past(source: &Source, limit: u64) -> bool {
-    has_zip_magic(source)
-        && matches!(within(source.path(), limit), Ok(Err(_)))
+    has_zip_magic(source) && matches!(within(source.path(), limit), Ok(Err(_)))
 }
 
 /// Copies an entry, which must have the size and checksum that it declares.

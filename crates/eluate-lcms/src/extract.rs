@@ -95,8 +95,9 @@ pub(crate) fn each_run<T: Send>(
     work: impl Fn(usize) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
     each_sample(samples, 0..samples.len(), |row| {
-progress.go_on()?;
-work(row).inspect(|_| progress.advance(&samples[row].name))})
+        progress.go_on()?;
+        work(row).inspect(|_| progress.advance(&samples[row].name))
+    })
 }
 
 fn detect(survey: &Survey, detector: &Detector, settings: &Extraction) -> Result<Detection> {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use eluate_core::{Dataset, Error, Result, Context, Step};
+use eluate_core::{Context, Dataset, Error, Result, Step};
 use eluate_numeric::{finite, mean, median, pearson};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -65,20 +65,20 @@ impl Step for Alignment {
     }
 
     fn run(&self, data: &mut Dataset, _: &Context) -> Result<()> {
-    let rows = data.kept_rows();
-    let cut = Segmented::of(data, &rows, self)?;
-    let lags: Vec<Vec<isize>> = cut.segments.par_iter().map(|segment| cut.lags(segment)).collect();
-    let Segmented { spectra, segments, step, .. } = cut;
-    for (place, (&row, spectrum)) in rows.iter().zip(&spectra).enumerate() {
-        let mut values = data.values_mut();
-        for (segment, lags) in segments.iter().zip(&lags) {
-            let moved = shifted(&spectrum[segment.clone()], lags[place]);
-            segment.clone().zip(moved).for_each(|(column, value)| values[[row, column]] = value);
+        let rows = data.kept_rows();
+        let cut = Segmented::of(data, &rows, self)?;
+        let lags: Vec<Vec<isize>> = cut.segments.par_iter().map(|segment| cut.lags(segment)).collect();
+        let Segmented { spectra, segments, step, .. } = cut;
+        for (place, (&row, spectrum)) in rows.iter().zip(&spectra).enumerate() {
+            let mut values = data.values_mut();
+            for (segment, lags) in segments.iter().zip(&lags) {
+                let moved = shifted(&spectrum[segment.clone()], lags[place]);
+                segment.clone().zip(moved).for_each(|(column, value)| values[[row, column]] = value);
+            }
+            let largest = lags.iter().map(|lags| lags[place].unsigned_abs()).max().unwrap_or(0);
+            data.samples_mut()[row].metrics.set("largest_shift_ppm", largest as f64 * step);
         }
-        let largest = lags.iter().map(|lags| lags[place].unsigned_abs()).max().unwrap_or(0);
-        data.samples_mut()[row].metrics.set("largest_shift_ppm", largest as f64 * step);
-    }
-    Ok(())
+        Ok(())
     }
 
     fn method(&self, _: &(), _: &Dataset) -> String {

@@ -5,7 +5,7 @@
 //! that stand above it.
 
 use eluate_core::ndarray::aview1;
-use eluate_core::{Dataset, Error, Note, Result, Context, Step};
+use eluate_core::{Context, Dataset, Error, Note, Result, Step};
 use eluate_numeric::{finite, mean, median, quantile, solve_normal_equations};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -90,35 +90,40 @@ impl Step for BaselineCorrection {
     }
 
     fn run(&self, data: &mut Dataset, _: &Context) -> Result<()> {
-    let scale = Scale::of(data)?;
-    let model = Model::new(&scale, self);
-    let correct = |row: usize| {
-        let mut spectrum = data.values().row(row).to_vec();
-        let baseline = model.baseline(&spectrum)?;
-        spectrum.iter_mut().zip(&baseline).for_each(|(value, under)| *value -= under);
-        let size = |values: &[f64]| {
-            mean(&finite(values.iter().zip(&scale.kept).filter(|point| *point.1).map(|point| point.0.abs())))
+        let scale = Scale::of(data)?;
+        let model = Model::new(&scale, self);
+        let correct = |row: usize| {
+            let mut spectrum = data.values().row(row).to_vec();
+            let baseline = model.baseline(&spectrum)?;
+            spectrum.iter_mut().zip(&baseline).for_each(|(value, under)| *value -= under);
+            let size = |values: &[f64]| {
+                mean(&finite(
+                    values.iter().zip(&scale.kept).filter(|point| *point.1).map(|point| point.0.abs()),
+                ))
+            };
+            Some((size(&baseline) / size(&spectrum), spectrum))
         };
-        Some((size(&baseline) / size(&spectrum), spectrum))
-    };
-    let corrected: Vec<_> = (0..data.samples().len()).into_par_iter().map(correct).collect();
-    if corrected.iter().all(Option::is_none) {
-        return Err(Error::lacking("too few points are kept to find a baseline").fix("widen extract.bounds"));
-    }
-    let mut failed = Vec::new();
-    for (row, outcome) in corrected.into_iter().enumerate() {
-        if let Some((share, spectrum)) = outcome {
-            data.values_mut().row_mut(row).assign(&aview1(&spectrum));
-            data.samples_mut()[row].metrics.set("baseline_share", share);
-        } else if data.samples()[row].is_included() {
-            failed.push(data.samples()[row].name.clone());
+        let corrected: Vec<_> = (0..data.samples().len()).into_par_iter().map(correct).collect();
+        if corrected.iter().all(Option::is_none) {
+            return Err(
+                Error::lacking("too few points are kept to find a baseline").fix("widen extract.bounds")
+            );
         }
-    }
-    if !failed.is_empty() {
-        let text = format!("the baseline is left as it was, for want of points, in {}", Note::list(&failed));
-        data.note(Note::warning(text).advise("look at them with `eluate view`"));
-    }
-    Ok(())
+        let mut failed = Vec::new();
+        for (row, outcome) in corrected.into_iter().enumerate() {
+            if let Some((share, spectrum)) = outcome {
+                data.values_mut().row_mut(row).assign(&aview1(&spectrum));
+                data.samples_mut()[row].metrics.set("baseline_share", share);
+            } else if data.samples()[row].is_included() {
+                failed.push(data.samples()[row].name.clone());
+            }
+        }
+        if !failed.is_empty() {
+            let text =
+                format!("the baseline is left as it was, for want of points, in {}", Note::list(&failed));
+            data.note(Note::warning(text).advise("look at them with `eluate view`"));
+        }
+        Ok(())
     }
 
     fn method(&self, _: &(), _: &Dataset) -> String {

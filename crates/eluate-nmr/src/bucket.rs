@@ -1,7 +1,7 @@
 //! Sums of neighbouring points.
 
 use eluate_core::ndarray::Array2;
-use eluate_core::{Dataset, Error, Feature, Result, Context, Step};
+use eluate_core::{Context, Dataset, Error, Feature, Result, Step};
 use serde::{Deserialize, Serialize};
 
 use crate::assemble::{kept_points, replace_features};
@@ -48,22 +48,22 @@ impl Step for Bucketing {
     }
 
     fn run(&self, data: &mut Dataset, _: &Context) -> Result<()> {
-    let points = kept_points(data)?;
-    // A point on an edge belongs to the bucket below it, so the top of the scale makes no bucket of its own.
-    let centre = |ppm: f64| ((ppm / self.width_ppm - 1e-9).ceil() - 0.5) * self.width_ppm;
-    let buckets: Vec<_> = points.chunk_by(|a, b| centre(a.1) == centre(b.1)).collect();
-    let feature = |points: &&[(usize, f64)]| {
-        let mut feature = Feature::new(format!("{:.6}", centre(points[0].1)));
-        feature.metrics.set("ppm", centre(points[0].1));
-        feature.metrics.set("points", points.len());
-        feature
-    };
-    let old = data.values();
-    let values = Array2::from_shape_fn((old.nrows(), buckets.len()), |(row, bucket)| {
-        buckets[bucket].iter().map(|point| old[[row, point.0]]).sum()
-    });
-    let features = buckets.iter().map(feature).collect();
-    replace_features(data, features, values)
+        let points = kept_points(data)?;
+        // A point on an edge belongs to the bucket below it, so the top of the scale makes no bucket of its own.
+        let centre = |ppm: f64| ((ppm / self.width_ppm - 1e-9).ceil() - 0.5) * self.width_ppm;
+        let buckets: Vec<_> = points.chunk_by(|a, b| centre(a.1) == centre(b.1)).collect();
+        let feature = |points: &&[(usize, f64)]| {
+            let mut feature = Feature::new(format!("{:.6}", centre(points[0].1)));
+            feature.metrics.set("ppm", centre(points[0].1));
+            feature.metrics.set("points", points.len());
+            feature
+        };
+        let old = data.values();
+        let values = Array2::from_shape_fn((old.nrows(), buckets.len()), |(row, bucket)| {
+            buckets[bucket].iter().map(|point| old[[row, point.0]]).sum()
+        });
+        let features = buckets.iter().map(feature).collect();
+        replace_features(data, features, values)
     }
 
     fn method(&self, _: &(), data: &Dataset) -> String {

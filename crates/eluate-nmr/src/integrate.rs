@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use eluate_core::ndarray::Array2;
-use eluate_core::{Dataset, Error, Feature, NamedRegion, Note, Result, Sample, Table, suggest, Context, Step};
+use eluate_core::{
+    Context, Dataset, Error, Feature, NamedRegion, Note, Result, Sample, Step, Table, suggest,
+};
 use eluate_numeric::{finite, median, std_dev};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};

@@ -1,6 +1,6 @@
 //! Faults that many spectra may share, and that a step can mend: a baseline that is not 0, and signals that shift.
 
-use eluate_core::{Dataset, Note, Context, Result, Step};
+use eluate_core::{Context, Dataset, Note, Result, Step};
 use eluate_numeric::{finite, mean, median, quantile, thinned};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};

@@ -7,7 +7,12 @@ use crate::process::record;
 use crate::sop::StepEntry;
 
 /// A step that the study does not allow is skipped with a note. What it estimates is written into `entry`.
-pub(crate) fn step(entry: &mut StepEntry, data: &mut Dataset, progress: &dyn Progress, job: Option<&Job>) -> Result<()> {
+pub(crate) fn step(
+    entry: &mut StepEntry,
+    data: &mut Dataset,
+    progress: &dyn Progress,
+    job: Option<&Job>,
+) -> Result<()> {
     let step = entry.build()?;
     let (samples, features) = (data.kept_rows().len(), data.kept_columns().len());
     let options = job.map(|job| job.intake.read.clone()).unwrap_or_default();
@@ -37,7 +42,10 @@ pub(crate) fn step(entry: &mut StepEntry, data: &mut Dataset, progress: &dyn Pro
 
 /// Takes over the settings that the step's record has, where it had none or other ones.
 fn keep_estimates(entry: &mut StepEntry, data: &Dataset) {
-    let (Some(record), Ok(given)) = (data.history().last(), entry.build().and_then(|step| step.values())) else { return };
+    let (Some(record), Ok(given)) = (data.history().last(), entry.build().and_then(|step| step.values()))
+    else {
+        return;
+    };
     for (key, value) in record.parameters.as_object().into_iter().flatten() {
         if serde_json::to_value(given.get(key)).ok().as_ref() != Some(value) {
             entry.parameters.extend(toml::Value::try_from(value).map(|value| (key.clone(), value)));

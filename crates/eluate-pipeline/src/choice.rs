@@ -22,10 +22,11 @@ pub(crate) struct Choice<'a> {
 impl<'a> Choice<'a> {
     pub fn of(request: &Request, engine: &'a Engine) -> Result<Self> {
         let named = match (&request.given_sop, &request.sop) {
-(Some(sop), _) => Some(sop.clone()),
-(None, name) => name.as_deref().map(|name| engine.load_sop(name)).transpose()?,
-};
-        let listing = Listing::of(&request.inputs, engine.readers(), &read_options(named.as_ref(), request)?)?;
+            (Some(sop), _) => Some(sop.clone()),
+            (None, name) => name.as_deref().map(|name| engine.load_sop(name)).transpose()?,
+        };
+        let listing =
+            Listing::of(&request.inputs, engine.readers(), &read_options(named.as_ref(), request)?)?;
         let earlier = earlier_result(&listing)?;
         let mut notes = Vec::new();
         if !listing.converted.is_empty() {

@@ -99,7 +99,8 @@ impl Engine {
     pub fn apply(&self, sop: &Sop, data: &mut Dataset, progress: &dyn Progress) -> Result<Sop> {
         let (mut sop, mut curated) = (sop.clone(), data.clone());
         for step in sop.steps.iter_mut().filter(|step| step.enabled) {
-            crate::apply::step(step, &mut curated, progress, None).map_err(|error| error.after(curated.notes().to_vec()))?;
+            crate::apply::step(step, &mut curated, progress, None)
+                .map_err(|error| error.after(curated.notes().to_vec()))?;
         }
         *data = curated;
         Ok(sop)
@@ -135,7 +136,13 @@ impl Engine {
     /// Their tables are joined as extracted and curated together, so that the batches are corrected against each
     /// other, by the SOP of `request` or else that of the first result in order of name. With `as_curated`, their
     /// final values and kept features are joined and no step is run.
-    pub fn merge(&self, request: &Request, merging: &Merging, as_curated: bool, progress: &dyn Progress) -> Result<Study> {
+    pub fn merge(
+        &self,
+        request: &Request,
+        merging: &Merging,
+        as_curated: bool,
+        progress: &dyn Progress,
+    ) -> Result<Study> {
         crate::merge::merge(request, merging, as_curated, self, progress)
     }
 }
@@ -146,7 +153,12 @@ pub fn run(request: &Request, registry: &Registry, progress: &dyn Progress) -> R
 }
 
 /// [`Engine::run_shard`] with the readers of `registry` and the built-in steps.
-pub fn run_shard(request: &Request, shard: Shard, registry: &Registry, progress: &dyn Progress) -> Result<bool> {
+pub fn run_shard(
+    request: &Request,
+    shard: Shard,
+    registry: &Registry,
+    progress: &dyn Progress,
+) -> Result<bool> {
     Engine::with_readers(registry.clone()).run_shard(request, shard, progress)
 }
 
@@ -161,6 +173,12 @@ pub fn draft_sheet(request: &Request, registry: &Registry) -> Result<Vec<Sample>
 }
 
 /// [`Engine::merge`] with the readers of `registry` and the built-in steps.
-pub fn merge(request: &Request, merging: &Merging, as_curated: bool, registry: &Registry, progress: &dyn Progress) -> Result<Study> {
+pub fn merge(
+    request: &Request,
+    merging: &Merging,
+    as_curated: bool,
+    registry: &Registry,
+    progress: &dyn Progress,
+) -> Result<Study> {
     Engine::with_readers(registry.clone()).merge(request, merging, as_curated, progress)
 }

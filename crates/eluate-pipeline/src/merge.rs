@@ -7,13 +7,13 @@ use eluate_align::Merging;
 use eluate_core::{Error, Progress, ReadOptions, Result};
 use eluate_io::Study;
 
-use crate::{Engine, Request};
 use crate::choice::Choice;
-use crate::process::{process, record};
 use crate::job::Job;
 use crate::listing::{Listing, Role};
+use crate::process::{process, record};
 use crate::sop::EXTRACT;
 use crate::summary::Timings;
+use crate::{Engine, Request};
 
 pub(crate) fn merge(
     request: &Request,

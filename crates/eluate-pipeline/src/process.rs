@@ -2,9 +2,7 @@
 
 use std::time::Instant;
 
-use eluate_core::{
-    Dataset, Error, ErrorKind, Note, Progress, Result, Sample, Silent, StepRecord,
-};
+use eluate_core::{Dataset, Error, ErrorKind, Note, Progress, Result, Sample, Silent, StepRecord};
 use eluate_io::Study;
 use toml::Table;
 
@@ -72,7 +70,8 @@ pub(crate) fn process(
     let mut data = extracted.clone();
     let with_notes = |error: Error, data: &Dataset| error.after([data.notes(), &job.notes_so_far()].concat());
     for step in sop.steps.iter_mut().filter(|step| step.enabled) {
-        crate::apply::step(step, &mut data, job.progress, Some(job)).map_err(|error| with_notes(error, &data))?;
+        crate::apply::step(step, &mut data, job.progress, Some(job))
+            .map_err(|error| with_notes(error, &data))?;
         timings.lap(&step.name);
     }
     let summary = summary::of(job, &sop, &data, timings).map_err(|error| with_notes(error, &data))?;

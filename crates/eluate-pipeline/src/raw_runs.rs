@@ -200,9 +200,7 @@ fn refuse_or_mention_others(job: &Job, runs: &[(String, &Entry)]) -> Result<()> 
     if let Some(first) = unread.first() {
         let names: Vec<_> = unread.iter().map(|entry| job.listing.short_name(&entry.path)).collect();
         let note = Note::warning(format!("left out, as their format is not read: {}", Note::list(&names)));
-        job.note(
-            note.advise("convert them to mzML").advised_by(&job.listing.refusal(first, "a raw run")),
-        );
+        job.note(note.advise("convert them to mzML").advised_by(&job.listing.refusal(first, "a raw run")));
     }
     Ok(())
 }

@@ -4,7 +4,7 @@ mod library;
 mod npyc;
 mod text;
 
-use eluate_core::{Error, Result, suggest, Step};
+use eluate_core::{Error, Result, Step, suggest};
 use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
@@ -100,7 +100,12 @@ impl Sop {
         if self.step_names().contains(&name) {
             return Err(Error::setting(format!("two steps are called {name}")).fix("give each its own name"));
         }
-        let entry = StepEntry { name: name.into(), kind: steps::kind::<S>(), enabled: true, parameters: step.table()? };
+        let entry = StepEntry {
+            name: name.into(),
+            kind: steps::kind::<S>(),
+            enabled: true,
+            parameters: step.table()?,
+        };
         entry.build()?;
         self.steps.push(entry);
         Ok(())

@@ -7,7 +7,7 @@ mod window;
 
 use std::path::Path;
 
-use eluate_core::{Context, Dataset, Error, Result, Sample, Step, suggest, ReadOptions, Source};
+use eluate_core::{Context, Dataset, Error, ReadOptions, Result, Sample, Source, Step, suggest};
 use toml::Table;
 
 use crate::job::Job;

@@ -7,8 +7,8 @@ use eluate_lcms::{Suitability, SuitabilityLimits, check_suitability};
 
 use crate::Request;
 use crate::choice::Choice;
-use crate::process::{sheets, without_values};
 use crate::job::Job;
+use crate::process::{sheets, without_values};
 use crate::raw_runs::RawRuns;
 
 /// Looks for the compounds of the list `targets` in the request's runs, and judges the check runs.

@@ -50,21 +50,21 @@ pub fn average(data: &mut Dataset, settings: &Averaging) -> Result<()> {
 
 impl Averaging {
     pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
-    let mut mixed = Vec::new();
-    for (id, rows) in self.replicates(data)? {
-        let means = Array1::from(per_feature(data, |column| mean_of(column, &rows)));
-        data.values_mut().row_mut(rows[0]).assign(&means);
-        let samples = data.samples_mut();
-        mixed.extend(rows.iter().any(|&row| samples[row].class != samples[rows[0]].class).then_some(id));
-        samples[rows[0]].metrics.set("replicates", rows.len());
-        let reason = format!("averaged into {}", samples[rows[0]].name);
-        rows[1..].iter().for_each(|&row| samples[row].exclude("average", &*reason));
-    }
-    if !mixed.is_empty() {
-        let text = format!("replicates of different classes were averaged for {}", Note::list(&mixed));
-        data.note(Note::warning(text).advise("check the sample sheet"));
-    }
-    Ok(())
+        let mut mixed = Vec::new();
+        for (id, rows) in self.replicates(data)? {
+            let means = Array1::from(per_feature(data, |column| mean_of(column, &rows)));
+            data.values_mut().row_mut(rows[0]).assign(&means);
+            let samples = data.samples_mut();
+            mixed.extend(rows.iter().any(|&row| samples[row].class != samples[rows[0]].class).then_some(id));
+            samples[rows[0]].metrics.set("replicates", rows.len());
+            let reason = format!("averaged into {}", samples[rows[0]].name);
+            rows[1..].iter().for_each(|&row| samples[row].exclude("average", &*reason));
+        }
+        if !mixed.is_empty() {
+            let text = format!("replicates of different classes were averaged for {}", Note::list(&mixed));
+            data.note(Note::warning(text).advise("check the sample sheet"));
+        }
+        Ok(())
     }
 }
 

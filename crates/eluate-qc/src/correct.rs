@@ -5,11 +5,13 @@ mod curve;
 mod design;
 mod directions;
 mod drift;
+mod output;
 mod settings;
 
 use design::Design;
-use eluate_core::{Dataset, Note, Result};
+use eluate_core::{Context, Dataset, Note, Result, Sample, Step};
 use eluate_numeric::{finite, matrix_from_fn, mean, median};
+pub use output::{CorrectedBatch, CorrectionOutput, CorrectionSummary};
 pub use settings::{AlignTo, Centre, Correction, CorrectionMethod, ZeroTrend};
 
 use crate::rows::{measured, per_feature, refuse_transformed};
@@ -29,11 +31,58 @@ struct Corrected {
     failed: bool,
 }
 
-/// Applies a [`Correction`].
-///
-/// Stores the layers `uncorrected` and `trend`, the metrics `rsd_uncorrected`, `rsd_held_out` and
-/// `correction_failed`, and the result `correction`.
+impl Step for Correction {
+    const KIND: &str = "correct";
+    const ABOUT: &str = "Correct drift along the run and between batches";
+    type Output = CorrectionOutput;
+
+    fn validate(&self) -> Result<()> {
+        design::check_numbers(self)
+    }
+
+    fn requires(&self, samples: &[Sample]) -> Result<()> {
+        self.check(&Dataset::of_samples(samples.to_vec())?)
+    }
+
+    fn run(&self, data: &mut Dataset, _: &Context) -> Result<CorrectionOutput> {
+        run(data, self)
+    }
+
+    fn method(&self, output: &CorrectionOutput, _: &Dataset) -> String {
+        use CorrectionMethod as Method;
+        let (summary, reference) = (&output.summary, self.reference.in_words());
+        if !summary.applied {
+            return format!(
+                "No drift correction was applied, as none improved {reference} in cross-validation."
+            );
+        }
+        let how = match (self.method, summary.directions) {
+            (Method::Lowess, _) => format!("LOWESS (window of {})", self.window),
+            (Method::SavitzkyGolay, _) => format!("a Savitzky-Golay filter (window of {})", self.window),
+            (Method::Loess, _) => "LOESS".into(),
+            (Method::Spline, _) => "cross-validated smoothing splines".into(),
+            (Method::Level, _) => "the level of each batch".into(),
+            (Method::Auto, 0) => "Gaussian-process regression".into(),
+            (Method::Auto, count) => format!(
+                "Gaussian-process regression and the removal of {count} cross-validated technical components"
+            ),
+        };
+        let figures = summary.rsd_before.zip(summary.rsd_after);
+        let figures = figures
+            .map(|(before, after)| format!(" (median held-out RSD {before:.1}% before, {after:.1}% after)"));
+        format!(
+            "Drift and batch effects were corrected from {reference} by {how}{}.",
+            figures.unwrap_or_default()
+        )
+    }
+}
+
+/// Applies a [`Correction`]. [`Dataset::apply`] also gives the [`CorrectionOutput`].
 pub fn correct(data: &mut Dataset, settings: &Correction) -> Result<()> {
+    data.apply(settings).map(drop)
+}
+
+fn run(data: &mut Dataset, settings: &Correction) -> Result<CorrectionOutput> {
     let design = Design::new(data, settings)?;
     refuse_transformed(data)?;
     let (mut features, directions) = match settings.method {
@@ -57,9 +106,9 @@ pub fn correct(data: &mut Dataset, settings: &Correction) -> Result<()> {
     }
     let (rsd_after, helped) = (typical(&after), applied && rsd_tried < rsd_before);
 
-    data.keep_values_as("uncorrected");
+    data.keep_values_as(Correction::UNCORRECTED);
     let shape = data.values().dim();
-    data.set_layer("trend", matrix_from_fn(shape, |row, column| features[column].trend[row]))?;
+    data.set_layer(Correction::TREND, matrix_from_fn(shape, |row, column| features[column].trend[row]))?;
     features.iter_mut().for_each(|feature| feature.trend = Vec::new());
     if applied {
         for feature in features.iter_mut().filter(|_| settings.hold_out) {
@@ -74,22 +123,24 @@ pub fn correct(data: &mut Dataset, settings: &Correction) -> Result<()> {
         let failed: Vec<bool> = features.iter().map(|feature| feature.failed).collect();
         mark_failures(data, &failed, settings.drop_failed);
     }
-    data.set_feature_metric("rsd_uncorrected", before);
-    data.set_feature_metric("rsd_held_out", after);
-    let batches = design.batches.iter().map(|batch| {
-        serde_json::json!({ "batch": batch.name, "references": batch.references.len(), "samples": batch.rows.len() })
+    data.set_feature_metric(Correction::RSD_UNCORRECTED, before.iter().copied());
+    data.set_feature_metric(Correction::RSD_HELD_OUT, after.iter().copied());
+    let batches = design.batches.iter().map(|batch| CorrectedBatch {
+        batch: batch.name.clone(),
+        references: batch.references.len(),
+        samples: batch.rows.len(),
     });
-    let result = serde_json::json!({
-        "method": settings.method,
-        "reference": settings.reference,
-        "applied": applied,
-        "helped": helped,
-        "rsd_before": rsd_before,
-        "rsd_after": rsd_after,
-        "directions": if applied { directions } else { 0 },
-        "batches": batches.collect::<Vec<_>>(),
-    });
-    data.set_result("correction", result);
+    let summary = CorrectionSummary {
+        method: settings.method,
+        reference: settings.reference.clone(),
+        applied,
+        helped,
+        rsd_before: rsd_before.is_finite().then_some(rsd_before),
+        rsd_after: rsd_after.is_finite().then_some(rsd_after),
+        directions: if applied { directions } else { 0 },
+        batches: batches.collect(),
+    };
+    data.set_result(output::RESULT, serde_json::json!(summary));
     let kind = if design.is_from_study { "study samples" } else { "QCs" };
     let figures = format!("median RSD of held-out {kind} {rsd_before:.1}% before, {rsd_tried:.1}% after");
     data.note(match (applied, helped) {
@@ -107,7 +158,15 @@ pub fn correct(data: &mut Dataset, settings: &Correction) -> Result<()> {
             .advise("use the method `auto`, which corrects only what it can predict"),
     });
     design.notes.into_iter().for_each(|note| data.note(note));
-    Ok(())
+    let ids = || data.features().iter().map(|feature| feature.id.clone());
+    let failed = ids().zip(&features).filter(|(_, feature)| applied && feature.failed);
+    Ok(CorrectionOutput {
+        features: ids().collect(),
+        rsd_uncorrected: before.into(),
+        rsd_held_out: after.into(),
+        failed: failed.map(|(id, _)| id).collect(),
+        summary,
+    })
 }
 
 fn mark_failures(data: &mut Dataset, failed: &[bool], drop: bool) {

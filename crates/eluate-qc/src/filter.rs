@@ -12,7 +12,9 @@ mod variation;
 pub use artifactual::{ArtifactualFilter, filter_artifactual};
 pub use blank::{BlankFilter, BlankLevel, BlankSubtraction, filter_blank, subtract_blank};
 pub use bracket::{QcBracketFilter, QcPrevalenceFilter, filter_qc_bracket, filter_qc_prevalence};
-pub use by_hand::{ByHand, ExcludeFeatures, ExcludeSamples, RangeFilter, exclude_features, exclude_samples, filter_range};
+pub use by_hand::{
+    ByHand, ExcludeFeatures, ExcludeSamples, RangeFilter, exclude_features, exclude_samples, filter_range,
+};
 pub use dilution::{Coefficient, DilutionFilter, LinearityFilter, filter_dilution, filter_linearity};
 use eluate_core::{Dataset, Error, Result, Selection};
 pub use peak_quality::{PeakQualityFilter, filter_peak_quality};

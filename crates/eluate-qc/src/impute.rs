@@ -65,42 +65,44 @@ pub fn impute(data: &mut Dataset, settings: &Imputation) -> Result<()> {
 
 impl Imputation {
     pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
-    self.check(data)?;
-    if self.method == ImputationMethod::HalfMinimum || self.below_limit {
-        refuse_transformed(data)?;
-    }
-    let (rows, columns) = (self.samples.rows(data)?, data.kept_columns());
-    let mut known = data.values().select(Axis(0), &rows).select(Axis(1), &columns);
-    known.mapv_inplace(|value| if self.zeros_are_missing && value == 0.0 { f64::NAN } else { value });
-    let lower =
-        |low: &f64, &value: &f64| if value > 0.0 && value.is_finite() { low.min(value) } else { *low };
-    let halves = known.fold_axis(Axis(0), f64::NAN, lower) / 2.0;
-    let nearest = (self.method == ImputationMethod::Knn).then(|| nearest_first(&known));
-    let stand_in = |row: usize, column: usize| match &nearest {
-        Some(nearest) if known[[row, column]].is_nan() => {
-            let values = nearest[row].iter().map(|&other| known[[other, column]]).filter(|v| v.is_finite());
-            mean(&values.take(self.neighbours).collect::<Vec<_>>())
+        self.check(data)?;
+        if self.method == ImputationMethod::HalfMinimum || self.below_limit {
+            refuse_transformed(data)?;
         }
-        _ => halves[column],
-    };
-    let mut imputed = data.layer("imputed").map_or(Array2::zeros(data.values().dim()), |old| old.to_owned());
-    let (mut filled, mut left) = (0, 0);
-    for ((row, column), &value) in known.indexed_iter() {
-        if value.is_nan() || (self.below_limit && value == f64::NEG_INFINITY) {
-            let (at, value) = ([rows[row], columns[column]], stand_in(row, column));
-            if value.is_nan() {
-                left += 1;
-            } else {
-                (data.values_mut()[at], imputed[at], filled) = (value, 1.0, filled + 1);
+        let (rows, columns) = (self.samples.rows(data)?, data.kept_columns());
+        let mut known = data.values().select(Axis(0), &rows).select(Axis(1), &columns);
+        known.mapv_inplace(|value| if self.zeros_are_missing && value == 0.0 { f64::NAN } else { value });
+        let lower =
+            |low: &f64, &value: &f64| if value > 0.0 && value.is_finite() { low.min(value) } else { *low };
+        let halves = known.fold_axis(Axis(0), f64::NAN, lower) / 2.0;
+        let nearest = (self.method == ImputationMethod::Knn).then(|| nearest_first(&known));
+        let stand_in = |row: usize, column: usize| match &nearest {
+            Some(nearest) if known[[row, column]].is_nan() => {
+                let values =
+                    nearest[row].iter().map(|&other| known[[other, column]]).filter(|v| v.is_finite());
+                mean(&values.take(self.neighbours).collect::<Vec<_>>())
+            }
+            _ => halves[column],
+        };
+        let mut imputed =
+            data.layer("imputed").map_or(Array2::zeros(data.values().dim()), |old| old.to_owned());
+        let (mut filled, mut left) = (0, 0);
+        for ((row, column), &value) in known.indexed_iter() {
+            if value.is_nan() || (self.below_limit && value == f64::NEG_INFINITY) {
+                let (at, value) = ([rows[row], columns[column]], stand_in(row, column));
+                if value.is_nan() {
+                    left += 1;
+                } else {
+                    (data.values_mut()[at], imputed[at], filled) = (value, 1.0, filled + 1);
+                }
             }
         }
-    }
-    data.note(Note::info(format!("{filled} of {} values were imputed", known.len())));
-    if left > 0 {
-        let text = format!("{left} values could not be imputed, as their features have no usable value");
-        data.note(Note::warning(text).advise("put a prevalence filter before the imputation"));
-    }
-    data.set_layer("imputed", imputed)
+        data.note(Note::info(format!("{filled} of {} values were imputed", known.len())));
+        if left > 0 {
+            let text = format!("{left} values could not be imputed, as their features have no usable value");
+            data.note(Note::warning(text).advise("put a prevalence filter before the imputation"));
+        }
+        data.set_layer("imputed", imputed)
     }
 }
 

@@ -35,7 +35,10 @@ mod steps;
 mod transform;
 
 pub use average::{Averaging, average};
-pub use correct::{AlignTo, Centre, Correction, CorrectionMethod, ZeroTrend, correct};
+pub use correct::{
+    AlignTo, Centre, CorrectedBatch, Correction, CorrectionMethod, CorrectionOutput, CorrectionSummary,
+    ZeroTrend, correct,
+};
 pub use filter::*;
 pub use impute::{Imputation, ImputationMethod, impute};
 pub use measure::{Metrics, measure};

@@ -55,49 +55,50 @@ pub fn measure(data: &mut Dataset, settings: &Metrics) -> Result<()> {
 
 impl Metrics {
     pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
-    self.check(data)?;
-    refuse_transformed(data)?;
-    let (qcs, study) = (in_run_order(data, &self.reference.rows(data)?), self.samples.rows(data)?);
-    let mut sets = vec![("rsd_qc".to_owned(), qcs.clone()), ("rsd_study".to_owned(), study.clone())];
-    for kind in [SampleType::ExternalReference, SampleType::MethodReference] {
-        sets.push((
-            format!("rsd_{}", kind.name()),
-            data.rows_where(|sample| sample.sample_type == Some(kind)),
-        ));
-    }
-    for column in &self.by {
-        let groups = groups(data, &self.by_samples.rows(data)?, column)?.into_iter();
-        sets.extend(
-            groups.filter(|g| !g.0.is_empty()).map(|(name, rows)| (format!("rsd_{column}_{name}"), rows)),
-        );
-    }
-    let mut metrics = Vec::new();
-    for (name, rows) in sets.into_iter().filter(|(_, rows)| rows.len() > 1) {
-        let rsd = |values: Vec<f64>| chosen_rsd(&values, self.robust, 1, ZeroOverZero::Undefined);
-        metrics.push((name, per_feature(data, |column| rsd(for_spread(column, &rows)))));
-    }
-    if qcs.len() > 1 && study.len() > 1 {
-        let ratios =
-            per_feature(data, |c| d_ratio(&for_spread(c, &qcs), &for_spread(c, &study), self.robust));
-        metrics.push(("d_ratio".into(), ratios));
-    }
-    if qcs.len() > 1 && qcs.iter().all(|&row| data.samples()[row].run_order.is_some()) {
-        let precisions = per_feature(data, |column| sequential_precision(&for_spread(column, &qcs)));
-        metrics.push(("sequential_precision".into(), precisions));
-    }
-    let both = self.reference.clone().or(self.samples.clone()).rows(data)?;
-    metrics.push(("detection_rate".into(), detection_rates(data, &both, 0.0, false)));
-    metrics.push(("median_intensity".into(), per_feature(data, |column| median(&measured(column, &both)))));
-    for (name, values) in metrics {
-        if data.features().iter().all(|feature| feature.metrics.get(&name).is_missing()) {
-            data.set_feature_metric(&name, values);
+        self.check(data)?;
+        refuse_transformed(data)?;
+        let (qcs, study) = (in_run_order(data, &self.reference.rows(data)?), self.samples.rows(data)?);
+        let mut sets = vec![("rsd_qc".to_owned(), qcs.clone()), ("rsd_study".to_owned(), study.clone())];
+        for kind in [SampleType::ExternalReference, SampleType::MethodReference] {
+            sets.push((
+                format!("rsd_{}", kind.name()),
+                data.rows_where(|sample| sample.sample_type == Some(kind)),
+            ));
         }
-    }
-    note_censored(data, &study);
-    measure_samples(data);
-    data.set_table("thresholds", thresholds(data)?);
-    summarise(data, &study);
-    Ok(())
+        for column in &self.by {
+            let groups = groups(data, &self.by_samples.rows(data)?, column)?.into_iter();
+            sets.extend(
+                groups.filter(|g| !g.0.is_empty()).map(|(name, rows)| (format!("rsd_{column}_{name}"), rows)),
+            );
+        }
+        let mut metrics = Vec::new();
+        for (name, rows) in sets.into_iter().filter(|(_, rows)| rows.len() > 1) {
+            let rsd = |values: Vec<f64>| chosen_rsd(&values, self.robust, 1, ZeroOverZero::Undefined);
+            metrics.push((name, per_feature(data, |column| rsd(for_spread(column, &rows)))));
+        }
+        if qcs.len() > 1 && study.len() > 1 {
+            let ratios =
+                per_feature(data, |c| d_ratio(&for_spread(c, &qcs), &for_spread(c, &study), self.robust));
+            metrics.push(("d_ratio".into(), ratios));
+        }
+        if qcs.len() > 1 && qcs.iter().all(|&row| data.samples()[row].run_order.is_some()) {
+            let precisions = per_feature(data, |column| sequential_precision(&for_spread(column, &qcs)));
+            metrics.push(("sequential_precision".into(), precisions));
+        }
+        let both = self.reference.clone().or(self.samples.clone()).rows(data)?;
+        metrics.push(("detection_rate".into(), detection_rates(data, &both, 0.0, false)));
+        metrics
+            .push(("median_intensity".into(), per_feature(data, |column| median(&measured(column, &both)))));
+        for (name, values) in metrics {
+            if data.features().iter().all(|feature| feature.metrics.get(&name).is_missing()) {
+                data.set_feature_metric(&name, values);
+            }
+        }
+        note_censored(data, &study);
+        measure_samples(data);
+        data.set_table("thresholds", thresholds(data)?);
+        summarise(data, &study);
+        Ok(())
     }
 }
 

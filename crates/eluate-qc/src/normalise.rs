@@ -1,7 +1,7 @@
 //! Dividing each sample by a measure of its overall concentration.
 
 use eluate_core::ndarray::ArrayView1;
-use eluate_core::{Dataset, Error, Note, Result, Selection, nearest, Scale};
+use eluate_core::{Dataset, Error, Note, Result, Scale, Selection, nearest};
 use eluate_numeric::{finite, mean, median_in_place};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -113,65 +113,69 @@ pub fn normalise(data: &mut Dataset, settings: &Normalisation) -> Result<()> {
 
 impl Normalisation {
     pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
-    use NormalisationMethod as Method;
-    self.check(data)?;
-    if self.method == Method::None {
-        return Ok(());
-    }
-    refuse_transformed(data)?;
-    let has_units = self.keep_concentrations
-        && data.features().iter().any(|feature| !feature.get("unit").is_missing());
-    if has_units && self.method == Method::Pqn {
-        return Err(Error::lacking("the values are concentrations, and are kept as they are")
-            .fix("name another method, or set `keep_concentrations` to false"));
-    }
-    let (rows, columns) = (self.samples.rows(data)?, data.kept_columns());
-    let of_kept = |summary: fn(Vec<f64>) -> f64| -> Vec<f64> {
-        rows.par_iter().map(|&row| summary(measured(data.values().row(row), &columns))).collect()
-    };
-    let (metric, mut divisors) = match self.method {
-        Method::TotalArea => ("total_area", of_kept(|values| values.iter().sum())),
-        Method::Maximum => ("divisor", of_kept(|values| values.into_iter().fold(f64::NAN, f64::max))),
-        Method::Euclidean => ("divisor", of_kept(|values| values.iter().map(|v| v * v).sum::<f64>().sqrt())),
-        Method::Feature => {
-            let column = find_feature(data, &self.feature)?;
-            ("divisor", rows.iter().map(|&row| data.values()[[row, column]]).collect())
+        use NormalisationMethod as Method;
+        self.check(data)?;
+        if self.method == Method::None {
+            return Ok(());
         }
-        Method::Column => {
-            let column = data.sample_column(&self.column)?;
-            let cell = |&row: &usize| data.samples()[row].get(&column).number().unwrap_or(f64::NAN);
-            ("divisor", rows.iter().map(cell).collect())
+        refuse_transformed(data)?;
+        let has_units = self.keep_concentrations
+            && data.features().iter().any(|feature| !feature.get("unit").is_missing());
+        if has_units && self.method == Method::Pqn {
+            return Err(Error::lacking("the values are concentrations, and are kept as they are")
+                .fix("name another method, or set `keep_concentrations` to false"));
         }
-        Method::Pqn | Method::None => ("pqn", quotients(data, self, &rows, &columns)?),
-    };
-    divisors.iter_mut().filter(|d| !(d.is_finite() && **d > 0.0)).for_each(|divisor| *divisor = f64::NAN);
-    let usable = finite(divisors.iter().copied());
-    if usable.is_empty() {
-        return Err(Error::input("no sample has a positive number to be divided by").fix(
-            "check the feature or column that was named, and that the filters have left some features",
-        ));
-    }
-    let keeps_magnitude = self.keep_magnitude.unwrap_or(self.method == Method::TotalArea);
-    let unit = if keeps_magnitude { mean(&usable) } else { 1.0 };
-    if has_units {
-        change_units(data, self)?;
-    }
-    data.set_scale(Scale::Normalised);
-    let mut excluded = Vec::new();
-    for (row, divisor) in rows.into_iter().zip(divisors.into_iter().map(|divisor| divisor / unit)) {
-        data.samples_mut()[row].metrics.set(metric, divisor);
-        if divisor.is_nan() {
-            data.samples_mut()[row].exclude("normalise", "nothing to normalise by");
-            excluded.push(row);
-        } else {
-            data.values_mut().row_mut(row).mapv_inplace(|value| value / divisor);
+        let (rows, columns) = (self.samples.rows(data)?, data.kept_columns());
+        let of_kept = |summary: fn(Vec<f64>) -> f64| -> Vec<f64> {
+            rows.par_iter().map(|&row| summary(measured(data.values().row(row), &columns))).collect()
+        };
+        let (metric, mut divisors) = match self.method {
+            Method::TotalArea => ("total_area", of_kept(|values| values.iter().sum())),
+            Method::Maximum => ("divisor", of_kept(|values| values.into_iter().fold(f64::NAN, f64::max))),
+            Method::Euclidean => {
+                ("divisor", of_kept(|values| values.iter().map(|v| v * v).sum::<f64>().sqrt()))
+            }
+            Method::Feature => {
+                let column = find_feature(data, &self.feature)?;
+                ("divisor", rows.iter().map(|&row| data.values()[[row, column]]).collect())
+            }
+            Method::Column => {
+                let column = data.sample_column(&self.column)?;
+                let cell = |&row: &usize| data.samples()[row].get(&column).number().unwrap_or(f64::NAN);
+                ("divisor", rows.iter().map(cell).collect())
+            }
+            Method::Pqn | Method::None => ("pqn", quotients(data, self, &rows, &columns)?),
+        };
+        divisors.iter_mut().filter(|d| !(d.is_finite() && **d > 0.0)).for_each(|divisor| *divisor = f64::NAN);
+        let usable = finite(divisors.iter().copied());
+        if usable.is_empty() {
+            return Err(Error::input("no sample has a positive number to be divided by").fix(
+                "check the feature or column that was named, and that the filters have left some features",
+            ));
         }
-    }
-    if !excluded.is_empty() {
-        let list = Note::list(&names(data, &excluded));
-        data.note(Note::warning(format!("excluded, having no positive number to be normalised by: {list}")));
-    }
-    Ok(())
+        let keeps_magnitude = self.keep_magnitude.unwrap_or(self.method == Method::TotalArea);
+        let unit = if keeps_magnitude { mean(&usable) } else { 1.0 };
+        if has_units {
+            change_units(data, self)?;
+        }
+        data.set_scale(Scale::Normalised);
+        let mut excluded = Vec::new();
+        for (row, divisor) in rows.into_iter().zip(divisors.into_iter().map(|divisor| divisor / unit)) {
+            data.samples_mut()[row].metrics.set(metric, divisor);
+            if divisor.is_nan() {
+                data.samples_mut()[row].exclude("normalise", "nothing to normalise by");
+                excluded.push(row);
+            } else {
+                data.values_mut().row_mut(row).mapv_inplace(|value| value / divisor);
+            }
+        }
+        if !excluded.is_empty() {
+            let list = Note::list(&names(data, &excluded));
+            data.note(Note::warning(format!(
+                "excluded, having no positive number to be normalised by: {list}"
+            )));
+        }
+        Ok(())
     }
 }
 

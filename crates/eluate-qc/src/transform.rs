@@ -55,32 +55,33 @@ pub fn transform(data: &mut Dataset, settings: &Transform) -> Result<()> {
 
 impl Transform {
     pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
-    self.check(data)?;
-    let kept = data.kept_values();
-    let lambda = (self.method == TransformMethod::Glog).then(|| {
-        let low = || quantile_in_place(&mut finite(kept.iter().copied().filter(|&value| value > 0.0)), 0.05);
-        self.lambda.unwrap_or_else(|| Some(low().powi(2)).filter(|square| *square > 0.0).unwrap_or(1.0))
-    });
-    let apply = |value: f64| match (self.method, lambda.map(f64::sqrt)) {
-        // The inverse sine is the same function without the cancellation at large negative values.
-        (_, Some(knee)) => ((value / knee).asinh() + (knee / 2.0).ln()) / self.base.ln(),
-        (TransformMethod::Sqrt, _) => value.sqrt(),
-        _ if value > 0.0 => value.log2() / self.base.log2(),
-        _ => f64::NAN,
-    };
-    let lost = kept.iter().filter(|value| value.is_finite() && apply(**value).is_nan()).count();
-    data.values_mut().mapv_inplace(|value| if value.is_finite() { apply(value) } else { value });
-    if lost > 0 {
-        let text = format!("{lost} values that were 0 or negative are missing after the transform");
-        data.note(Note::warning(text).advise("impute them first, or use the method `glog`"));
-    }
-    let scale = match (self.method, lambda) {
-        (_, Some(lambda)) => Scale::GeneralisedLogarithm { base: self.base, lambda },
-        (TransformMethod::Sqrt, _) => Scale::SquareRoot,
-        _ => Scale::Logarithm { base: self.base },
-    };
-    data.set_scale(data.scale().then(scale));
-    data.set_result("transform", serde_json::json!({ "method": self.method, "lambda": lambda }));
-    Ok(())
+        self.check(data)?;
+        let kept = data.kept_values();
+        let lambda = (self.method == TransformMethod::Glog).then(|| {
+            let low =
+                || quantile_in_place(&mut finite(kept.iter().copied().filter(|&value| value > 0.0)), 0.05);
+            self.lambda.unwrap_or_else(|| Some(low().powi(2)).filter(|square| *square > 0.0).unwrap_or(1.0))
+        });
+        let apply = |value: f64| match (self.method, lambda.map(f64::sqrt)) {
+            // The inverse sine is the same function without the cancellation at large negative values.
+            (_, Some(knee)) => ((value / knee).asinh() + (knee / 2.0).ln()) / self.base.ln(),
+            (TransformMethod::Sqrt, _) => value.sqrt(),
+            _ if value > 0.0 => value.log2() / self.base.log2(),
+            _ => f64::NAN,
+        };
+        let lost = kept.iter().filter(|value| value.is_finite() && apply(**value).is_nan()).count();
+        data.values_mut().mapv_inplace(|value| if value.is_finite() { apply(value) } else { value });
+        if lost > 0 {
+            let text = format!("{lost} values that were 0 or negative are missing after the transform");
+            data.note(Note::warning(text).advise("impute them first, or use the method `glog`"));
+        }
+        let scale = match (self.method, lambda) {
+            (_, Some(lambda)) => Scale::GeneralisedLogarithm { base: self.base, lambda },
+            (TransformMethod::Sqrt, _) => Scale::SquareRoot,
+            _ => Scale::Logarithm { base: self.base },
+        };
+        data.set_scale(data.scale().then(scale));
+        data.set_result("transform", serde_json::json!({ "method": self.method, "lambda": lambda }));
+        Ok(())
     }
 }

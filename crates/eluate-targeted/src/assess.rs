@@ -1,6 +1,6 @@
 //! Accuracy, precision and dilution.
 
-use eluate_core::{Dataset, Note, Result, Sample, SampleType, Selection, Table, Context, Step};
+use eluate_core::{Context, Dataset, Note, Result, Sample, SampleType, Selection, Step, Table};
 use eluate_numeric::{finite, mean, median, std_dev};
 use serde::{Deserialize, Serialize};
 
@@ -36,24 +36,25 @@ impl Step for Assessment {
     type Output = ();
 
     fn run(&self, data: &mut Dataset, _: &Context) -> Result<()> {
-    let (rows, pools) = (self.samples.rows(data)?, data.rows_where(Sample::is_qc));
-    for column in 0..data.features().len() {
-        let known = |rows: &[usize]| -> Vec<f64> {
-            rows.iter().map(|&row| data.values()[[row, column]]).filter(|value| !value.is_nan()).collect()
-        };
-        let (all, pooled) = (known(&rows), known(&pools));
-        let metrics = &mut data.features_mut()[column].metrics;
-        if pools.len() > 1 {
-            metrics.set("rsd_qc", (pooled.len() > 1).then(|| rsd(&pooled)));
+        let (rows, pools) = (self.samples.rows(data)?, data.rows_where(Sample::is_qc));
+        for column in 0..data.features().len() {
+            let known = |rows: &[usize]| -> Vec<f64> {
+                rows.iter().map(|&row| data.values()[[row, column]]).filter(|value| !value.is_nan()).collect()
+            };
+            let (all, pooled) = (known(&rows), known(&pools));
+            let metrics = &mut data.features_mut()[column].metrics;
+            if pools.len() > 1 {
+                metrics.set("rsd_qc", (pooled.len() > 1).then(|| rsd(&pooled)));
+            }
+            for (name, side) in [("below_limit", f64::NEG_INFINITY), ("above_limit", f64::INFINITY)] {
+                metrics
+                    .set(name, all.iter().filter(|&&value| value == side).count() as f64 / all.len() as f64);
+            }
         }
-        for (name, side) in [("below_limit", f64::NEG_INFINITY), ("above_limit", f64::INFINITY)] {
-            metrics.set(name, all.iter().filter(|&&value| value == side).count() as f64 / all.len() as f64);
+        if let Some(table) = by_level(data, &rows)? {
+            data.set_table("accuracy_precision", table);
         }
-    }
-    if let Some(table) = by_level(data, &rows)? {
-        data.set_table("accuracy_precision", table);
-    }
-    Ok(())
+        Ok(())
     }
 
     fn method(&self, _: &(), data: &Dataset) -> String {
@@ -147,7 +148,8 @@ impl Step for Undilution {
     }
 
     fn method(&self, changed: &usize, _: &Dataset) -> String {
-        if *changed > 0 { "Concentrations were corrected for the dilution of each sample." } else { "" }.into()
+        if *changed > 0 { "Concentrations were corrected for the dilution of each sample." } else { "" }
+            .into()
     }
 }
 

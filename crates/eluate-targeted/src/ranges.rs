@@ -1,6 +1,6 @@
 //! Reference ranges.
 
-use eluate_core::{Dataset, Error, Feature, Note, Result, Sample, Context, Step};
+use eluate_core::{Context, Dataset, Error, Feature, Note, Result, Sample, Step};
 
 use crate::{is_alike, text};
 
@@ -31,7 +31,8 @@ impl<'a> RangeComparison<'a> {
 
 impl Step for RangeComparison<'_> {
     const KIND: &'static str = "reference_ranges";
-    const ABOUT: &'static str = "Compare the study samples with the vendor's reference ranges, or with your own";
+    const ABOUT: &'static str =
+        "Compare the study samples with the vendor's reference ranges, or with your own";
     type Output = ();
 
     fn run(&self, data: &mut Dataset, _: &Context) -> Result<()> {

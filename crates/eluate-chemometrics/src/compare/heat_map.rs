@@ -1,28 +1,33 @@
 //! The features that differ most, in the order in which they and the samples cluster.
 
-use eluate_core::ndarray::{ArrayView2, Axis};
-use eluate_core::{Result, Table};
+use eluate_core::ndarray::{Array2, ArrayView2, Axis};
 
+use super::SubjectMatrix;
 use super::units::Units;
 use crate::scaling::{Scaling, gap_to_zero};
 
 const MOST_FEATURES: usize = 30;
 const MOST_UNITS: usize = 120;
 
-/// The columns `sample` and `class`, then each feature's z-scores. `values` has a row for each of `ids`.
-pub(super) fn table(units: &Units, values: ArrayView2<f64>, ids: &[&str], p_values: &[f64]) -> Result<Table> {
+/// The z-scores of the features with the lowest p-values. `values` has a row for each of `ids`.
+pub(super) fn clustered(
+    units: &Units,
+    values: ArrayView2<f64>,
+    ids: &[String],
+    p_values: &[f64],
+) -> SubjectMatrix {
     let mut best: Vec<usize> = (0..ids.len()).filter(|&at| !p_values[at].is_nan()).collect();
     best.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
     best.truncate(MOST_FEATURES);
     let (values, shown) = (values.select(Axis(0), &best).reversed_axes(), units.thinned(MOST_UNITS));
     let scores = Scaling::of(values.view(), &shown, 1.0).apply(values.view(), &shown);
-    let rows = leaf_order(scores.view());
-    let table = Table::stored()
-        .with_text("sample", rows.iter().map(|&row| &units.names[shown[row]]))?
-        .with_text("class", rows.iter().map(|&row| &units.class_names[units.classes[shown[row]]]))?;
-    leaf_order(scores.t()).into_iter().try_fold(table, |table, column| {
-        table.with_numbers(ids[best[column]], rows.iter().map(|&row| scores[[row, column]]))
-    })
+    let (rows, columns) = (leaf_order(scores.view()), leaf_order(scores.t()));
+    SubjectMatrix {
+        subjects: rows.iter().map(|&row| units.names[shown[row]].clone()).collect(),
+        classes: rows.iter().map(|&row| units.class_names[units.classes[shown[row]]].clone()).collect(),
+        columns: columns.iter().map(|&column| ids[best[column]].clone()).collect(),
+        values: Array2::from_shape_fn(scores.dim(), |(row, column)| scores[[rows[row], columns[column]]]),
+    }
 }
 
 /// The rows as the leaves of their average-linkage tree, by Euclidean distance.

@@ -122,7 +122,7 @@ impl Units {
     /// A row for each of `columns`, with each unit's mean. A censored value counts as half the lower limit or as
     /// the upper one; without a known limit it stays infinite.
     pub fn values(&self, data: &Dataset, columns: &[usize]) -> Array2<f64> {
-        let is_transformed = data.results().contains_key("transform");
+        let is_transformed = !data.scale().is_linear();
         let mut values = Array2::zeros((columns.len(), self.rows.len()));
         for (mut out, &column) in values.rows_mut().into_iter().zip(columns) {
             let limit = |name: &str| data.features()[column].get(name).number().filter(|_| !is_transformed);

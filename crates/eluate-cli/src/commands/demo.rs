@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
+use eluate::Result;
 use eluate::io::OutputFolder;
+use eluate::pipeline::Engine;
 use eluate::pipeline::Request;
 use eluate::simulate::{DimsDesign, DimsStudy, GcmsDesign, GcmsStudy, LcmsDesign, LcmsStudy, NmrStudy};
-use eluate::pipeline::Engine;
-use eluate::{Result};
 
 use super::run::Processing;
 use crate::progress::Meter;

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use eluate::align::Merging;
 use eluate::io::OutputFolder;
-use eluate::pipeline::{self, Request};
 use eluate::pipeline::Engine;
+use eluate::pipeline::Request;
 use eluate::{Error, Result};
 
 use super::run::Processing;

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use eluate::io::{OutputFolder, Study};
-use eluate::pipeline::{self, Request, Shard};
 use eluate::pipeline::Engine;
+use eluate::pipeline::{self, Request, Shard};
 use eluate::{Error, Result, SampleType};
 
 use crate::progress::Meter;
@@ -137,8 +137,7 @@ impl Processing {
 pub(super) fn execute(arguments: Arguments, engine: &Engine) -> Result<()> {
     let request = arguments.study.request();
     if let Some(shard) = arguments.shard {
-        let is_last =
-            engine.run_shard(&arguments.processing.complete(request), shard, &Meter::default())?;
+        let is_last = engine.run_shard(&arguments.processing.complete(request), shard, &Meter::default())?;
         let state = if is_last { "Now that all shards are done" } else { "When every shard has run twice" };
         print(format!(
             "Shard {shard} has done what it can. {state}, gather them by running without --shard."

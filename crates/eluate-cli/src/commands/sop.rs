@@ -1,8 +1,8 @@
 //! `eluate sop`
 
-use eluate::pipeline::Sop;
+use eluate::Result;
 use eluate::pipeline::Engine;
-use eluate::{Result};
+use eluate::pipeline::Sop;
 
 use crate::terminal::print;
 
@@ -37,7 +37,8 @@ pub(super) fn execute(arguments: Arguments, engine: &Engine) -> Result<()> {
     match arguments.action {
         Action::List => {
             for name in Sop::names() {
-                let about = engine.load_sop(&name)
+                let about = engine
+                    .load_sop(&name)
                     .map_or_else(|error| format!("cannot be used: {error}"), |sop| sop.description().into());
                 print(format!("{name:18} {about}"));
             }

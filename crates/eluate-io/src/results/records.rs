@@ -4,8 +4,10 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use eluate_core::ndarray::{Array2, ArrayView2};
-use eluate_core::{AssayRole, Column, Dataset, Error, Exclusion, Facts, Feature, NaiveDateTime, Note, Platform, Result,
-    Sample, SampleType, StepRecord, Table, Value, Scale};
+use eluate_core::{
+    AssayRole, Column, Dataset, Error, Exclusion, Facts, Feature, NaiveDateTime, Note, Platform, Result,
+    Sample, SampleType, Scale, StepRecord, Table, Value,
+};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Value as Json, json};
 
@@ -171,7 +173,9 @@ fn scale_by_history(history: &[StepRecord], results: &BTreeMap<String, Json>) ->
             ("normalise", Some(method), ..) if method != "none" => scale.then(Scale::Normalised),
             ("transform", Some("sqrt"), ..) => scale.then(Scale::SquareRoot),
             ("transform", Some("log"), Some(base), _) => scale.then(Scale::Logarithm { base }),
-            ("transform", _, Some(base), Some(lambda)) => scale.then(Scale::GeneralisedLogarithm { base, lambda }),
+            ("transform", _, Some(base), Some(lambda)) => {
+                scale.then(Scale::GeneralisedLogarithm { base, lambda })
+            }
             _ => scale,
         }
     };

@@ -39,7 +39,9 @@ impl Step for Group {
         let mut settings = self.settings();
         let is_measured = (!self.window.is_set()).then(|| settings.follow_mass_accuracy(data)).transpose()?;
         let grouped = settings.run(data, context)?;
-        is_measured.into_iter().for_each(|is| data.note(window::chosen(grouped.window, "ions are grouped", is)));
+        is_measured
+            .into_iter()
+            .for_each(|is| data.note(window::chosen(grouped.window, "ions are grouped", is)));
         Ok(Outcome { window: grouped.window, method: settings.method(&grouped, data) })
     }
 
@@ -84,11 +86,13 @@ impl Step for Identify {
     }
 
     fn run(&self, data: &mut Dataset, context: &Context) -> Result<Option<Outcome>> {
-        let read = |path: &PathBuf| eluate_io::read_compounds(&super::open_list(context, path, "compound list")?);
+        let read =
+            |path: &PathBuf| eluate_io::read_compounds(&super::open_list(context, path, "compound list")?);
         let compounds = self.compounds.as_ref().map(read).transpose()?.unwrap_or_default();
         let mut library = Vec::new();
         for path in &self.libraries {
-            let (entries, note) = eluate_io::read_library_with_note(context.open(path, "spectral library")?.path())?;
+            let (entries, note) =
+                eluate_io::read_library_with_note(context.open(path, "spectral library")?.path())?;
             library.extend(entries);
             note.into_iter().for_each(|note| data.note(note));
         }
@@ -97,11 +101,14 @@ impl Step for Identify {
         }
         let mut settings = self.settings();
         // GC-MS spectra are matched without any mass window.
-        let is_estimated = !self.window.is_set() && (data.platform() != Platform::Gcms || !compounds.is_empty());
+        let is_estimated =
+            !self.window.is_set() && (data.platform() != Platform::Gcms || !compounds.is_empty());
         let is_measured = is_estimated.then(|| settings.follow_mass_accuracy(data, &compounds, &library));
         let lookup = Lookup::new(&compounds, &library, &settings);
         let found = lookup.run(data, context)?;
-        is_measured.into_iter().for_each(|is| data.note(window::chosen(found.window, "masses are matched", is)));
+        is_measured
+            .into_iter()
+            .for_each(|is| data.note(window::chosen(found.window, "masses are matched", is)));
         Ok(Some(Outcome { window: found.window, method: lookup.method(&found, data) }))
     }
 

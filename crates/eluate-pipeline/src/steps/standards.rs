@@ -57,7 +57,9 @@ impl Step for InRuns<'_> {
     fn run(&self, data: &mut Dataset, context: &Context) -> Result<()> {
         let Some(path) = &self.settings.targets else { return Ok(()) };
         let Some(job) = self.job.filter(|job| job.listing.has_runs()) else {
-            return Err(Error::lacking("standards are looked for in the raw runs").fix("give the runs as the input"));
+            return Err(
+                Error::lacking("standards are looked for in the raw runs").fix("give the runs as the input")
+            );
         };
         let targets = eluate_io::read_targets(&super::open_list(context, path, "target list")?)?;
         let runs = RawRuns::of(job)?;
@@ -75,7 +77,8 @@ impl Step for InRuns<'_> {
     }
 
     fn method(&self, _: &(), _: &Dataset) -> String {
-        self.settings.targets
+        self.settings
+            .targets
             .as_ref()
             .map(|_| "Spiked standards were followed through the runs.".into())
             .unwrap_or_default()

@@ -39,7 +39,11 @@ impl Outcome {
 
 /// Says which window was chosen for the user. `done` is what the step did within it.
 pub(super) fn chosen(window: MzTolerance, done: &str, is_measured: bool) -> Note {
-    let why = if is_measured { "by the mass accuracy that the study shows" } else { "as the study shows no better" };
+    let why = if is_measured {
+        "by the mass accuracy that the study shows"
+    } else {
+        "as the study shows no better"
+    };
     Note::info(format!("{done} within {window}, {why}"))
 }
 

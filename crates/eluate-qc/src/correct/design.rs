@@ -159,7 +159,7 @@ fn offer_study(data: &Dataset, error: Error) -> Error {
     )
 }
 
-fn check_numbers(settings: &Correction) -> Result<()> {
+pub(super) fn check_numbers(settings: &Correction) -> Result<()> {
     let Correction { method, window, span, first_qcs, .. } = *settings;
     let (cause, fix) = if method == CorrectionMethod::SavitzkyGolay && (window < 5 || window % 2 == 0) {
         (format!("the window is {window} QCs"), "use an odd number from 5")

@@ -63,6 +63,9 @@ pub enum ZeroTrend {
 }
 
 /// Removes drift along the run and differences between batches, as the QCs show them.
+///
+/// It stores the layers `uncorrected` and `trend`, the metrics `rsd_uncorrected`, `rsd_held_out` and
+/// `correction_failed`, and the result `correction`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]

@@ -104,23 +104,23 @@ pub fn filter_blank(data: &mut Dataset, filter: &BlankFilter) -> Result<()> {
 
 impl BlankFilter {
     pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
-    self.check(data)?;
-    refuse_transformed(data)?;
-    let (bounds, blanks) = (Bounds::new(self.min, self.max)?, self.blanks.rows(data)?);
-    let groups = groups(data, &self.samples.rows(data)?, &self.by)?;
-    let both = per_feature(data, |column| {
-        let level = self.level.of(column, &blanks, self.robust);
-        let ratio = |(_, rows): &(String, Vec<usize>)| {
-            // A value above the upper limit stays in: it is above any blank that could be measured.
-            let seen: Vec<f64> =
-                rows.iter().map(|&row| column[row]).filter(|&value| value > f64::NEG_INFINITY).collect();
-            if level <= 0.0 { f64::INFINITY } else { mean(&seen) / level }
-        };
-        (level, bounds.best(groups.iter().map(ratio), f64::max))
-    });
-    let (levels, ratios): (Vec<f64>, Vec<f64>) = both.into_iter().unzip();
-    store(data, &self.features.features(data)?, "blank_level", &levels);
-    bounds.judge(data, &self.features, "blank_ratio", &ratios)
+        self.check(data)?;
+        refuse_transformed(data)?;
+        let (bounds, blanks) = (Bounds::new(self.min, self.max)?, self.blanks.rows(data)?);
+        let groups = groups(data, &self.samples.rows(data)?, &self.by)?;
+        let both = per_feature(data, |column| {
+            let level = self.level.of(column, &blanks, self.robust);
+            let ratio = |(_, rows): &(String, Vec<usize>)| {
+                // A value above the upper limit stays in: it is above any blank that could be measured.
+                let seen: Vec<f64> =
+                    rows.iter().map(|&row| column[row]).filter(|&value| value > f64::NEG_INFINITY).collect();
+                if level <= 0.0 { f64::INFINITY } else { mean(&seen) / level }
+            };
+            (level, bounds.best(groups.iter().map(ratio), f64::max))
+        });
+        let (levels, ratios): (Vec<f64>, Vec<f64>) = both.into_iter().unzip();
+        store(data, &self.features.features(data)?, "blank_level", &levels);
+        bounds.judge(data, &self.features, "blank_ratio", &ratios)
     }
 }
 
@@ -166,18 +166,18 @@ pub fn subtract_blank(data: &mut Dataset, settings: &BlankSubtraction) -> Result
 
 impl BlankSubtraction {
     pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
-    self.check(data)?;
-    refuse_transformed(data)?;
-    let blanks = self.blanks.rows(data)?;
-    let levels = per_feature(data, |column| self.level.of(column, &blanks, self.robust));
-    for row in self.samples.rows(data)? {
-        for (value, level) in data.values_mut().row_mut(row).iter_mut().zip(&levels) {
-            if value.is_finite() {
-                *value = if *value < self.factor * level { 0.0 } else { *value - level };
+        self.check(data)?;
+        refuse_transformed(data)?;
+        let blanks = self.blanks.rows(data)?;
+        let levels = per_feature(data, |column| self.level.of(column, &blanks, self.robust));
+        for row in self.samples.rows(data)? {
+            for (value, level) in data.values_mut().row_mut(row).iter_mut().zip(&levels) {
+                if value.is_finite() {
+                    *value = if *value < self.factor * level { 0.0 } else { *value - level };
+                }
             }
         }
-    }
-    data.set_feature_metric("blank_level", levels);
-    Ok(())
+        data.set_feature_metric("blank_level", levels);
+        Ok(())
     }
 }

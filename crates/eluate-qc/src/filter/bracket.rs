@@ -72,24 +72,24 @@ pub fn filter_qc_bracket(data: &mut Dataset, filter: &QcBracketFilter) -> Result
 
 impl QcBracketFilter {
     pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
-    let mut excluded = Vec::new();
-    for batch in layout(data, &self.reference, &self.samples)? {
-        let order = |row: &usize| data.samples()[*row].run_order;
-        let (rows, reason) = match (batch.references.first(), batch.references.last()) {
-            (Some(first), Some(last)) if batch.references.len() >= self.min_qcs => {
-                let is_outside = |row: &usize| order(row) < order(first) || order(row) > order(last);
-                (batch.samples.into_iter().filter(is_outside).collect(), "not between two QCs".to_owned())
-            }
-            _ => (batch.all, format!("fewer than {} QCs in its batch", self.min_qcs.max(1))),
-        };
-        rows.iter().for_each(|&row| data.samples_mut()[row].exclude("qc_bracket", &*reason));
-        excluded.extend(rows);
-    }
-    if !excluded.is_empty() {
-        let list = Note::list(&names(data, &excluded));
-        data.note(Note::warning(format!("excluded for lack of QCs around them: {list}")));
-    }
-    Ok(())
+        let mut excluded = Vec::new();
+        for batch in layout(data, &self.reference, &self.samples)? {
+            let order = |row: &usize| data.samples()[*row].run_order;
+            let (rows, reason) = match (batch.references.first(), batch.references.last()) {
+                (Some(first), Some(last)) if batch.references.len() >= self.min_qcs => {
+                    let is_outside = |row: &usize| order(row) < order(first) || order(row) > order(last);
+                    (batch.samples.into_iter().filter(is_outside).collect(), "not between two QCs".to_owned())
+                }
+                _ => (batch.all, format!("fewer than {} QCs in its batch", self.min_qcs.max(1))),
+            };
+            rows.iter().for_each(|&row| data.samples_mut()[row].exclude("qc_bracket", &*reason));
+            excluded.extend(rows);
+        }
+        if !excluded.is_empty() {
+            let list = Note::list(&names(data, &excluded));
+            data.note(Note::warning(format!("excluded for lack of QCs around them: {list}")));
+        }
+        Ok(())
     }
 }
 
@@ -148,21 +148,21 @@ pub fn filter_qc_prevalence(data: &mut Dataset, filter: &QcPrevalenceFilter) -> 
 
 impl QcPrevalenceFilter {
     pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
-    self.check(data)?;
-    let batches = layout(data, &self.reference, &self.samples)?;
-    let order = |row: usize| data.samples()[row].run_order;
-    let shares = per_feature(data, |column| {
-        let share = |batch: &Batch| {
-            let (first, last) = (order(*batch.samples.first()?), order(*batch.samples.last()?));
-            let detected = || batch.references.iter().filter(|&&row| column[row] > self.threshold);
-            let before = detected().filter(|&&row| order(row) < first).count();
-            let after = detected().filter(|&&row| order(row) > last).count();
-            let count = detected().count() + if self.count_outer_twice { before + after } else { 0 };
-            let is_enough = before > 0 && after > 0 && count >= self.min_qcs;
-            Some(if is_enough { count as f64 / batch.references.len() as f64 } else { 0.0 })
-        };
-        batches.iter().filter_map(share).fold(f64::NAN, f64::min)
-    });
-    Bounds::of_fraction(self.min, self.max)?.judge(data, &self.features, "qc_prevalence", &shares)
+        self.check(data)?;
+        let batches = layout(data, &self.reference, &self.samples)?;
+        let order = |row: usize| data.samples()[row].run_order;
+        let shares = per_feature(data, |column| {
+            let share = |batch: &Batch| {
+                let (first, last) = (order(*batch.samples.first()?), order(*batch.samples.last()?));
+                let detected = || batch.references.iter().filter(|&&row| column[row] > self.threshold);
+                let before = detected().filter(|&&row| order(row) < first).count();
+                let after = detected().filter(|&&row| order(row) > last).count();
+                let count = detected().count() + if self.count_outer_twice { before + after } else { 0 };
+                let is_enough = before > 0 && after > 0 && count >= self.min_qcs;
+                Some(if is_enough { count as f64 / batch.references.len() as f64 } else { 0.0 })
+            };
+            batches.iter().filter_map(share).fold(f64::NAN, f64::min)
+        });
+        Bounds::of_fraction(self.min, self.max)?.judge(data, &self.features, "qc_prevalence", &shares)
     }
 }

@@ -68,15 +68,15 @@ pub struct ExcludeSamples(pub ByHand);
 
 impl ExcludeSamples {
     pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
-    let names = data.samples().iter().map(|sample| &*sample.name);
-    let (verdicts, note) = self.0.verdicts("sample", names, |selection| selection.rows(data))?;
-    for (row, reason) in verdicts {
-        if data.samples()[row].is_included() {
-            data.samples_mut()[row].exclude("exclude_samples", reason);
+        let names = data.samples().iter().map(|sample| &*sample.name);
+        let (verdicts, note) = self.0.verdicts("sample", names, |selection| selection.rows(data))?;
+        for (row, reason) in verdicts {
+            if data.samples()[row].is_included() {
+                data.samples_mut()[row].exclude("exclude_samples", reason);
+            }
         }
-    }
-    note.into_iter().for_each(|note| data.note(note));
-    Ok(())
+        note.into_iter().for_each(|note| data.note(note));
+        Ok(())
     }
 }
 
@@ -91,13 +91,13 @@ pub struct ExcludeFeatures(pub ByHand);
 
 impl ExcludeFeatures {
     pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
-    let ids = data.features().iter().map(|feature| &*feature.id);
-    let (verdicts, note) = self.0.verdicts("feature", ids, |selection| selection.features(data))?;
-    verdicts
-        .into_iter()
-        .for_each(|(column, why)| data.features_mut()[column].exclude("exclude_features", why));
-    note.into_iter().for_each(|note| data.note(note));
-    Ok(())
+        let ids = data.features().iter().map(|feature| &*feature.id);
+        let (verdicts, note) = self.0.verdicts("feature", ids, |selection| selection.features(data))?;
+        verdicts
+            .into_iter()
+            .for_each(|(column, why)| data.features_mut()[column].exclude("exclude_features", why));
+        note.into_iter().for_each(|note| data.note(note));
+        Ok(())
     }
 }
 
@@ -130,22 +130,25 @@ pub fn filter_range(data: &mut Dataset, filter: &RangeFilter) -> Result<()> {
 
 impl RangeFilter {
     pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
-    self.check(data)?;
-    let mut ranges = vec![("rt", self.rt_min, self.rt_max), ("mz", self.mz_min, self.mz_max)];
-    ranges.retain(|(_, min, max)| min.or(*max).is_some());
-    if let Some((name, ..)) = ranges.iter().find(|r| data.features().iter().all(|f| f.get(r.0).is_missing()))
-    {
-        return Err(Error::lacking(format!("no feature has a value in the column `{name}`"))
-            .fix("give a feature table with that column"));
-    }
-    for (name, min, max) in ranges {
-        let bounds = Bounds::new(min, max)?;
-        for feature in data.features_mut() {
-            if let Some(reason) = feature.get(name).number().and_then(|value| bounds.objection(name, value)) {
-                feature.exclude(name, reason);
+        self.check(data)?;
+        let mut ranges = vec![("rt", self.rt_min, self.rt_max), ("mz", self.mz_min, self.mz_max)];
+        ranges.retain(|(_, min, max)| min.or(*max).is_some());
+        if let Some((name, ..)) =
+            ranges.iter().find(|r| data.features().iter().all(|f| f.get(r.0).is_missing()))
+        {
+            return Err(Error::lacking(format!("no feature has a value in the column `{name}`"))
+                .fix("give a feature table with that column"));
+        }
+        for (name, min, max) in ranges {
+            let bounds = Bounds::new(min, max)?;
+            for feature in data.features_mut() {
+                if let Some(reason) =
+                    feature.get(name).number().and_then(|value| bounds.objection(name, value))
+                {
+                    feature.exclude(name, reason);
+                }
             }
         }
-    }
-    Ok(())
+        Ok(())
     }
 }

@@ -105,25 +105,25 @@ pub fn filter_dilution(data: &mut Dataset, filter: &DilutionFilter) -> Result<()
 
 impl DilutionFilter {
     pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
-    self.check(data)?;
-    let ((rows, dilutions), each) = (series(data, &self.samples)?, self.each_series(data)?);
-    let coefficient = if self.method == Coefficient::Pearson { pearson } else { spearman };
-    let by_series: Vec<Vec<f64>> = per_feature(data, |column| {
-        let correlate = |(_, rows): &(String, Vec<usize>)| {
-            let (x, y) = points(column, rows, &dilutions);
-            Some(coefficient(&x, &y)).filter(|r| x.len() >= LEAST && !r.is_nan()).unwrap_or(0.0)
-        };
-        each.iter().map(correlate).collect()
-    });
-    let mut table = Table::stored().with_text("feature", data.features().iter().map(|f| &*f.id))?;
-    for (place, (name, _)) in each.iter().enumerate() {
-        let name = format!("series {name}");
-        table = table.with_numbers(name.trim_end(), by_series.iter().map(|all| all[place]))?;
-    }
-    data.set_table("dilution_series", table);
-    data.set_table("dilution_saturation", saturation(data, &rows, &dilutions)?);
-    let means: Vec<f64> = by_series.iter().map(|all| mean(all)).collect();
-    Bounds::of_fraction(self.min, self.max)?.judge(data, &self.features, "dilution_correlation", &means)
+        self.check(data)?;
+        let ((rows, dilutions), each) = (series(data, &self.samples)?, self.each_series(data)?);
+        let coefficient = if self.method == Coefficient::Pearson { pearson } else { spearman };
+        let by_series: Vec<Vec<f64>> = per_feature(data, |column| {
+            let correlate = |(_, rows): &(String, Vec<usize>)| {
+                let (x, y) = points(column, rows, &dilutions);
+                Some(coefficient(&x, &y)).filter(|r| x.len() >= LEAST && !r.is_nan()).unwrap_or(0.0)
+            };
+            each.iter().map(correlate).collect()
+        });
+        let mut table = Table::stored().with_text("feature", data.features().iter().map(|f| &*f.id))?;
+        for (place, (name, _)) in each.iter().enumerate() {
+            let name = format!("series {name}");
+            table = table.with_numbers(name.trim_end(), by_series.iter().map(|all| all[place]))?;
+        }
+        data.set_table("dilution_series", table);
+        data.set_table("dilution_saturation", saturation(data, &rows, &dilutions)?);
+        let means: Vec<f64> = by_series.iter().map(|all| mean(all)).collect();
+        Bounds::of_fraction(self.min, self.max)?.judge(data, &self.features, "dilution_correlation", &means)
     }
 }
 
@@ -187,26 +187,27 @@ pub fn filter_linearity(data: &mut Dataset, filter: &LinearityFilter) -> Result<
 
 impl LinearityFilter {
     pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
-    self.check(data)?;
-    let (rows, dilutions) = series(data, &self.samples)?;
-    let both = per_feature(data, |column| {
-        let (x, y) = points(column, &rows, &dilutions);
-        let (r, line) = (if x.len() < LEAST { 0.0 } else { pearson(&x, &y).max(0.0) }, Line::fit(&x, &y));
-        let moment =
-            |power| mean(&x.iter().zip(&y).map(|(&x, y)| (y - line.at(x)).powi(power)).collect::<Vec<_>>());
-        let (skew_squared, excess) =
-            (moment(3).powi(2) / moment(2).powi(3), moment(4) / moment(2).powi(2) - 3.0);
-        let jarque_bera = x.len() as f64 / 6.0 * (skew_squared + excess * excess / 4.0);
-        // The residuals of an exact line are rounding, and their shape means nothing.
-        (r * r, if r > 1.0 - 1e-12 || jarque_bera.is_nan() { 1.0 } else { (-jarque_bera / 2.0).exp() })
-    });
-    let (fits, normality): (Vec<f64>, Vec<f64>) = both.into_iter().unzip();
-    let scope = self.features.features(data)?;
-    let tests = [
-        ("dilution_r2", Bounds::of_fraction(self.min, self.max)?, fits),
-        ("dilution_normality", Bounds::of_fraction(Some(self.min_normality), None)?, normality),
-    ];
-    tests.iter().for_each(|(metric, bounds, values)| bounds.judge_columns(data, &scope, metric, values));
-    Ok(())
+        self.check(data)?;
+        let (rows, dilutions) = series(data, &self.samples)?;
+        let both = per_feature(data, |column| {
+            let (x, y) = points(column, &rows, &dilutions);
+            let (r, line) = (if x.len() < LEAST { 0.0 } else { pearson(&x, &y).max(0.0) }, Line::fit(&x, &y));
+            let moment = |power| {
+                mean(&x.iter().zip(&y).map(|(&x, y)| (y - line.at(x)).powi(power)).collect::<Vec<_>>())
+            };
+            let (skew_squared, excess) =
+                (moment(3).powi(2) / moment(2).powi(3), moment(4) / moment(2).powi(2) - 3.0);
+            let jarque_bera = x.len() as f64 / 6.0 * (skew_squared + excess * excess / 4.0);
+            // The residuals of an exact line are rounding, and their shape means nothing.
+            (r * r, if r > 1.0 - 1e-12 || jarque_bera.is_nan() { 1.0 } else { (-jarque_bera / 2.0).exp() })
+        });
+        let (fits, normality): (Vec<f64>, Vec<f64>) = both.into_iter().unzip();
+        let scope = self.features.features(data)?;
+        let tests = [
+            ("dilution_r2", Bounds::of_fraction(self.min, self.max)?, fits),
+            ("dilution_normality", Bounds::of_fraction(Some(self.min_normality), None)?, normality),
+        ];
+        tests.iter().for_each(|(metric, bounds, values)| bounds.judge_columns(data, &scope, metric, values));
+        Ok(())
     }
 }

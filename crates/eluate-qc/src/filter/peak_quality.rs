@@ -36,17 +36,16 @@ pub fn filter_peak_quality(data: &mut Dataset, filter: &PeakQualityFilter) -> Re
 
 impl PeakQualityFilter {
     pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
-    self.check(data)?;
-    if data.features().iter().all(|feature| feature.get(METRIC).number().is_none()) {
-        return Err(
-            Error::lacking("the features have no peak_quality").fix("extract them from the raw LC-MS runs")
-        );
-    }
-    for feature in data.features_mut() {
-        if feature.get(METRIC).number().is_some_and(|quality| quality < self.min) {
-            feature.exclude(METRIC, format!("no clear peak: {METRIC} below {}", self.min));
+        self.check(data)?;
+        if data.features().iter().all(|feature| feature.get(METRIC).number().is_none()) {
+            return Err(Error::lacking("the features have no peak_quality")
+                .fix("extract them from the raw LC-MS runs"));
         }
-    }
-    Ok(())
+        for feature in data.features_mut() {
+            if feature.get(METRIC).number().is_some_and(|quality| quality < self.min) {
+                feature.exclude(METRIC, format!("no clear peak: {METRIC} below {}", self.min));
+            }
+        }
+        Ok(())
     }
 }

@@ -70,15 +70,15 @@ pub fn filter_prevalence(data: &mut Dataset, filter: &PrevalenceFilter) -> Resul
 
 impl PrevalenceFilter {
     pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
-    self.check(data)?;
-    let bounds = Bounds::of_fraction(self.min, self.max)?;
-    let rates: Vec<Vec<f64>> = groups(data, &self.samples.rows(data)?, &self.by)?
-        .iter()
-        .map(|(_, rows)| detection_rates(data, rows, self.threshold, self.count_filled))
-        .collect();
-    let best = |column: usize| bounds.best(rates.iter().map(|group| group[column]), f64::max);
-    let shares: Vec<f64> = (0..data.features().len()).map(best).collect();
-    bounds.judge(data, &self.features, "prevalence", &shares)
+        self.check(data)?;
+        let bounds = Bounds::of_fraction(self.min, self.max)?;
+        let rates: Vec<Vec<f64>> = groups(data, &self.samples.rows(data)?, &self.by)?
+            .iter()
+            .map(|(_, rows)| detection_rates(data, rows, self.threshold, self.count_filled))
+            .collect();
+        let best = |column: usize| bounds.best(rates.iter().map(|group| group[column]), f64::max);
+        let shares: Vec<f64> = (0..data.features().len()).map(best).collect();
+        bounds.judge(data, &self.features, "prevalence", &shares)
     }
 }
 
@@ -119,27 +119,30 @@ pub fn filter_missing(data: &mut Dataset, filter: &MissingFilter) -> Result<()> 
 
 impl MissingFilter {
     pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
-    self.check(data)?;
-    let (bounds, columns) = (Bounds::of_fraction(self.min, self.max)?, data.kept_columns());
-    let is_missing = |value: f64| {
-        value.is_nan() || (self.zeros_are_missing && (value == 0.0 || value == f64::NEG_INFINITY))
-    };
-    let mut excluded = Vec::new();
-    for row in self.samples.rows(data)? {
-        let values = data.values();
-        let missing = columns.iter().filter(|&&column| is_missing(values[[row, column]])).count();
-        let (share, sample) = (missing as f64 / columns.len().max(1) as f64, &mut data.samples_mut()[row]);
-        sample.metrics.set("missing_share", share);
-        if let Some(reason) = bounds.objection("missing_share", share) {
-            sample.exclude("missing_share", reason);
-            excluded.push(row);
+        self.check(data)?;
+        let (bounds, columns) = (Bounds::of_fraction(self.min, self.max)?, data.kept_columns());
+        let is_missing = |value: f64| {
+            value.is_nan() || (self.zeros_are_missing && (value == 0.0 || value == f64::NEG_INFINITY))
+        };
+        let mut excluded = Vec::new();
+        for row in self.samples.rows(data)? {
+            let values = data.values();
+            let missing = columns.iter().filter(|&&column| is_missing(values[[row, column]])).count();
+            let (share, sample) =
+                (missing as f64 / columns.len().max(1) as f64, &mut data.samples_mut()[row]);
+            sample.metrics.set("missing_share", share);
+            if let Some(reason) = bounds.objection("missing_share", share) {
+                sample.exclude("missing_share", reason);
+                excluded.push(row);
+            }
         }
-    }
-    if !excluded.is_empty() {
-        let text =
-            format!("excluded for their share of missing values: {}", Note::list(&names(data, &excluded)));
-        data.note(Note::warning(text).advise("check whether these injections failed"));
-    }
-    Ok(())
+        if !excluded.is_empty() {
+            let text = format!(
+                "excluded for their share of missing values: {}",
+                Note::list(&names(data, &excluded))
+            );
+            data.note(Note::warning(text).advise("check whether these injections failed"));
+        }
+        Ok(())
     }
 }

@@ -72,17 +72,16 @@ pub fn filter_rsd(data: &mut Dataset, filter: &RsdFilter) -> Result<()> {
 
 impl RsdFilter {
     pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
-    self.check(data)?;
-    refuse_transformed(data)?;
-    let bounds = Bounds::new(self.min, self.max)?;
-    let groups = groups(data, &self.samples.rows(data)?, &self.by)?;
-    let rsds = per_feature(data, |column| {
-        let rsd =
-            |rows| chosen_rsd(&measured(column, rows), self.robust, self.ddof, self.zero_over_zero);
-        let rsds: Vec<f64> = groups.iter().map(|(_, rows)| rsd(rows)).collect();
-        bounds.best(rsds.into_iter(), f64::min)
-    });
-    bounds.judge(data, &self.features, &self.metric, &rsds)
+        self.check(data)?;
+        refuse_transformed(data)?;
+        let bounds = Bounds::new(self.min, self.max)?;
+        let groups = groups(data, &self.samples.rows(data)?, &self.by)?;
+        let rsds = per_feature(data, |column| {
+            let rsd = |rows| chosen_rsd(&measured(column, rows), self.robust, self.ddof, self.zero_over_zero);
+            let rsds: Vec<f64> = groups.iter().map(|(_, rows)| rsd(rows)).collect();
+            bounds.best(rsds.into_iter(), f64::min)
+        });
+        bounds.judge(data, &self.features, &self.metric, &rsds)
     }
 }
 
@@ -140,18 +139,17 @@ pub fn filter_variance_ratio(data: &mut Dataset, filter: &VarianceRatioFilter) -
 
 impl VarianceRatioFilter {
     pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
-    self.check(data)?;
-    refuse_transformed(data)?;
-    let (reference, study) = (self.reference.rows(data)?, self.samples.rows(data)?);
-    let both = per_feature(data, |column| {
-        let rsd =
-            |rows| chosen_rsd(&measured(column, rows), self.robust, self.ddof, self.zero_over_zero);
-        let (technical, total) = (rsd(&reference), rsd(&study));
-        (total, if technical == 0.0 && total == 0.0 { f64::INFINITY } else { total / technical })
-    });
-    let (rsds, ratios): (Vec<f64>, Vec<f64>) = both.into_iter().unzip();
-    store(data, &self.features.features(data)?, "rsd_study", &rsds);
-    Bounds::new(self.min, self.max)?.judge(data, &self.features, "variance_ratio", &ratios)
+        self.check(data)?;
+        refuse_transformed(data)?;
+        let (reference, study) = (self.reference.rows(data)?, self.samples.rows(data)?);
+        let both = per_feature(data, |column| {
+            let rsd = |rows| chosen_rsd(&measured(column, rows), self.robust, self.ddof, self.zero_over_zero);
+            let (technical, total) = (rsd(&reference), rsd(&study));
+            (total, if technical == 0.0 && total == 0.0 { f64::INFINITY } else { total / technical })
+        });
+        let (rsds, ratios): (Vec<f64>, Vec<f64>) = both.into_iter().unzip();
+        store(data, &self.features.features(data)?, "rsd_study", &rsds);
+        Bounds::new(self.min, self.max)?.judge(data, &self.features, "variance_ratio", &ratios)
     }
 }
 
@@ -202,11 +200,11 @@ pub fn filter_d_ratio(data: &mut Dataset, filter: &DRatioFilter) -> Result<()> {
 
 impl DRatioFilter {
     pub(crate) fn run_on(&self, data: &mut Dataset) -> Result<()> {
-    self.check(data)?;
-    let (reference, study) = (self.reference.rows(data)?, self.samples.rows(data)?);
-    let ratios = per_feature(data, |column| {
-        d_ratio(&measured(column, &reference), &measured(column, &study), self.robust)
-    });
-    Bounds::new(self.min, self.max)?.judge(data, &self.features, "d_ratio", &ratios)
+        self.check(data)?;
+        let (reference, study) = (self.reference.rows(data)?, self.samples.rows(data)?);
+        let ratios = per_feature(data, |column| {
+            d_ratio(&measured(column, &reference), &measured(column, &study), self.robust)
+        });
+        Bounds::new(self.min, self.max)?.judge(data, &self.features, "d_ratio", &ratios)
     }
 }

@@ -69,8 +69,9 @@ pub fn peak_quality(step: &qc::PeakQualityFilter) -> String {
 }
 
 pub fn blank(step: &qc::BlankFilter) -> String {
-    let unit =
-        |bounds| format!("{bounds} times the {} of {}", level(step.level, step.robust), step.blanks.in_words());
+    let unit = |bounds| {
+        format!("{bounds} times the {} of {}", level(step.level, step.robust), step.blanks.in_words())
+    };
     kept(&format!("mean in {}", step.samples.in_words()), within(step.min, step.max, "").map(unit), &step.by)
 }
 
