@@ -181,6 +181,18 @@ fn a_rows_adduct_and_candidate_agree() {
 }
 
 #[test]
+fn a_list_that_names_much_by_chance_removes_no_adduct() {
+    let desk = Desk::new();
+    // The sodium adduct has the mass of a listed [M+H]+, and so have two of its ten decoys.
+    let rows = [0.0, 7.0, 9.0].map(|shift| format!("c{shift},{},[M+H]+\n", 227.0791 + shift));
+    desk.write("list.csv", format!("name,mz,adduct\n{}", rows.concat()));
+    let ions = [ion("H", 205.097_15, 100.0, 1000.0), ion("Na", 227.0791, 100.0, 300.0)];
+    let features = named(&desk, &ions, &["identify.compounds=list.csv"]);
+    assert_eq!(features.cell("Na", "adduct"), "[M+Na]+");
+    assert!(desk.csv("out/candidates.csv").rows.is_empty());
+}
+
+#[test]
 fn formulas_are_taken_as_databases_write_them() {
     let listed = [
         ("C5H14NO+", 104.106_99, "[M]+"),

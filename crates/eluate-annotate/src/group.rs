@@ -163,6 +163,13 @@ impl Step for Grouping {
     }
 }
 
+/// The share of false adducts that grouping estimated; 0 if it gave none.
+pub(crate) fn false_adducts(data: &Dataset) -> f64 {
+    let kinds = data.results().get("grouping").and_then(|result| result["labels"].as_array());
+    let adducts = kinds.into_iter().flatten().find(|kind| kind["kind"] == crate::trial::ADDUCTS);
+    adducts.and_then(|kind| kind["false_share"].as_f64()).unwrap_or_default()
+}
+
 fn describe(
     data: &mut Dataset,
     ions: &Ions,

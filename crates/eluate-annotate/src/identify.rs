@@ -203,11 +203,12 @@ fn look_up(data: &mut Dataset, &Lookup { settings, compounds, library }: &Lookup
     let (listed, spectra) = (Catalogue::of_list(compounds), Library::of(library, data.platform()));
     let (by_mass, mut tallies) = by_mass::search(search, data.features(), &listed);
     let mut by_spectrum = by_spectrum::search(search, data.features(), &spectra);
+    let false_by_mass = by_mass::false_by_mass_alone(&tallies);
     tallies.append(&mut by_spectrum.tallies);
     let both = by_spectrum.found.into_iter().zip(by_mass);
     let mut found: Vec<_> =
         both.map(|(spectral, listed)| ranked(spectral.into_iter().chain(listed).collect())).collect();
-    agreement::reconcile(data, &mut found);
+    agreement::reconcile(data, &mut found, false_by_mass);
     found.iter_mut().for_each(|own| own.truncate(settings.max_candidates));
     store(data, &found)?;
 
@@ -227,6 +228,7 @@ fn look_up(data: &mut Dataset, &Lookup { settings, compounds, library }: &Lookup
     });
     data.set_result("identification", result);
     check_list(data, compounds);
+    check_repeats(data, &found);
     if !library.is_empty() {
         check_library(data, library.len(), spectra.usable());
     }
@@ -241,6 +243,21 @@ fn ranked(mut found: Vec<Candidate>) -> Vec<Candidate> {
     let mut seen = std::collections::HashSet::new();
     found.retain(|candidate| seen.insert((&candidate.reference.name, candidate.similarity.is_some())));
     found
+}
+
+/// A compound elutes once from a GC column, so a repeated name shows false ones that decoys cannot.
+fn check_repeats(data: &mut Dataset, found: &[Vec<Candidate>]) {
+    let kept = found.iter().zip(data.features()).filter(|(_, feature)| feature.is_included());
+    let named: Vec<&Reference> = kept.filter_map(|(own, _)| Some(own.first()?.reference)).collect();
+    let entries =
+        named.iter().map(|&entry| std::ptr::from_ref(entry)).collect::<std::collections::HashSet<_>>().len();
+    if data.platform() == Platform::Gcms && entries < named.len() {
+        let (repeats, named) = (named.len() - entries, named.len());
+        let text = format!(
+            "at least {repeats} of the {named} best candidates are wrong, whatever their q-values: another peak has the same library entry"
+        );
+        data.note(Note::warning(text).advise("use retention indices, and look at the other candidates"));
+    }
 }
 
 fn check_list(data: &mut Dataset, compounds: &[Reference]) {

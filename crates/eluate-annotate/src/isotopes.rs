@@ -159,7 +159,7 @@ impl Growth<'_> {
                 self.add_carbon(blend);
             }
         }
-        let shown = halogens.filter(|_| self.is_resolved).map(|halogens| halogens.formula.to_string());
+        let shown = halogens.clone().filter(|_| self.is_resolved);
         // If so low a 13C peak was seen, a halogen's would have been.
         let lacks_halogen = carbon.is_some_and(|carbon| self.share(carbon.ion, head) < HALOGEN_SHARE);
         Some(Envelope {
@@ -169,7 +169,7 @@ impl Growth<'_> {
             } else {
                 lacks_halogen.then_some(false)
             },
-            elements: shown.or_else(|| self.rare_elements()),
+            elements: shown.or_else(|| self.rare_elements(carbon)),
             members: self.members,
         })
     }
@@ -215,8 +215,8 @@ impl Growth<'_> {
         self.kinds.contains(&Kind::Carbon).then(|| self.add(parent, ion, 1, Kind::Carbon))
     }
 
-    /// Adds the longest ladder of steps of two masses whose heights chlorine and bromine explain.
-    fn add_halogens(&mut self) -> Option<&'static Halogens> {
+    /// Adds the longest ladder of steps of two masses whose heights chlorine and bromine explain, and names them.
+    fn add_halogens(&mut self) -> Option<String> {
         let (head, before) = (self.members[0], self.members.len());
         let (mut rung, mut heights) = (head, vec![1.0]);
         while let Some(ion) = self.find(rung, HALOGEN_SHIFTS, f64::INFINITY) {
@@ -228,7 +228,7 @@ impl Growth<'_> {
         let longest =
             (2..=heights.len()).rev().find_map(explained).filter(|_| self.is_halogen_spaced(before));
         self.members.truncate(before + longest.map_or(0, |longest| longest.0 - 1));
-        longest.map(|longest| longest.1)
+        longest.map(|(length, halogens)| halogens.shown_by(&heights[..length]))
     }
 
     /// In a large molecule two 13C are as high as one chlorine, and only their mass tells them apart.
@@ -252,11 +252,18 @@ impl Growth<'_> {
     }
 
     /// The elements that an M+2 peak can be of, for each that lies clear of two 13C and of 18O.
-    fn rare_elements(&self) -> Option<String> {
+    fn rare_elements(&self, carbon: Option<Member>) -> Option<String> {
         let head = self.members[0];
         let window = f64::from(self.charge) * self.ions.tolerance.at(self.ions.all[head.ion].mz);
         let elements = |member: &Member| {
-            let fitting = || RARE.iter().filter(|rare| (self.shift_of(*member) - rare.shift).abs() <= window);
+            // If two 13C are not resolved from it, they raise its mass by their share of it.
+            let blended = carbon.map_or(0.0, |carbon| self.share(carbon.ion, head).powi(2) / 2.0)
+                / self.share(member.ion, head);
+            let is_apart = self.members.iter().any(|other| other.carbons_13 == 2 && other.neutrons == 2);
+            let raised =
+                if is_apart { 0.0 } else { blended.min(1.0) * (BLENDED_SHIFTS.1 - BLENDED_SHIFTS.0) };
+            let possible = self.shift_of(*member) - raised - window..=self.shift_of(*member) + window;
+            let fitting = || RARE.iter().filter(|rare| possible.contains(&rare.shift));
             let names: Vec<&str> = fitting().map(|rare| rare.shows).collect::<Option<_>>()?;
             (!names.is_empty() && self.share(member.ion, head) >= ELEMENT_SHARE).then(|| names.join(" or "))
         };

@@ -8,6 +8,9 @@ use crate::decoys::{SHIFTS, Tally};
 use crate::ions::Ions;
 use crate::isotopes::{Envelope, Kind, envelopes};
 
+/// The kind of label that all adducts are together.
+pub(crate) const ADDUCTS: &str = "adducts";
+
 pub(crate) struct Trial<'a> {
     ions: Ions<'a>,
     most_false: f64,
@@ -60,7 +63,7 @@ impl<'a> Trial<'a> {
                     kept.filter(|ion| only.is_none_or(|only| only == ion.1)).count()
                 })
             };
-            let all = tally("adducts", None);
+            let all = tally(ADDUCTS, None);
             // The main ion is named only by the others, and stands or falls with them.
             let others = Adduct::POSITIVE[1..].iter().chain(&Adduct::NEGATIVE[1..]);
             let each = others.map(|&adduct| (adduct, tally(adduct.name(), Some(adduct))));

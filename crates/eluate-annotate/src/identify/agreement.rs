@@ -8,12 +8,17 @@ use crate::candidates::Candidate;
 /// What grouping says of a molecule.
 const READING: [&str; 3] = ["adduct", "neutral_mass", "neutral_mass_alternative"];
 
-/// Where they differ, the one with less evidence goes. `found` has each feature's candidates, the best first.
-pub(super) fn reconcile(data: &mut Dataset, found: &mut [Vec<Candidate>]) {
+/// A candidate whose isotope fit is lower outweighs nothing.
+const LEAST_ISOTOPE_FIT: f64 = 0.8;
+
+/// Where they differ, the one with less evidence goes. `found` has each feature's candidates, the best first, and
+/// `false_by_mass` is the share of false ones among those by mass alone.
+pub(super) fn reconcile(data: &mut Dataset, found: &mut [Vec<Candidate>], false_by_mass: f64) {
+    let mass_suffices = false_by_mass <= crate::group::false_adducts(data);
     let labelled =
         (0..found.len()).filter(|&column| data.features()[column].metrics.number("neutral_mass").is_some());
     let groups = grouped(labelled, |&column| data.features()[column].get("compound_group").to_string());
-    let mut withdrawn = 0;
+    let mut withdrawn = Vec::new();
     for (_, members) in groups {
         let features = data.features_mut();
         let label = |features: &[Feature], column: usize| features[column].get("adduct").to_string();
@@ -25,7 +30,7 @@ pub(super) fn reconcile(data: &mut Dataset, found: &mut [Vec<Candidate>]) {
         standing.dedup();
         for &column in &members {
             let own = label(features, column);
-            if refutes(&found[column], &own, is_confirmed && features[column].rt.is_some()) {
+            if refutes(&found[column], &own, is_confirmed && features[column].rt.is_some(), mass_suffices) {
                 standing.retain(|other| *other != own);
             }
         }
@@ -36,13 +41,14 @@ pub(super) fn reconcile(data: &mut Dataset, found: &mut [Vec<Candidate>]) {
                 found[column].retain(|candidate| !contradicts(candidate, &own));
             } else {
                 READING.into_iter().for_each(|name| features[column].metrics.set(name, Value::Missing));
-                withdrawn += 1;
+                withdrawn.push(features[column].id.clone());
             }
         }
     }
-    if withdrawn > 0 {
+    if !withdrawn.is_empty() {
+        let features = Note::list(&withdrawn);
         data.note(Note::info(format!(
-            "{withdrawn} features lost their adduct, as a candidate reads the ions otherwise"
+            "these lost their adduct, as a candidate reads the ions otherwise: {features}"
         )));
     }
 }
@@ -55,10 +61,13 @@ fn contradicts(candidate: &Candidate, label: &str) -> bool {
 ///
 /// A fragment that forms in the source has the mass and the spectrum of a smaller compound. So if it elutes with an
 /// ion whose candidate agrees with the group (`is_confirmed`), only that smaller compound's own time speaks for it.
-fn refutes(candidates: &[Candidate], label: &str, is_confirmed: bool) -> bool {
+/// A mass alone suffices only from a list that gives fewer false names than grouping gives false adducts.
+fn refutes(candidates: &[Candidate], label: &str, is_confirmed: bool, mass_suffices: bool) -> bool {
     let agreeing = candidates.iter().filter(|each| !contradicts(each, label)).map(Candidate::weight).max();
-    candidates
-        .iter()
-        .filter(|each| contradicts(each, label) && !each.is_rare_ion)
-        .any(|rival| Some(rival.weight()) > agreeing && (!is_confirmed || rival.rt_error.is_finite()))
+    let is_sound = |rival: &&Candidate| {
+        let fits = rival.isotope_fit.is_nan() || rival.isotope_fit >= LEAST_ISOTOPE_FIT;
+        fits && !rival.is_rare_ion && (mass_suffices || rival.weight() > (false, false))
+    };
+    let mut rivals = candidates.iter().filter(|each| contradicts(each, label)).filter(is_sound);
+    rivals.any(|rival| Some(rival.weight()) > agreeing && (!is_confirmed || rival.rt_error.is_finite()))
 }

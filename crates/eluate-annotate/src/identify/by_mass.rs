@@ -59,6 +59,11 @@ pub(super) fn search<'a>(
     (real.into_iter().map(given).collect(), tallies.into())
 }
 
+/// The share of the candidates by mass alone that are false.
+pub(super) fn false_by_mass_alone(tallies: &[Tally]) -> f64 {
+    tallies[Kind::MassAlone as usize].false_share()
+}
+
 /// The score is the product of how well the mass, the time and the isotopes fit, lowered for a rare ion.
 fn judged<'a>(
     search: Search,
@@ -99,12 +104,16 @@ fn pattern(ion: &Expected, more: usize) -> Option<Vec<f64>> {
         .then(|| adduct.isotope_pattern(formula, below + more + 1).split_off(below))
 }
 
-/// Whether the feature's isotopologues show another charge, or halogens that the ion has not got.
+/// Whether the feature's isotopologues show another charge, or other halogens than the ion has.
 pub(super) fn is_refuted_by_envelope(feature: &Feature, ion: &Expected) -> bool {
     let charges = feature.metrics.number("charge").zip(ion.adduct);
     let elements = feature.get("isotope_elements").to_string();
     let shows_halogen = elements.contains("Cl") || elements.contains("Br");
-    charges.is_some_and(|(charge, adduct)| charge.abs() != f64::from(adduct.charge().abs()))
+    let has_bromine = ion.reference.formula.as_ref().map(|formula| formula.count("Br") > 0);
+    let is_other_halogen = has_bromine
+        .is_some_and(|has| if has { !elements.contains("Br") } else { elements.starts_with("Br") });
+    shows_halogen && is_other_halogen
+        || charges.is_some_and(|(charge, adduct)| charge.abs() != f64::from(adduct.charge().abs()))
         || shows_halogen && pattern(ion, 2).is_some_and(|shares| shares[2] < HALOGEN_SHARE * shares[0])
 }
 
