@@ -11,6 +11,8 @@
 //! assert!(mad(&areas) < 2.0);
 //! ```
 
+#[cfg(feature = "linalg")]
+mod cholesky;
 mod correlation;
 mod equations;
 mod line;
@@ -21,6 +23,8 @@ mod summary;
 #[cfg(feature = "linalg")]
 mod svd;
 
+#[cfg(feature = "linalg")]
+pub use cholesky::{Inverse, invert_positive_definite};
 pub use correlation::{pearson, ranks, spearman};
 #[doc(hidden)]
 pub use equations::solve_normal_equations;

@@ -6,7 +6,14 @@ use crate::product;
 
 /// Up to this many rows or columns the decomposition is direct; above it, iterative.
 const DIRECT_LIMIT: usize = 600;
-const MAX_KRYLOV_BLOCKS: usize = 24;
+/// Lanczos needs the most rounds for pure noise. Beyond this many, the direct method is hardly dearer.
+const MAX_KRYLOV_BLOCKS: usize = 64;
+/// A block has this many vectors more than are wanted, so that the last wanted one converges quickly too.
+const SPARE_VECTORS: usize = 6;
+/// An eigenvalue has converged once a round changes it by less than this share.
+const SETTLED: f64 = 1e-11;
+/// Every eigenvalue is uncertain by this share of the largest, however many rounds are made.
+const ROUNDING: f64 = 16.0 * f64::EPSILON;
 /// Squared singular values this far below the largest are rounding.
 const NEGLIGIBLE: f64 = 1e-13;
 
@@ -22,6 +29,7 @@ pub struct Svd {
 
 /// The `count` largest singular values with their right vectors; fewer if the rank is lower.
 ///
+/// A large matrix is decomposed by block Lanczos iteration, and directly if that does not converge.
 /// `None` if the matrix holds a value that is not finite.
 ///
 /// ```
@@ -29,16 +37,18 @@ pub struct Svd {
 /// assert!((svd.values[0] - 4.0).abs() < 1e-12);
 /// ```
 pub fn leading_svd(matrix: ArrayView2<'_, f64>, count: usize) -> Option<Svd> {
+    svd_within(matrix, count, MAX_KRYLOV_BLOCKS)
+}
+
+fn svd_within(matrix: ArrayView2<'_, f64>, count: usize, most_blocks: usize) -> Option<Svd> {
     if !matrix.iter().all(|value| value.is_finite()) {
         return None;
     }
     let is_wide = matrix.nrows() < matrix.ncols();
     let wide = if is_wide { matrix } else { matrix.reversed_axes() };
-    let (squares, vectors) = if wide.nrows() <= DIRECT_LIMIT.max(4 * count) {
-        leading_eigen(&product(wide, wide.t()), count)?
-    } else {
-        krylov_eigen(wide, count)?
-    };
+    let is_large = wide.nrows() > DIRECT_LIMIT.max(4 * count);
+    let iterated = is_large.then(|| krylov_eigen(wide, count, most_blocks)).flatten();
+    let (squares, vectors) = iterated.or_else(|| leading_eigen(&product(wide, wide.t()), count))?;
     let values: Vec<f64> = squares.iter().map(|square| square.sqrt()).collect();
     let right =
         if is_wide { product(matrix.t(), vectors.view()) / ndarray::aview1(&values) } else { vectors };
@@ -76,31 +86,38 @@ fn lapack_eigen(matrix: &Array2<f64>) -> Option<(Vec<f64>, Array2<f64>)> {
     matrix.eigh(UPLO::Lower).ok().map(|(values, vectors)| (values.to_vec(), vectors))
 }
 
-/// The leading eigenpairs of `wide wide'` by block Lanczos, from a fixed start.
-fn krylov_eigen(wide: ArrayView2<'_, f64>, count: usize) -> Option<(Vec<f64>, Array2<f64>)> {
-    let size = wide.nrows();
-    let scatter = |(row, column): (usize, usize)| {
-        ((row * (count + 6) + column + 1) as f64 * 12.9898).sin() * 43758.5 % 1.0
-    };
-    let mut block = Array2::from_shape_fn((size, count + 6), scatter);
+/// The leading eigenpairs of `wide wide'` by block Lanczos; `None` unless they converge within `most_blocks`.
+fn krylov_eigen(
+    wide: ArrayView2<'_, f64>,
+    count: usize,
+    most_blocks: usize,
+) -> Option<(Vec<f64>, Array2<f64>)> {
+    let (size, width) = (wide.nrows(), count + SPARE_VECTORS);
+    // The start need only have some part along every eigenvector. The fraction of a magnified sine is as good
+    // as random for that, and the same in every run.
+    let scatter =
+        |(row, column): (usize, usize)| ((row * width + column + 1) as f64 * 12.9898).sin() * 43758.5 % 1.0;
+    let mut block = Array2::from_shape_fn((size, width), scatter);
     let (mut basis, mut image) = (Array2::zeros((size, 0)), Array2::zeros((size, 0)));
     let (mut values, mut rotation) = (Vec::new(), Array2::zeros((0, 0)));
-    for _ in 0..MAX_KRYLOV_BLOCKS {
+    for _ in 0..most_blocks {
         let fresh = orthonormal_beyond(&basis, block)?;
         if fresh.ncols() == 0 {
-            break;
+            // The matrix maps the basis into itself, so the pairs are exact.
+            return Some((values, product(basis.view(), rotation.view())));
         }
         block = product(wide, product(wide.t(), fresh.view()).view());
         basis = concatenate(Axis(1), &[basis.view(), fresh.view()]).ok()?;
         image = concatenate(Axis(1), &[image.view(), block.view()]).ok()?;
         let previous = values;
         (values, rotation) = leading_eigen(&product(basis.t(), image.view()), count)?;
-        let settled = |(new, old): (&f64, &f64)| (new - old).abs() <= 1e-11 * new;
+        let settled =
+            |(new, old): (&f64, &f64)| (new - old).abs() <= (SETTLED * new).max(ROUNDING * values[0]);
         if previous.len() == values.len() && values.iter().zip(&previous).all(settled) {
-            break;
+            return Some((values, product(basis.view(), rotation.view())));
         }
     }
-    Some((values, product(basis.view(), rotation.view())))
+    None
 }
 
 /// An orthonormal basis of what `block` adds to `basis`. The second round removes the rounding of the first.
@@ -145,9 +162,26 @@ mod tests {
         let low_rank = Array2::from_shape_fn((150, 200), |(i, j)| (i * j) as f64);
         for matrix in [example(150, 200), low_rank] {
             let (direct, _) = leading_eigen(&product(matrix.view(), matrix.t()), 4).unwrap();
-            let (iterated, _) = krylov_eigen(matrix.view(), 4).unwrap();
+            let (iterated, _) = krylov_eigen(matrix.view(), 4, MAX_KRYLOV_BLOCKS).unwrap();
             assert_eq!(direct.len(), iterated.len());
             assert!(direct.iter().zip(iterated).all(|(a, b)| (a - b).abs() < 1e-8 * a));
+        }
+    }
+
+    #[test]
+    fn an_iteration_that_does_not_converge_gives_way_to_the_direct_method() {
+        // The singular values of a diagonal matrix are its cells, and these lie close together.
+        let matrix =
+            Array2::from_diag(&ndarray::Array1::from_iter((1..=DIRECT_LIMIT + 1).map(|at| at as f64)));
+        assert!(krylov_eigen(matrix.view(), 2, 3).is_none());
+        for most_blocks in [3, MAX_KRYLOV_BLOCKS] {
+            let svd = svd_within(matrix.view(), 2, most_blocks).unwrap();
+            assert!(
+                (svd.values[0] - 601.0).abs() < 1e-7 && (svd.values[1] - 600.0).abs() < 1e-7,
+                "{:?}",
+                svd.values
+            );
+            assert!((svd.right[[600, 0]].abs() - 1.0).abs() < 1e-7);
         }
     }
 

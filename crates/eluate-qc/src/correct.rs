@@ -18,6 +18,7 @@ use crate::rows::{measured, per_feature, refuse_transformed};
 use crate::rsd;
 
 /// The automatic method must lower the held-out RSD by this share on average, or it changes nothing.
+/// A smaller gain is too slight to be worth altering the measured values for.
 const LEAST_GAIN: f64 = 0.005;
 
 /// What a method makes of one feature.

@@ -6,21 +6,26 @@ use eluate_core::{Dataset, Note};
 use eluate_numeric::{finite, matrix_from_fn, median_in_place, par_rows, std_dev};
 use rayon::prelude::*;
 
-use super::directions::Evidence;
+use super::directions::ReferenceVariation;
 use super::drift::{Drift, DriftModels, Positions};
 use super::{Corrected, Correction, Design};
 use crate::rows::{group_by, measured, names};
 
 /// More references than this in one batch are thinned, as the work grows with their square.
 const MOST_IN_BATCH: usize = 120;
-const MOST_TO_LEARN_FROM: usize = 1000;
+/// This many features, evenly chosen, fix the prior of the drift models well enough; more only take time.
+const MOST_FOR_PRIOR: usize = 1000;
 /// With fewer features than this, their median says little about a sample's overall level.
 const LEAST_FOR_COMMON: usize = 10;
-/// A feature has a say in the directions if it was measured in this share of the references and the study.
+/// A feature is used to find the directions if it was measured in this share of the references and the study.
+/// One with more gaps would mostly show what they were filled with.
 const WELL_MEASURED: f64 = 0.8;
+/// A kind of sample is centred on its own mean, which from fewer would hold much of each sample's error.
 const LEAST_IN_GROUP: usize = 4;
-/// A reference is named if it is an outlier in this share of the features.
-const OFTEN_STRAY: f64 = 0.2;
+/// A reference is named if it is an outlier in this share of the features, far more than chance gives.
+const OFTEN_OUTLYING: f64 = 0.2;
+/// A spread of logarithms below this is the rounding of a constant, whose inverse would outweigh all others.
+const LEAST_SPREAD: f64 = 1e-6;
 
 /// The corrected features, and how many directions were removed.
 pub(super) fn correct(data: &mut Dataset, design: &Design, settings: &Correction) -> (Vec<Corrected>, usize) {
@@ -58,7 +63,7 @@ pub(super) fn correct(data: &mut Dataset, design: &Design, settings: &Correction
         out
     };
     let corrected = (0..shifts.nrows()).into_par_iter().map(finish).collect();
-    if let Some(note) = fit.stray_references().filter(|_| !design.is_from_study) {
+    if let Some(note) = fit.outlying_references().filter(|_| !design.is_from_study) {
         data.note(note);
     }
     (corrected, directions)
@@ -76,8 +81,15 @@ struct Fit<'a> {
     /// The drift of that overall level.
     common: Option<Drift>,
     drifts: Vec<Option<Drift>>,
-    /// Of each batch, the rows that are corrected or references, their positions, and the common drift there.
-    positions: Vec<(Vec<usize>, Positions, Vec<f64>)>,
+    batches: Vec<BatchRows>,
+}
+
+/// The rows of one batch that are corrected or references.
+struct BatchRows {
+    rows: Vec<usize>,
+    positions: Positions,
+    /// The common drift at each.
+    common: Vec<f64>,
 }
 
 fn logarithm(value: f64) -> f64 {
@@ -120,19 +132,19 @@ impl<'a> Fit<'a> {
 
         let mut models = DriftModels::new(batches, rows.iter().map(|&row| design.order[row]).collect());
         let common = models.fit(levels.view());
-        let teachers = kept.iter().step_by(kept.len().div_ceil(MOST_TO_LEARN_FROM).max(1));
-        models.learn(&teachers.map(|&column| logs.row(column)).collect::<Vec<_>>());
+        let training = kept.iter().step_by(kept.len().div_ceil(MOST_FOR_PRIOR).max(1));
+        models.estimate_prior(&training.map(|&column| logs.row(column)).collect::<Vec<_>>());
         let drifts = (0..logs.nrows()).into_par_iter().map(|column| models.fit(logs.row(column))).collect();
-        let mut positions = Vec::new();
+        let mut batches = Vec::new();
         for (index, batch) in design.batches.iter().enumerate() {
             let others =
                 design.references[batch.references.clone()].iter().filter(|&&r| !design.is_corrected[r]);
             let rows: Vec<usize> = batch.rows.iter().chain(others).copied().collect();
             let own = models.positions(index, &rows.iter().map(|&row| design.order[row]).collect::<Vec<_>>());
             let common = common.as_ref().map_or_else(|| vec![0.0; rows.len()], |drift| drift.at(&own));
-            positions.push((rows, own, common));
+            batches.push(BatchRows { rows, positions: own, common });
         }
-        Self { data, design, kept, places, rows, logs, common, drifts, positions }
+        Self { data, design, kept, places, rows, logs, common, drifts, batches }
     }
 
     fn common_mean(&self) -> f64 {
@@ -140,7 +152,7 @@ impl<'a> Fit<'a> {
     }
 
     fn drift(&self, column: usize, mut shifts: ArrayViewMut1<f64>) {
-        for (rows, positions, common) in &self.positions {
+        for BatchRows { rows, positions, common } in &self.batches {
             rows.iter().zip(common).for_each(|(&row, &common)| shifts[row] = common);
             let own = self.drifts[column].as_ref().map(|drift| drift.at(positions)).unwrap_or_default();
             rows.iter().zip(own).for_each(|(&row, own)| shifts[row] += own);
@@ -168,19 +180,23 @@ impl<'a> Fit<'a> {
         deviations
     }
 
-    fn evidence(&self, study: &Array2<f64>) -> Evidence {
+    fn variation(&self, study: &Array2<f64>) -> ReferenceVariation {
         let (zeros, none) = (Array2::zeros(self.logs.t().dim()), Array1::zeros(self.logs.nrows()));
-        let mut evidence =
-            Evidence { values: zeros.clone(), residuals: zeros, precision: none.clone(), weights: none };
+        let mut variation = ReferenceVariation {
+            values: zeros.clone(),
+            residuals: zeros,
+            precision: none.clone(),
+            weights: none,
+        };
         for (column, drift) in self.drifts.iter().enumerate() {
             let Some(drift) = drift else { continue };
             let mut residuals = Vec::new();
             for (index, &log) in self.logs.row(column).iter().enumerate() {
-                evidence.values[[index, column]] = drift.held_out[index];
-                if !log.is_nan() && !drift.strays.contains(&index) {
+                variation.values[[index, column]] = drift.held_out[index];
+                if !log.is_nan() && !drift.outliers.contains(&index) {
                     let residual = log - drift.mean - drift.held_out[index];
-                    evidence.values[[index, column]] += residual;
-                    evidence.residuals[[index, column]] = residual;
+                    variation.values[[index, column]] += residual;
+                    variation.residuals[[index, column]] = residual;
                     residuals.push(residual);
                 }
             }
@@ -189,14 +205,14 @@ impl<'a> Fit<'a> {
             let is_most = |count: usize, of: usize| count as f64 >= WELL_MEASURED * of as f64;
             if is_most(residuals.len(), self.rows.len())
                 && is_most(in_study.len(), study.nrows())
-                && technical > 1e-6
+                && technical > LEAST_SPREAD
                 && self.data.features()[column].is_included()
             {
-                evidence.precision[column] = technical.recip();
-                evidence.weights[column] = technical.max(std_dev(&in_study, 1)).recip();
+                variation.precision[column] = technical.recip();
+                variation.weights[column] = technical.max(std_dev(&in_study, 1)).recip();
             }
         }
-        evidence
+        variation
     }
 
     /// Adds the part along the directions to both kinds of shift, and returns how many directions there are.
@@ -207,7 +223,7 @@ impl<'a> Fit<'a> {
         held_out: &mut Array2<f64>,
     ) -> Option<usize> {
         let samples = self.data.samples();
-        let mut rows: Vec<usize> = self.positions.iter().flat_map(|batch| &batch.0).copied().collect();
+        let mut rows: Vec<usize> = self.batches.iter().flat_map(|batch| &batch.rows).copied().collect();
         rows.retain(|&row| !samples[row].is_blank() && !samples[row].is_dilution());
         rows.retain(|row| self.design.is_corrected[*row] && !self.rows.contains(row));
         let study: Vec<usize> = rows.iter().copied().filter(|&row| samples[row].is_study()).collect();
@@ -215,8 +231,8 @@ impl<'a> Fit<'a> {
         if (1..LEAST_IN_GROUP).contains(&study.len()) {
             return None;
         }
-        let evidence = self.evidence(&self.deviations(&study, shifts));
-        let (directions, parts) = evidence.cross_validate(settings.max_directions)?;
+        let variation = self.variation(&self.deviations(&study, shifts));
+        let (directions, parts) = variation.cross_validate(settings.max_directions)?;
         *held_out += &parts;
         let add = |shifts: &mut Array2<f64>, rows: &[usize], parts: Array2<f64>| {
             par_rows(shifts).for_each(|(column, mut shifts)| {
@@ -234,14 +250,16 @@ impl<'a> Fit<'a> {
         Some(directions.len())
     }
 
-    fn stray_references(&self) -> Option<Note> {
-        let is_stray_in =
-            |index: usize, drift: &Option<Drift>| drift.as_ref().is_some_and(|d| d.strays.contains(&index));
-        let is_stray = |&index: &usize| {
-            let count = self.kept.iter().filter(|&&column| is_stray_in(index, &self.drifts[column])).count();
-            is_stray_in(index, &self.common) || count as f64 > OFTEN_STRAY * self.kept.len() as f64
+    fn outlying_references(&self) -> Option<Note> {
+        let is_outlier_in =
+            |index: usize, drift: &Option<Drift>| drift.as_ref().is_some_and(|d| d.outliers.contains(&index));
+        let is_outlier = |&index: &usize| {
+            let count =
+                self.kept.iter().filter(|&&column| is_outlier_in(index, &self.drifts[column])).count();
+            is_outlier_in(index, &self.common) || count as f64 > OFTEN_OUTLYING * self.kept.len() as f64
         };
-        let rows: Vec<usize> = (0..self.rows.len()).filter(is_stray).map(|index| self.rows[index]).collect();
+        let rows: Vec<usize> =
+            (0..self.rows.len()).filter(is_outlier).map(|index| self.rows[index]).collect();
         let text = format!("QCs that are unlike the others: {}", Note::list(&names(self.data, &rows)));
         let advice = "the drift was fitted without their stray values, but they raise every RSD: exclude them if \
                       the injections failed";

@@ -9,10 +9,15 @@ use super::design::Batch;
 use super::{AlignTo, Centre, Corrected, Correction, CorrectionMethod, Design, ZeroTrend};
 use crate::rows::per_feature;
 
+/// Every fourth reference is held out at a time, which leaves the rest evenly spread along the batch.
 const FOLDS: usize = 4;
+/// The Savitzky-Golay filter fits cubics, the lowest degree that can follow a bend and its return.
+const DEGREE: usize = 3;
+/// How often LOWESS weights the references again by their residuals: the usual number.
+const ROBUST_ROUNDS: usize = 3;
 
 pub(super) fn correct(data: &Dataset, design: &Design, settings: &Correction) -> Vec<Corrected> {
-    let fitter = Fitter { design, settings, cubic: SavitzkyGolay::new(settings.window, 3) };
+    let fitter = Fitter { design, settings, cubic: SavitzkyGolay::new(settings.window, DEGREE) };
     per_feature(data, |column| fitter.correct(column))
 }
 
@@ -35,6 +40,14 @@ struct Curve {
     /// The references over the trend.
     ratios: Vec<f64>,
     failed: bool,
+}
+
+/// One feature's curve in one batch.
+struct BatchFit<'a> {
+    batch: &'a Batch,
+    points: Points,
+    span: f64,
+    curve: Curve,
 }
 
 struct Fitter<'a> {
@@ -64,7 +77,7 @@ impl Fitter<'_> {
         let level = || Shape::Through(vec![0.0], vec![self.centre(y)]);
         let through = |smooth| Shape::Through(x.to_vec(), smooth);
         let mut shape = match (self.settings.method, &self.cubic) {
-            (CorrectionMethod::Lowess, _) => through(lowess(x, y, self.settings.window, 3)),
+            (CorrectionMethod::Lowess, _) => through(lowess(x, y, self.settings.window, ROBUST_ROUNDS)),
             (CorrectionMethod::SavitzkyGolay, Some(cubic)) => through(cubic.smooth(y)),
             (CorrectionMethod::Loess, _) => through(loess(x, y, span)),
             (CorrectionMethod::Spline, _) => Shape::Spline(SmoothingSpline::cross_validated(x, y)),
@@ -131,12 +144,12 @@ impl Fitter<'_> {
                     || (self.trend(&curve.shape, points.x[0]) > 0.0 && self.centre(&curve.ratios) > 0.0)
             };
             match curve.filter(is_sound) {
-                Some(curve) => fits.push((batch, points, span, curve)),
+                Some(curve) => fits.push(BatchFit { batch, points, span, curve }),
                 None => out.failed |= batch.rows.iter().any(|&row| settings.is_usable(column[row])),
             }
         }
         let mut pooled = Vec::new();
-        for (_, points, _, curve) in &fits {
+        for BatchFit { points, curve, .. } in &fits {
             match settings.align_to {
                 AlignTo::Raw => pooled.extend(&points.y),
                 AlignTo::Corrected => {
@@ -146,7 +159,7 @@ impl Fitter<'_> {
             }
         }
         let target = self.centre(&pooled);
-        for (batch, points, span, curve) in &fits {
+        for BatchFit { batch, points, span, curve } in &fits {
             // QCs that are mostly 0 give no level, and infinity would read as "above the limit".
             let scale = Some(self.scale(curve, target)).filter(|scale| scale.is_finite()).unwrap_or(f64::NAN);
             for &row in &batch.rows {

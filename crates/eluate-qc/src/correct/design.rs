@@ -1,4 +1,4 @@
-//! Who is corrected by whom: the batches and their references.
+//! The design of a correction: the batches, their references, and the samples to correct.
 
 use std::ops::Range;
 
@@ -9,6 +9,7 @@ use crate::rows::{batches, names, need, run_order};
 
 /// With fewer references than this, leaving one out leaves no test of a fit.
 const LEAST_FOR_AUTO: usize = 4;
+/// With fewer references than this, a batch's drift cannot be told from one bad injection.
 const FEW_IN_BATCH: usize = 3;
 
 pub(super) struct Batch {

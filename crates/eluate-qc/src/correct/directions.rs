@@ -6,25 +6,28 @@ use eluate_core::ndarray::{Array1, Array2, ArrayView2, Axis, Zip, s};
 use eluate_numeric::{finite, leading_svd, mean, product};
 use rayon::prelude::*;
 
+/// The usual number for cross-validation: each fit still sees nine tenths of the references.
 const FOLDS: usize = 10;
+/// With fewer, a direction is fitted to the noise of one or two references.
 const LEAST_REFERENCES: usize = 6;
 /// A sample's place along a direction is read from its other features, so there must be many.
 const FEATURES_PER_DIRECTION: usize = 20;
+/// Each protected pattern takes a degree of freedom from the group, and most must be left to correct.
 const SAMPLES_PER_PROTECTED: usize = 4;
 /// Fewer directions are preferred unless more lower the held-out spread by this share.
-const WORTHWHILE: f64 = 0.01;
+const LEAST_GAIN: f64 = 0.01;
 /// A feature that makes up more of the directions than this is not predicted by the others.
 const MOST_LEVERAGE: f64 = 0.5;
 
-/// What the references show.
-pub(super) struct Evidence {
+/// How the references vary.
+pub(super) struct ReferenceVariation {
     /// Their values before the correction, with no gaps.
     pub values: Array2<f64>,
     /// What is left of each after its held-out drift is removed; 0 in a gap.
     pub residuals: Array2<f64>,
-    /// The inverse of each feature's technical spread; 0 for one that has no say.
+    /// The inverse of each feature's technical spread; 0 for one that is not used.
     pub precision: Array1<f64>,
-    /// The same for its spread in the study samples, so that features full of biology say little.
+    /// The same for its spread in the study samples, so that features full of biology count little.
     pub weights: Array1<f64>,
 }
 
@@ -34,7 +37,7 @@ pub(super) struct Directions {
     weights: Array1<f64>,
 }
 
-impl Evidence {
+impl ReferenceVariation {
     fn directions(&self, rows: &[usize], count: usize) -> Option<Directions> {
         let mut values = self.values.select(Axis(0), rows);
         values -= &values.mean_axis(Axis(0))?;
@@ -56,8 +59,8 @@ impl Evidence {
     /// `None` if none is worth removing.
     pub fn cross_validate(&self, most: usize) -> Option<(Directions, Array2<f64>)> {
         let (count, folds) = (self.values.nrows(), FOLDS.min(self.values.nrows()));
-        let voters = self.weights.iter().filter(|&&weight| weight > 0.0).count();
-        let most = most.min(voters / FEATURES_PER_DIRECTION).min(count / 2);
+        let used_features = self.weights.iter().filter(|&&weight| weight > 0.0).count();
+        let most = most.min(used_features / FEATURES_PER_DIRECTION).min(count / 2);
         if count < LEAST_REFERENCES || most == 0 {
             return None;
         }
@@ -81,7 +84,7 @@ impl Evidence {
         let spreads: Vec<f64> = (0..=most).into_par_iter().map(log_spread).collect();
         let least = spreads.iter().copied().fold(f64::INFINITY, f64::min);
         let size =
-            spreads.iter().position(|&spread| spread <= least + WORTHWHILE).filter(|&size| size > 0)?;
+            spreads.iter().position(|&spread| spread <= least + LEAST_GAIN).filter(|&size| size > 0)?;
         Some((self.directions(&(0..count).collect::<Vec<_>>(), size)?, held_out(size)))
     }
 }
@@ -102,16 +105,16 @@ impl Directions {
 
     /// The technical part of each cell, as the sample's *other* features predict it.
     ///
-    /// Biology alone gives scores of variance 1, so `shrink` believes only what exceeds that.
+    /// Biology alone gives scores of variance 1, so `shrink` keeps only what exceeds that (James-Stein shrinkage).
     fn part_of(&self, values: ArrayView2<f64>, shrink: bool) -> Array2<f64> {
         let scores = self.scores(values);
-        let belief = scores.map_axis(Axis(0), |scores| {
+        let shrinkage = scores.map_axis(Axis(0), |scores| {
             if shrink { (1.0 - scores.len() as f64 / scores.dot(&scores)).max(0.0) } else { 1.0 }
         });
         let squares = (&self.loadings * &self.weights).mapv(|loading| loading * loading);
-        let (leverage, own) = (squares.sum_axis(Axis(0)), belief.dot(&squares));
+        let (leverage, own) = (squares.sum_axis(Axis(0)), shrinkage.dot(&squares));
         let gain = leverage.mapv(|share| if share < MOST_LEVERAGE { (1.0 - share).recip() } else { 0.0 });
-        let mut part = product((scores * belief).view(), self.loadings.view());
+        let mut part = product((scores * shrinkage).view(), self.loadings.view());
         Zip::from(&mut part)
             .and(values)
             .and_broadcast(&own)
