@@ -37,6 +37,9 @@ fn every_stored_result_opens_whole_and_runs_again_to_the_same_values() {
         let is_normalised = study.curated.history().iter().any(has_normalised);
         assert_eq!(study.curated.scale() == eluate::Scale::Normalised, is_normalised, "{result:?}");
         desk.run(&["report", "stored"]);
+        let page = desk.text("stored/report.html");
+        let size = format!("<p>The final table holds {} samples", study.curated.kept_rows().len());
+        assert!(page.contains(&size) && page.contains("Variance explained and predicted"), "{result:?}");
         desk.run(&["run", result.to_str().unwrap(), "--no-report", "-o", "again"]);
         let (then, now) = (desk.csv("stored/intensities.csv"), desk.csv("again/intensities.csv"));
         assert_eq!(now.headings, then.headings, "{result:?}");

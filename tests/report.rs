@@ -115,6 +115,11 @@ fn the_page_is_rebuilt_the_same_or_abridged_or_through_a_template() {
 
     desk.run(&["run", "in", "--no-report", "-o", "bare"]);
     assert!(!desk.path("bare/report.html").exists());
+    let verdict = &desk.json("bare/summary.json")["verdict"];
+    assert_eq!(verdict["samples"]["kept"], desk.csv("bare/intensities.csv").rows.len());
+    desk.run(&["report", "bare"]);
+    let headline = format!("<h2>{}</h2>", verdict["headline"].as_str().unwrap());
+    assert!(desk.text("bare/report.html").contains(&headline), "{headline}");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The PCA of a dataset, as a step.
 
 mod output;
+mod warnings;
 
 use eluate_core::ndarray::{Array2, ArrayView2, Axis, CowArray, s};
 use eluate_core::{Context, Dataset, Error, Note, Result, Sample, Selection, Step, Table};
@@ -8,6 +9,7 @@ use eluate_numeric::{matrix_from_fn, quantile};
 use output::Fitted;
 pub use output::{PcaOutput, PcaSummary};
 use serde::{Deserialize, Serialize};
+pub use warnings::pca_warnings;
 
 use crate::association::associations;
 use crate::validation::choose_components;

@@ -81,7 +81,7 @@ pub use selection::Selection;
 pub use source::Source;
 pub use span::Span;
 pub use spectrum_text::{spectrum_from_text, spectrum_to_text};
-pub use spelling::{counted, nearest, suggest};
+pub use spelling::{counted, nearest, spoken, suggest};
 pub use step::{Context, Excluded, Step};
 pub use table::{Column, Table};
 pub use tolerance::MzTolerance;

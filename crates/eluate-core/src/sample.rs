@@ -142,6 +142,11 @@ impl Sample {
         self.exclusions.is_empty()
     }
 
+    /// Whether it was excluded for a fault. Blanks and dilutions leave the table once they have served.
+    pub fn is_rejected(&self) -> bool {
+        !self.is_included() && !self.is_blank() && !self.is_dilution()
+    }
+
     /// Leaves it out by `rule`, for `reason`.
     pub fn exclude(&mut self, rule: impl Into<String>, reason: impl Into<String>) {
         self.exclusions.push(Exclusion::new(rule, reason));

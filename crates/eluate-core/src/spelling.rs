@@ -35,3 +35,17 @@ pub fn counted(count: usize, noun: &str) -> String {
     let plural = if noun.ends_with("ch") || noun.ends_with('s') { "es" } else { "s" };
     format!("{count} {noun}{}", if count == 1 { "" } else { plural })
 }
+
+/// A column's name as it reads in a sentence. Likewise no part of the interface.
+#[doc(hidden)]
+pub fn spoken(column: &str) -> &str {
+    match column {
+        "sample_type" => "sample type",
+        "assay_role" => "assay role",
+        "run_order" => "run order",
+        "correction_batch" => "correction batch",
+        "acquired" => "time of acquisition",
+        "total_intensity" => "total intensity",
+        other => other,
+    }
+}

@@ -1,8 +1,6 @@
 //! Correlation spectroscopy on a finished result.
 
-use std::collections::HashMap;
-
-use eluate_chemometrics::{Coefficient, best_partners, find_driver};
+use eluate_chemometrics::{Coefficient, best_partners, find_driver, pair_samples};
 use eluate_core::{Dataset, Error, Result, Sample, Selection, Table, counted};
 
 /// What every feature is correlated with.
@@ -57,13 +55,18 @@ pub fn correlate(
             (column.clone(), values.collect::<Result<_>>()?)
         }
         Driver::Foreign { feature, data: other, pair_by } => {
-            let (column, pairs) = (find_driver(other, feature)?, paired(data, &rows, other, pair_by)?);
+            let (column, pairs) = (find_driver(other, feature)?, pair_samples(data, &rows, other, pair_by)?);
             let values = pairs.into_iter().map(|(row, partner)| (row, other.values()[[partner, column]]));
             (other.features()[column].id.clone(), values.collect())
         }
         Driver::Every { data: other, pair_by, partners } => {
-            let table =
-                best_partners(data, other, &paired(data, &rows, other, pair_by)?, partners, coefficient)?;
+            let table = best_partners(
+                data,
+                other,
+                &pair_samples(data, &rows, other, pair_by)?,
+                partners,
+                coefficient,
+            )?;
             return Ok((
                 format!("the {} of another result", counted(other.kept_columns().len(), "feature")),
                 table,
@@ -84,31 +87,4 @@ fn number(sample: &Sample, column: &str) -> Result<Option<f64>> {
         sample.name
     ))
     .fix("choose a column of numbers; code two groups as 0 and 1"))
-}
-
-/// Those of `rows` whose sample `other` has too, each with its row there.
-fn paired(data: &Dataset, rows: &[usize], other: &Dataset, pair_by: &str) -> Result<Vec<(usize, usize)>> {
-    let (partners, key) = (partners(other, pair_by)?, data.sample_column(pair_by)?);
-    let pair = |&row: &usize| Some((row, *partners.get(&data.samples()[row].get(&key).to_string())?));
-    let pairs: Vec<_> = rows.iter().filter_map(pair).collect();
-    if pairs.is_empty() {
-        return Err(Error::input(format!("the two results share no sample by the column {key}"))
-            .fix("name a column of both sheets with ⟨pair-by⟩"));
-    }
-    Ok(pairs)
-}
-
-/// The row of each included sample, by its cell in `column`.
-fn partners(data: &Dataset, column: &str) -> Result<HashMap<String, usize>> {
-    let (column, mut rows) = (data.sample_column(column)?, HashMap::new());
-    for row in data.rows_where(|sample| !sample.get(&column).is_missing()) {
-        let key = data.samples()[row].get(&column).to_string();
-        if rows.insert(key.clone(), row).is_some() {
-            return Err(Error::input(format!(
-                "several samples of the other result have the {column} {key:?}"
-            ))
-            .fix("pair by a column that differs for each, or average the replicates first"));
-        }
-    }
-    Ok(rows)
 }

@@ -3,7 +3,9 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
+use eluate_chemometrics::pca_warnings;
 use eluate_core::{Dataset, Error, Result, Severity};
+use eluate_qc::Verdict;
 use rayon::prelude::*;
 use serde_json::{Map, Value as Json, json};
 
@@ -52,6 +54,7 @@ pub(crate) fn of(job: &Job, sop: &Sop, data: &Dataset, mut timings: Timings) -> 
         "version": env!("CARGO_PKG_VERSION"),
         "sop": sop.name,
         "platform": data.platform(),
+        "verdict": Verdict::of(data, pca_warnings(data)),
         "inputs": inputs,
         "samples": { "total": data.samples().len(), "kept": data.kept_rows().len() },
         "features": { "total": data.features().len(), "kept": data.kept_columns().len() },

@@ -33,6 +33,7 @@ mod precision;
 mod rows;
 mod steps;
 mod transform;
+mod verdict;
 
 pub use average::{Averaging, average};
 pub use correct::{
@@ -45,3 +46,4 @@ pub use measure::{Metrics, measure};
 pub use normalise::{Normalisation, NormalisationMethod, normalise};
 pub use precision::{ZeroOverZero, robust_rsd, rsd, sequential_precision};
 pub use transform::{Transform, TransformMethod, transform};
+pub use verdict::{Tally, Verdict};

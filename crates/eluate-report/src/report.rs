@@ -40,7 +40,8 @@ impl Report {
         let leaves_out = options.without_excluded.then_some("Excluded samples and features are not shown.");
         let remarks = [sop.as_deref(), options.abridged.then_some("Abridged."), leaves_out];
         let subtitle = remarks.into_iter().flatten().collect::<Vec<_>>().join(" ");
-        let top = json!({ "subtitle": subtitle, "verdict": verdict::of(&scope), "summary": study.summary });
+        let top =
+            json!({ "subtitle": subtitle, "verdict": verdict::of(&study.curated), "summary": study.summary });
         let title =
             options.title.clone().unwrap_or_else(|| format!("Quality report: {}", scope.kind_of_study()));
         Self { title, top, sections }

@@ -128,8 +128,7 @@ impl<'a> Scope<'a> {
 
     /// Whether a sample was excluded for a fault. Blanks and dilutions leave the table once they have served.
     pub fn is_rejected(&self, row: usize) -> bool {
-        let sample = self.sample(row);
-        !sample.is_included() && !sample.is_blank() && !sample.is_dilution()
+        self.sample(row).is_rejected()
     }
 
     /// `rows` by kind of sample, with each kind's name and style, in the order of legends.

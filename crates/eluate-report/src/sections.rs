@@ -12,7 +12,7 @@ mod gcms;
 mod lcms;
 mod loadings;
 mod methods;
-pub(crate) mod multivariate;
+mod multivariate;
 mod nmr;
 mod samples;
 mod selection;

@@ -1,7 +1,7 @@
 //! Small pieces of the report's prose.
 
 use eluate_core::Value;
-pub(crate) use eluate_core::counted;
+pub(crate) use eluate_core::{counted, spoken};
 
 use crate::figure::short;
 
@@ -13,19 +13,6 @@ pub(crate) fn sentence(text: &str) -> String {
         text[..1].make_ascii_uppercase();
     }
     text + "."
-}
-
-/// A column's name as it reads in a sentence.
-pub(crate) fn spoken(column: &str) -> &str {
-    match column {
-        "sample_type" => "sample type",
-        "assay_role" => "assay role",
-        "run_order" => "run order",
-        "correction_batch" => "correction batch",
-        "acquired" => "time of acquisition",
-        "total_intensity" => "total intensity",
-        other => other,
-    }
 }
 
 /// A cell of a table, with numbers shortened.

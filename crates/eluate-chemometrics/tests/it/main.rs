@@ -2,6 +2,8 @@
 
 #![allow(clippy::unwrap_used)]
 
+mod outputs;
+
 use eluate_chemometrics::{Coefficient, Comparison, Pca, PcaModel, best_partners, compare, correlate, pca};
 use eluate_core::ndarray::{Array2, array};
 use eluate_core::{Dataset, ErrorKind, Feature, Platform, Sample, Selection};

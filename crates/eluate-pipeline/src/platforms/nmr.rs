@@ -5,7 +5,7 @@ use std::path::Path;
 
 use eluate_core::{Dataset, Error, Fid, NmrSpectrum, Note, Result, Sample};
 use eluate_io::BrukerExperiment;
-use eluate_nmr::{Extraction, Measured, Multiplicity, Phasing, Processing};
+use eluate_nmr::{Biofluid, Extraction, Measured, Multiplicity, Phasing, Processing};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -17,8 +17,6 @@ use crate::listing::Listing;
 const USUAL_PROGRAM: &str = "noesygppr1d";
 /// How many experiments are looked at to tell urine from blood.
 const GLANCE: usize = 25;
-/// Bruker's methods put the ERETIC line at 12 ppm in urine, and at 15 in blood.
-const BLOOD_ERETIC_PPM: f64 = 13.5;
 
 #[derive(Serialize, Deserialize)]
 #[serde(default)]
@@ -58,14 +56,9 @@ fn folders<'a>(listing: &'a Listing) -> BTreeSet<&'a Path> {
     listing.tree().files.iter().filter_map(|file| BrukerExperiment::folder_of(file)).map(here).collect()
 }
 
-fn is_blood(folder: &Path) -> bool {
+fn biofluid(folder: &Path) -> Biofluid {
     let eretic = BrukerExperiment::open(folder).and_then(|experiment| experiment.eretic()).ok().flatten();
-    let path = std::path::absolute(folder).unwrap_or_default();
-    let named = path.iter().rev().take(3).find_map(|part| {
-        let part = part.to_string_lossy().to_lowercase();
-        ["urine", "plasma", "serum", "blood"].into_iter().find(|matrix| part.contains(matrix))
-    });
-    eretic.map_or(named.is_some_and(|matrix| matrix != "urine"), |eretic| eretic.ppm > BLOOD_ERETIC_PPM)
+    Biofluid::guess(eretic.map(|eretic| eretic.ppm), &std::path::absolute(folder).unwrap_or_default())
 }
 
 impl Platform for Nmr {
@@ -76,12 +69,8 @@ impl Platform for Nmr {
         if !Self::can_read(listing) {
             return None;
         }
-        let votes: Vec<bool> = folders(listing).into_iter().take(GLANCE).map(is_blood).collect();
-        Some(if 2 * votes.iter().filter(|&&vote| vote).count() > votes.len() {
-            "nmr-blood"
-        } else {
-            "nmr-urine"
-        })
+        let guesses: Vec<_> = folders(listing).into_iter().take(GLANCE).map(biofluid).collect();
+        Some(if Biofluid::of_most(&guesses) == Biofluid::Blood { "nmr-blood" } else { "nmr-urine" })
     }
 
     /// Parameters alone are not enough: they may have been copied along with a report.

@@ -4,6 +4,7 @@
 
 mod correction;
 mod filters;
+mod outputs;
 mod simulation;
 mod support;
 mod values;

@@ -1,6 +1,8 @@
 //! What the drift correction did, judged on QCs that it did not see.
 
+use eluate_core::Step;
 use eluate_core::ndarray::ArrayView2;
+use eluate_qc::{Correction, CorrectionSummary};
 use serde_json::json;
 
 use super::features::against_diagonal;
@@ -12,24 +14,23 @@ use crate::scope::Scope;
 
 pub(super) fn section(scope: &Scope) -> Section {
     let mut section = Section::new("correction", "Correction");
-    let result = scope.result("correction");
-    let (Some(uncorrected), Some(trend)) = (scope.data.layer("uncorrected"), scope.data.layer("trend"))
+    let (Some(summary), Some([uncorrected, trend])) = (CorrectionSummary::stored(scope.data), layers(scope))
     else {
         let skipped = scope
             .data
             .history()
             .iter()
-            .filter(|step| step.kind == "correct")
+            .filter(|step| step.kind == Correction::KIND)
             .find_map(|step| step.skipped.as_ref());
         skipped.into_iter().for_each(|reason| section.text(format!("Drift was not corrected: {reason}.")));
         return section;
     };
-    if result["applied"] == false {
+    if !summary.applied {
         section.text("A correction was tried on held-out QCs. It did not make them agree better, so the values were left as they were.");
         return section;
     }
     section.text("Each QC is corrected by a fit that did not see it, so the RSDs here are what a study sample can expect.");
-    let [before, after] = ["rsd_uncorrected", "rsd_held_out"];
+    let [before, after] = [Correction::RSD_UNCORRECTED, Correction::RSD_HELD_OUT];
     let series = vec![
         ("Before".into(), group(3), scope.of_features(before)),
         ("After".into(), INK, scope.of_features(after)),
@@ -83,16 +84,17 @@ pub(super) fn section(scope: &Scope) -> Section {
             column,
         )));
     }
-    let batches = result["batches"].as_array().into_iter().flatten();
-    let lines = batches.map(|batch| {
-        vec![
-            batch["batch"].as_str().filter(|name| !name.is_empty()).unwrap_or("All samples").to_owned(),
-            batch["samples"].to_string(),
-            batch["references"].to_string(),
-        ]
+    let lines = summary.batches.iter().map(|batch| {
+        let name = if batch.batch.is_empty() { "All samples" } else { &batch.batch };
+        vec![name.to_owned(), batch.samples.to_string(), batch.references.to_string()]
     });
     section.table("What each batch's correction rests on", &["Batch", "Samples", "Reference samples"], lines);
     section
+}
+
+/// The values before the correction, and the trend that it fitted.
+pub(super) fn layers<'a>(scope: &Scope<'a>) -> Option<[ArrayView2<'a, f64>; 2]> {
+    Some([scope.data.layer(Correction::UNCORRECTED)?, scope.data.layer(Correction::TREND)?])
 }
 
 fn without_sources(mut figure: Figure) -> Figure {

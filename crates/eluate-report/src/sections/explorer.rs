@@ -2,6 +2,7 @@
 
 use eluate_core::ndarray::ArrayView2;
 use eluate_core::{Platform, Value};
+use eluate_qc::CorrectionSummary;
 use rayon::prelude::*;
 use serde_json::{Map, Value as Json, json};
 
@@ -64,11 +65,11 @@ pub(super) fn section(scope: &Scope) -> Section {
     let first = columns[0];
 
     let has_room = 3 * columns.len() * scope.rows.len().min(FEWEST_SAMPLES) <= MOST_VALUES;
-    let layers = scope.data.layer("uncorrected").zip(scope.data.layer("trend"));
-    let layers = layers.filter(|_| has_room && scope.result("correction")["applied"] == true);
+    let is_corrected = CorrectionSummary::stored(scope.data).is_some_and(|summary| summary.applied);
+    let layers = super::correction::layers(scope).filter(|_| has_room && is_corrected);
     let mut matrices = vec![("values", scope.data.values())];
     matrices
-        .extend(layers.into_iter().flat_map(|(values, trend)| [("uncorrected", values), ("trend", trend)]));
+        .extend(layers.into_iter().flat_map(|[values, trend]| [("uncorrected", values), ("trend", trend)]));
     let most_rows = MOST_VALUES / matrices.len() / columns.len();
     let rows = thinned(&scope.rows, most_rows);
 

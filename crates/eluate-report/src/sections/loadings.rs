@@ -1,10 +1,10 @@
 //! A PCA's loadings in the shape of the platform's data.
 
+use eluate_chemometrics::PcaOutput;
 use eluate_core::Platform;
-use eluate_numeric::{finite, quantile, std_dev};
+use eluate_numeric::{finite, quantile};
 
-use super::multivariate::Model;
-use crate::draw::{TIME, bars, numbers, texts};
+use crate::draw::{TIME, bars};
 use crate::figure::palette::INK;
 use crate::figure::{Axis, Figure, Layer, Mark};
 use crate::scope::Scope;
@@ -17,35 +17,50 @@ const SPECTRUM_POINTS: usize = 3000;
 const LOADING: &str = "Loading (no unit)";
 
 /// A figure for each of the first components.
-pub(super) fn figures(scope: &Scope, model: &Model) -> Vec<(String, Figure)> {
-    let Some(table) = scope.data.table(&format!("{}_loadings", model.name)) else { return Vec::new() };
+pub(super) fn figures(scope: &Scope, pca: &PcaOutput) -> Vec<(String, Figure)> {
+    let columns: Vec<Option<usize>> = pca.features.iter().map(|id| scope.column(id)).collect();
+    let is_spectrum = scope.data.platform() == Platform::Nmr
+        && columns.iter().flatten().all(|&column| scope.of_feature(column, "ppm").is_finite());
+    let back_scaled = is_spectrum.then(|| pca.back_scaled_loadings(scope.data)).flatten();
+    let matrix = back_scaled.as_ref().unwrap_or(&pca.loadings);
     let figure = |component: usize| {
-        let cells = texts(table, "feature").iter().zip(numbers(table, &format!("pc{component}")));
-        let loadings = cells.filter_map(|(id, &loading)| Some((scope.column(id)?, loading))).collect();
-        (
-            format!("PC{component}"),
-            shaped(scope, &format!("loadings-{component}"), &format!("Loadings of PC{component}"), loadings),
-        )
+        let cells = columns.iter().zip(matrix.column(component - 1));
+        let loadings: Vec<_> = cells.filter_map(|(&column, &loading)| Some((column?, loading))).collect();
+        let (id, title) = (format!("loadings-{component}"), format!("Loadings of PC{component}"));
+        let figure = match is_spectrum {
+            true => as_spectrum(scope, &id, &title, &loadings, back_scaled.is_some()),
+            false => shaped(scope, &id, &title, loadings),
+        };
+        (format!("PC{component}"), figure)
     };
-    (1..=model.components().min(MOST_COMPONENTS)).map(figure).collect()
+    (1..=matrix.ncols().min(MOST_COMPONENTS)).map(figure).collect()
+}
+
+fn as_spectrum(
+    scope: &Scope,
+    id: &str,
+    title: &str,
+    loadings: &[(usize, f64)],
+    is_back_scaled: bool,
+) -> Figure {
+    let shifts: Vec<f64> = loadings.iter().map(|loading| scope.of_feature(loading.0, "ppm")).collect();
+    let points = outline(&shifts, &stretches(&shifts, SPECTRUM_POINTS), |at| loadings[at].1);
+    let (y, undone) = match is_back_scaled {
+        true => (
+            "Loading, scaled back",
+            "The scaling of the PCA is undone, so that the loadings look like a spectrum. ",
+        ),
+        false => (LOADING, ""),
+    };
+    Figure::new(id, title, shift_axis(), Axis::linear(y))
+        .wide()
+        .with([Layer::new(Mark::Line, INK, points)])
+        .read_as(format!("{undone}Signals on one side of 0 rise together."))
 }
 
 fn shaped(scope: &Scope, id: &str, title: &str, mut loadings: Vec<(usize, f64)>) -> Figure {
     let all_have = |name: &str| loadings.iter().all(|loading| scope.of_feature(loading.0, name).is_finite());
     let (has_mz, has_rt) = (all_have("mz"), all_have("rt"));
-    if all_have("ppm") && scope.data.platform() == Platform::Nmr {
-        let shifts: Vec<f64> = loadings.iter().map(|loading| scope.of_feature(loading.0, "ppm")).collect();
-        let (rows, power) = (scope.data.kept_rows(), scope.limit("pca", "scaling").unwrap_or(0.0));
-        let spread =
-            |column: usize| std_dev(&finite(rows.iter().map(|&row| scope.data.values()[[row, column]])), 1);
-        let heights: Vec<f64> =
-            loadings.iter().map(|&(column, loading)| loading * spread(column).powf(power)).collect();
-        let points = outline(&shifts, &stretches(&shifts, SPECTRUM_POINTS), |at| heights[at]);
-        let figure = Figure::new(id, title, shift_axis(), Axis::linear("Loading, scaled back")).wide();
-        return figure
-            .with([Layer::new(Mark::Line, INK, points)])
-            .read_as("The scaling of the PCA is undone, so that the loadings look like a spectrum. Signals on one side of 0 rise together.");
-    }
     let total = loadings.len();
     loadings.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
     let is_named = scope.data.platform() == Platform::Targeted || !(has_mz || has_rt);

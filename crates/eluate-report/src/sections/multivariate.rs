@@ -2,11 +2,12 @@
 
 use std::f64::consts::TAU;
 
-use eluate_core::{Note, Table};
-use serde_json::Value as Json;
+use eluate_chemometrics::{Pca, PcaOutput};
+use eluate_core::ndarray::Array1;
+use eluate_core::{Note, Step};
 
 use super::loadings;
-use crate::draw::{bars, grouped, heat_map, histogram, number, numbers, only, texts};
+use crate::draw::{bars, grouped, heat_map, histogram, only};
 use crate::figure::palette::{GREY, INK};
 use crate::figure::{Axis, Figure, Layer, Mark};
 use crate::page::Section;
@@ -17,91 +18,41 @@ use crate::words::{slug, spoken};
 const MOST_FLAGGED: usize = 6;
 const MOST_COLUMNS: usize = 30;
 
-/// A PCA as its step stored it.
-pub(crate) struct Model<'a> {
-    pub name: &'a str,
-    pub result: &'a Json,
-    summary: &'a Table,
-    scores: &'a Table,
-    /// For each row of the dataset, its line in `scores`.
+/// A PCA, and where the report's samples are in it.
+struct Model {
+    pca: PcaOutput,
+    /// For each row of the dataset that is shown, its row in the scores.
     lines: Vec<Option<usize>>,
 }
 
-/// A component that follows a column of the sheet.
-pub(crate) struct Tie<'a> {
-    pub column: &'a str,
-    pub is_analytical: bool,
-    pub component: usize,
-    pub explained: f64,
-}
-
-/// The models in the order in which they were fitted.
-pub(crate) fn models<'a>(scope: &Scope<'a>) -> Vec<Model<'a>> {
-    let model = |name: &'a str| {
-        let (summary, scores) = (scope.data.table(name)?, scope.data.table(&format!("{name}_scores"))?);
+impl Model {
+    fn new(scope: &Scope, pca: PcaOutput) -> Self {
         let mut lines = vec![None; scope.data.samples().len()];
-        texts(scores, "sample")
-            .iter()
-            .enumerate()
-            .for_each(|(line, name)| scope.row(name).into_iter().for_each(|row| lines[row] = Some(line)));
-        Some(Model { name, result: scope.result(name), summary, scores, lines })
-    };
-    let mut models: Vec<_> = scope
-        .data
-        .results()
-        .iter()
-        .filter(|result| result.1["t2_critical"].is_number())
-        .filter_map(|result| model(result.0))
-        .collect();
-    models.sort_by_key(|model| {
-        scope
-            .data
-            .history()
-            .iter()
-            .rposition(|step| step.kind == "pca" && step.parameters["output"] == model.name)
-    });
-    models
-}
+        for (line, name) in pca.samples.iter().enumerate() {
+            if let Some(row) = scope.row(name) {
+                lines[row] = Some(line);
+            }
+        }
+        Self { pca, lines }
+    }
 
-impl Model<'_> {
-    pub fn components(&self) -> usize {
-        self.summary.rows()
+    fn components(&self) -> usize {
+        self.pca.r2x.len()
     }
 
     /// The share of the variance that a component, counted from 1, explains.
-    pub fn share(&self, component: usize) -> f64 {
-        number(self.summary, "r2x", component.wrapping_sub(1))
+    fn share(&self, component: usize) -> f64 {
+        self.pca.r2x.get(component.wrapping_sub(1)).copied().unwrap_or(f64::NAN)
     }
 
-    /// The names under a key of the result, such as `t2_outliers`.
-    pub fn names(&self, key: &str) -> Vec<&str> {
-        self.result[key].as_array().into_iter().flatten().filter_map(Json::as_str).collect()
-    }
-
-    pub fn value(&self, row: usize, column: &str) -> f64 {
-        self.lines[row].map_or(f64::NAN, |line| number(self.scores, column, line))
+    /// A sample's score on a component, counted from 1; NaN if it has none.
+    fn score(&self, row: usize, component: usize) -> f64 {
+        let score = self.lines[row].and_then(|line| self.pca.scores.get([line, component.wrapping_sub(1)]));
+        score.copied().unwrap_or(f64::NAN)
     }
 
     fn rows(&self, scope: &Scope) -> Vec<usize> {
         scope.rows.iter().copied().filter(|&row| self.lines[row].is_some()).collect()
-    }
-
-    /// The associations that the step flagged, the strongest first.
-    pub fn ties<'a>(&self, scope: &Scope<'a>) -> Vec<Tie<'a>> {
-        let Some(table) = scope.data.table(&format!("{}_associations", self.name)) else { return Vec::new() };
-        let described =
-            texts(table, "column").iter().zip(texts(table, "kind")).zip(texts(table, "flagged")).enumerate();
-        let tie = |(line, ((column, kind), _)): (usize, ((&'a String, &String), _))| Tie {
-            column,
-            is_analytical: kind == "analytical",
-            component: number(table, "component", line) as usize,
-            explained: number(table, "explained", line),
-        };
-        let mut ties: Vec<_> = described.filter(|line| line.1.1 == "true").map(tie).collect();
-        ties.sort_by(|a, b| {
-            (b.explained * self.share(b.component)).total_cmp(&(a.explained * self.share(a.component)))
-        });
-        ties
     }
 
     fn axis(&self, component: usize) -> Axis {
@@ -111,15 +62,14 @@ impl Model<'_> {
     /// The scores of `component` and a neighbour, or of the only one along the run.
     fn scores(&self, scope: &Scope, id: &str, title: &str, component: usize, column: &str) -> Figure {
         let [across, up] = if component <= 2 { [1, 2] } else { [1, component] };
-        let [x, y] = [across, up].map(|component| format!("pc{component}"));
         if self.components() < 2 {
             let figure = Figure::new(id, title, scope.run_axis(), self.axis(1));
             return scope.coloured(figure, &self.rows(scope), column, |row| {
-                (scope.position(row), self.value(row, &x))
+                (scope.position(row), self.score(row, across))
             });
         }
-        let [width, height] =
-            [across, up].map(|component| self.result["ellipse"][component - 1].as_f64().unwrap_or(f64::NAN));
+        let [width, height] = [across, up]
+            .map(|component| self.pca.summary.ellipse.get(component - 1).copied().unwrap_or(f64::NAN));
         let outline = (0..=72)
             .map(|step| TAU * f64::from(step) / 72.0)
             .map(|angle| (width * angle.cos(), height * angle.sin()));
@@ -129,29 +79,30 @@ impl Model<'_> {
             outline,
         )
         .called("Hotelling's ellipse")]);
-        let confidence = 100.0 * self.result["confidence"].as_f64().unwrap_or(f64::NAN);
+        let confidence = 100.0 * self.pca.summary.confidence;
         scope
-            .coloured(figure, &self.rows(scope), column, |row| (self.value(row, &x), self.value(row, &y)))
+            .coloured(figure, &self.rows(scope), column, |row| (self.score(row, across), self.score(row, up)))
             .remark(format!("The ellipse is Hotelling's {confidence:.0}% limit."))
     }
 }
 
 pub(super) fn section(scope: &Scope) -> Section {
     let mut section = Section::new("multivariate", "Multivariate");
-    let models = models(scope);
+    let models: Vec<Model> =
+        PcaOutput::all_stored(scope.data).into_iter().map(|pca| Model::new(scope, pca)).collect();
     let Some(last) = models.last() else {
         let skipped = scope
             .data
             .history()
             .iter()
             .rev()
-            .filter(|step| step.kind == "pca")
+            .filter(|step| step.kind == Pca::KIND)
             .find_map(|step| step.skipped.as_ref());
         skipped.into_iter().for_each(|reason| section.text(format!("There is no PCA: {reason}.")));
         return section;
     };
     for model in models.iter().skip(if scope.options.abridged { models.len() - 1 } else { 0 }) {
-        let (title, reading) = match model.name {
+        let (title, reading) = match &*model.pca.name {
             "pca_before" => (
                 "Scores before curation".into(),
                 "Similar samples lie close together. Pooled QCs that are spread out show drift.",
@@ -164,7 +115,7 @@ pub(super) fn section(scope: &Scope) -> Section {
         };
         let columns = ["sample_type"].into_iter().chain(scope.metadata(&model.rows(scope))).enumerate();
         let figures = columns.map(|(place, column)| {
-            let id = format!("{}-scores-{place}-{}", slug(model.name), slug(column));
+            let id = format!("{}-scores-{place}-{}", slug(&model.pca.name), slug(column));
             (spoken(column).to_owned(), model.scores(scope, &id, &title, 1, column).read_as(reading))
         });
         section.choice("Colour by", figures);
@@ -182,70 +133,66 @@ pub(super) fn section(scope: &Scope) -> Section {
         )
     });
     section.choice("Component", further);
-    section.choice("Component", loadings::figures(scope, last));
+    section.choice("Component", loadings::figures(scope, &last.pca));
     outliers(scope, last, &mut section);
     associations(scope, last, &mut section);
     section
 }
 
 fn scree(model: &Model) -> Figure {
-    let percent = |column: &str| {
-        numbers(model.summary, column)
-            .iter()
-            .enumerate()
-            .map(|(at, share)| (at as f64, 100.0 * share))
-            .collect::<Vec<_>>()
+    let percent = |shares: &[f64]| {
+        shares.iter().enumerate().map(|(at, share)| (at as f64, 100.0 * share)).collect::<Vec<_>>()
     };
     let x = Axis::of_names("Components", 1..=model.components());
-    let q2 = percent("q2x_cumulative");
+    let q2 = percent(&model.pca.summary.q2);
     Figure::new("scree", "Variance explained and predicted", x, Axis::from_zero("Cumulative share of the variance (%)"))
         .with([
-            Layer::new(Mark::Bars(0.6), GREY, percent("r2x_cumulative")).named("R², fitted"),
+            Layer::new(Mark::Bars(0.6), GREY, percent(&model.pca.summary.r2x)).named("R², fitted"),
             Layer::new(Mark::Line, INK, q2.clone()),
             Layer::new(Mark::Points, INK, q2).named("Q², cross-validated"),
         ])
         .read_as("A component that raises R² but not Q² describes noise. Q² is optimistic, as a held-out sample is placed by its own values.")
 }
 
+fn known(limit: f64) -> Option<f64> {
+    limit.is_finite().then_some(limit)
+}
+
 fn outliers(scope: &Scope, model: &Model, section: &mut Section) {
     section.heading("Outliers");
-    for (key, title, unit, reading) in [
-        (
-            "t2",
-            "Hotelling's T²",
-            "T² (no unit)",
-            "A sample above the limit is extreme in the directions that the model describes.",
-        ),
-        (
-            "dmodx",
-            "Distance to the model",
-            "DModX (no unit)",
-            "A sample above the limit has a pattern that the others lack.",
-        ),
-    ] {
-        let figure = scope
-            .along_run(&format!("outliers-{key}"), title, Axis::from_zero(unit), |row| model.value(row, key));
-        section.figure(
-            figure
-                .level(model.result[format!("{key}_critical")].as_f64(), "limit")
-                .read_as(reading)
-                .remark("A few exceed it by chance."),
-        );
+    let (pca, summary) = (&model.pca, &model.pca.summary);
+    let distances = |id: &str, title: &str, unit: &str, values: &Array1<f64>, limit: f64| {
+        let value = |row: usize| model.lines[row].map_or(f64::NAN, |line| values[line]);
+        scope.along_run(id, title, Axis::from_zero(unit), value).level(known(limit), "limit")
+    };
+    let t2 = distances("outliers-t2", "Hotelling's T²", "T² (no unit)", &pca.t2, summary.t2_critical)
+        .read_as("A sample above the limit is extreme in the directions that the model describes.");
+    let dmodx = distances(
+        "outliers-dmodx",
+        "Distance to the model",
+        "DModX (no unit)",
+        &pca.dmodx,
+        summary.dmodx_critical,
+    )
+    .read_as("A sample above the limit has a pattern that the others lack.");
+    for figure in [t2, dmodx] {
+        section.figure(figure.remark("A few exceed it by chance."));
     }
-    let columns: Vec<_> = (1..=model.components()).map(|component| format!("pc{component}")).collect();
     let y = Axis::from_zero("Sum of absolute scores (no unit)");
     let summed = scope.along_run("outliers-summed", "Summed scores", y, |row| {
-        columns.iter().map(|column| model.value(row, column).abs()).sum()
+        (1..=model.components()).map(|component| model.score(row, component).abs()).sum()
     });
-    section.figure(summed.level(model.result["strong_critical"].as_f64(), "percentile").read_as(
+    section.figure(summed.level(known(summary.strong_critical), "percentile").read_as(
         "How far each sample lies from the centre, over all components. The line is a percentile, so some always lie above it: look for those far above.",
     ));
-    let lines = [("t2_outliers", "T²"), ("dmodx_outliers", "DModX")].into_iter().filter_map(|(key, name)| {
-        let mut names = model.names(key);
-        names.retain(|name| scope.row(name).is_some());
-        let list = if names.len() <= 40 { names.join(", ") } else { Note::list(&names) };
-        (!names.is_empty()).then(|| vec![name.to_owned(), names.len().to_string(), list])
-    });
+    let lines = [(&summary.t2_outliers, "T²"), (&summary.dmodx_outliers, "DModX")].into_iter().filter_map(
+        |(names, name)| {
+            let names: Vec<&str> =
+                names.iter().map(String::as_str).filter(|name| scope.row(name).is_some()).collect();
+            let list = if names.len() <= 40 { names.join(", ") } else { Note::list(&names) };
+            (!names.is_empty()).then(|| vec![name.to_owned(), names.len().to_string(), list])
+        },
+    );
     section.table("Samples above a limit (they are not excluded)", &["Limit", "Count", "Samples"], lines);
 }
 
@@ -256,41 +203,35 @@ fn associations(scope: &Scope, model: &Model, section: &mut Section) {
         return;
     }
     section.heading("Metadata");
-    if let Some(table) = scope.data.table(&format!("{}_associations", model.name)) {
-        let (names, kinds) = (texts(table, "column"), texts(table, "kind"));
-        for (kind, reading) in [
-            (
-                "analytical",
-                "High values here mean that the measurement, not the biology, shapes a component.",
-            ),
-            ("biological", "High values here are what the study hopes to find."),
-        ] {
-            let lines = (0..names.len().min(kinds.len())).filter(|&line| kinds[line] == kind);
-            let mut tested = grouped(lines, |&line| &*names[line]);
-            tested.truncate(MOST_COLUMNS);
-            let x = Axis::of_names(
-                "Component",
-                (1..=model.components()).map(|component| format!("PC{component}")),
-            );
-            let y = Axis::of_names("Column of the sheet", tested.iter().map(|column| spoken(column.0)));
-            let explained = |x: usize, y: usize| {
-                let line =
-                    tested[y].1.iter().find(|&&line| number(table, "component", line) == x as f64 + 1.0);
-                line.map_or(f64::NAN, |&line| number(table, "explained", line))
-            };
-            let figure = heat_map(
-                &format!("associations-{kind}"),
-                &format!("Scores and {kind} metadata"),
-                x,
-                y,
-                explained,
-            );
-            section.figure(
-                figure.shaded_by("Share of the component explained", Some((0.0, 1.0))).read_as(reading),
-            );
-        }
+    for (is_analytical, kind, reading) in [
+        (
+            true,
+            "analytical",
+            "High values here mean that the measurement, not the biology, shapes a component.",
+        ),
+        (false, "biological", "High values here are what the study hopes to find."),
+    ] {
+        let tests = model.pca.associations.iter().filter(|test| test.is_analytical == is_analytical);
+        let mut tested = grouped(tests, |&test| &*test.column);
+        tested.truncate(MOST_COLUMNS);
+        let x =
+            Axis::of_names("Component", (1..=model.components()).map(|component| format!("PC{component}")));
+        let y = Axis::of_names("Column of the sheet", tested.iter().map(|column| spoken(column.0)));
+        let explained = |x: usize, y: usize| {
+            let test = tested[y].1.iter().find(|test| test.component == x + 1);
+            test.map_or(f64::NAN, |test| test.explained)
+        };
+        let figure = heat_map(
+            &format!("associations-{kind}"),
+            &format!("Scores and {kind} metadata"),
+            x,
+            y,
+            explained,
+        );
+        section
+            .figure(figure.shaded_by("Share of the component explained", Some((0.0, 1.0))).read_as(reading));
     }
-    let ties = grouped(model.ties(scope), |tie| tie.column);
+    let ties = grouped(model.pca.flagged(), |&test| &*test.column);
     let flagged = ties.iter().take(MOST_FLAGGED).enumerate().map(|(place, (column, ties))| {
         let (component, name) = (ties[0].component, spoken(column));
         let figure = model.scores(
