@@ -33,7 +33,8 @@ pub use line::{Line, interpolate};
 pub use matrix::{matrix_from_fn, par_rows, product};
 pub use subsets::{even_positions, grouped, thinned};
 pub use summary::{
-    MAD_TO_SD, finite, mad, mean, median, median_in_place, quantile, quantile_in_place, std_dev, variance,
+    MAD_TO_SD, coefficient_of_variation, finite, mad, mean, median, median_in_place, quantile,
+    quantile_in_place, std_dev, variance,
 };
 #[cfg(feature = "linalg")]
 pub use svd::{Svd, leading_svd};

@@ -27,6 +27,15 @@ pub fn std_dev(values: &[f64], ddof: usize) -> f64 {
     variance(values, ddof).sqrt()
 }
 
+/// The sample standard deviation over the mean, as a fraction.
+///
+/// ```
+/// assert_eq!(eluate_numeric::coefficient_of_variation(&[90.0, 100.0, 110.0]), 0.1);
+/// ```
+pub fn coefficient_of_variation(values: &[f64]) -> f64 {
+    std_dev(values, 1) / mean(values)
+}
+
 /// The middle value, or the mean of the middle two.
 pub fn median(values: &[f64]) -> f64 {
     median_in_place(&mut values.to_vec())

@@ -5,7 +5,7 @@ mod evidence;
 use std::collections::BTreeMap;
 
 use eluate_core::{Dataset, Facts, Feature, Note, Platform, Polarity, Value};
-use eluate_numeric::{finite, mean, std_dev};
+use eluate_numeric::{coefficient_of_variation, finite, mean};
 use serde_json::Value as Json;
 
 use super::metaboanalyst::label;
@@ -82,7 +82,7 @@ pub(super) fn write(data: &Dataset, summary: &Json, parcel: &mut Parcel) {
         let within: Vec<Vec<f64>> =
             groups.values().map(|rows| finite(rows.iter().map(|&row| values[row]))).collect();
         let figures =
-            within.iter().map(|own| mean(own)).chain(within.iter().map(|own| std_dev(own, 1) / mean(own)));
+            within.iter().map(|own| mean(own)).chain(within.iter().map(|own| coefficient_of_variation(own)));
         text += &line(
             "SML",
             identity
