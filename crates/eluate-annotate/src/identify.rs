@@ -116,7 +116,7 @@ impl Search<'_> {
         window: Option<f64>,
     ) -> impl Iterator<Item = &'c Expected<'r>> + use<'c, 'r> {
         let is_monoisotopic = feature.metrics.number("isotope").is_none_or(|neutrons| neutrons == 0.0);
-        let is_lobe = feature.exclusions.iter().any(|exclusion| exclusion.reason == SideLobe::REASON);
+        let is_lobe = feature.exclusions.iter().any(|exclusion| exclusion.rule == SideLobe::RULE);
         let mz = feature.mz.filter(|_| is_monoisotopic && !is_lobe).unwrap_or(f64::NAN);
         let polarity = crate::ions::polarity_of(feature, self.settings.polarity);
         catalogue.within(mz + shift, self.tolerance.at(mz).max(window.unwrap_or(0.0)), polarity)

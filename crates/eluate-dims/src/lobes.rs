@@ -63,7 +63,7 @@ pub(crate) fn exclude_side_lobes(data: &mut Dataset, settings: &Extraction) {
     let present = |column: usize| values.column(column).iter().filter(|&&height| height > 0.0).count();
     let is_lobe = |&column: &usize| votes[column] > 0 && 2 * votes[column] > present(column);
     let lobes: Vec<usize> = (0..votes.len()).filter(is_lobe).collect();
-    lobes.iter().for_each(|&column| data.features_mut()[column].exclude("extract", SideLobe::REASON));
+    lobes.iter().for_each(|&column| data.features_mut()[column].exclude(SideLobe::RULE, SideLobe::REASON));
     if !lobes.is_empty() {
         let note = Note::info(format!("Features excluded as side lobes of strong ions: {}.", lobes.len()));
         data.note(note.advise("With extract.exclude_side_lobes = false, they are kept."));

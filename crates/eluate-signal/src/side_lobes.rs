@@ -22,6 +22,8 @@ pub struct SideLobe {
 }
 
 impl SideLobe {
+    /// The rule by which a feature that is one is excluded.
+    pub const RULE: &str = "side_lobe";
     /// Why a feature that is one is excluded.
     pub const REASON: &str = "a side lobe of a far stronger ion beside it";
     /// All lobes but those next to the ion have at most this share of its height.

@@ -44,7 +44,7 @@ pub(super) fn judge_features(features: &mut [Feature], lane: &Lane, runs: &[RunC
         feature.metrics.set("detection_rate", detected.len() as f64 / counted.len() as f64);
         feature.metrics.set("peak_quality", peak_quality(index, lane, runs));
         if 2 * detected.iter().filter(|cell| cell.is_side_lobe).count() > detected.len() {
-            feature.exclude("extract", eluate_signal::SideLobe::REASON);
+            feature.exclude(eluate_signal::SideLobe::RULE, eluate_signal::SideLobe::REASON);
         }
     }
 }

@@ -79,7 +79,7 @@ fn flow_method(settings: &Extraction, data: &Dataset) -> Option<String> {
 fn lobes_method(data: &Dataset) -> Option<String> {
     let mut exclusions = data.features().iter().flat_map(|feature| &feature.exclusions);
     exclusions
-        .any(|why| why.reason.contains("side lobe"))
+        .any(|why| why.rule == eluate_signal::SideLobe::RULE)
         .then(|| "Side lobes of strong ions were excluded.".into())
 }
 
