@@ -6,8 +6,8 @@ use std::ops::Range;
 use eluate_align::cluster_mz;
 use eluate_core::{Attribute, AttributeKind, Error, PeakList, PeakMatrix, Result};
 
+use crate::limits::check_ppm;
 use crate::matrix::{rsd, statistics};
-use crate::settings::check_ppm;
 
 /// The most numbers in all the tables of a matrix: 16 GB.
 const MOST_CELLS: usize = 2_000_000_000;

@@ -4,7 +4,7 @@ use eluate_core::{Context, Dataset, Error, Excluded, Result, Sample, Step};
 use eluate_numeric::{mean, median, quantile};
 use serde::{Deserialize, Serialize};
 
-use crate::settings::check_range;
+use crate::limits::check_range;
 
 /// How the blanks that have a peak are summed up in one level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -7,8 +7,7 @@ use eluate_core::{Dataset, Error, Feature, Platform, Polarity, Result, Run, Samp
 use eluate_numeric::median;
 
 use crate::ScanProcessing;
-use crate::events::{self, Event};
-use crate::extract::by_polarity;
+use crate::events::{self, Event, by_polarity};
 
 /// The most points of one window, and of the study's table.
 const MOST_POINTS: usize = 20_000_000;

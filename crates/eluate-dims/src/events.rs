@@ -1,60 +1,10 @@
 //! Scan events: which spectra belong together, which are used, and where their windows meet.
 
-use std::collections::HashMap;
-use std::fmt;
-use std::str::FromStr;
+use std::collections::{BTreeMap, HashMap};
 
-use eluate_core::{Error, Note, Result, ScanLog, Spectrum};
-use serde::{Deserialize, Serialize};
+use eluate_core::{Error, Note, Polarity, Result, ScanLog, Spectrum};
 
-use crate::ScanProcessing;
-
-/// A scan event by its window and type, written `70-170 sim` or `50-620 full`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
-pub struct EventChoice {
-    window: (f64, f64),
-    is_sim: bool,
-}
-
-impl FromStr for EventChoice {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let lower = text.to_lowercase();
-        let words: Vec<&str> = lower.split([' ', '-']).filter(|word| !word.is_empty()).collect();
-        let read = || match words[..] {
-            [low, high, kind @ ("sim" | "full")] => {
-                Some(Self { window: (low.parse().ok()?, high.parse().ok()?), is_sim: kind == "sim" })
-            }
-            _ => None,
-        };
-        read().ok_or_else(|| {
-            Error::setting(format!("{text:?} is not a scan event"))
-                .fix("give its start, its end and sim or full, as in \"70-170 sim\"")
-        })
-    }
-}
-
-impl fmt::Display for EventChoice {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}-{} {}", self.window.0, self.window.1, if self.is_sim { "sim" } else { "full" })
-    }
-}
-
-impl TryFrom<String> for EventChoice {
-    type Error = Error;
-
-    fn try_from(text: String) -> Result<Self> {
-        text.parse()
-    }
-}
-
-impl From<EventChoice> for String {
-    fn from(choice: EventChoice) -> Self {
-        choice.to_string()
-    }
-}
+use crate::{EventChoice, ScanProcessing};
 
 /// The spectra that were acquired in the same way.
 pub(crate) struct Event<'a> {
@@ -251,4 +201,27 @@ fn stitch(events: &mut [Event], is_strict: bool) -> Result<()> {
         (events[pair[0]].bounds.1, events[pair[1]].bounds.0) = (border, border);
     }
     Ok(())
+}
+
+/// The spectra of each polarity that has any of the events which the settings name.
+pub(crate) fn by_polarity(
+    spectra: Vec<Spectrum>,
+    settings: &ScanProcessing,
+) -> BTreeMap<Polarity, Vec<Spectrum>> {
+    let mut lanes: BTreeMap<Polarity, Vec<Spectrum>> = BTreeMap::new();
+    spectra.into_iter().for_each(|spectrum| lanes.entry(spectrum.polarity).or_default().push(spectrum));
+    let is_wanted = |spectra: &[Spectrum]| {
+        let mut choices = events(spectra.iter()).into_iter().map(|event| event.choice());
+        choices.any(|choice| match settings.include_events.is_empty() {
+            true => !settings.exclude_events.contains(&choice),
+            false => settings.include_events.contains(&choice),
+        })
+    };
+    if lanes.len() > 1 && lanes.values().any(|spectra| is_wanted(spectra)) {
+        lanes.retain(|_, spectra| is_wanted(spectra));
+    }
+    if lanes.is_empty() {
+        lanes.insert(Polarity::Unknown, Vec::new());
+    }
+    lanes
 }

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use eluate_core::{
     Dataset, Datum, Error, Note, PeakList, Polarity, Progress, Result, Run, RunFigures, RunHeader, RunSource,
-    Sample, Severity, Spectrum, Table, centroid_profiles, each_sample,
+    Sample, Severity, Table, centroid_profiles, each_sample,
 };
 use serde::{Deserialize, Serialize};
 
 use crate::assemble::{self, Lane, Lanes};
+use crate::events::by_polarity;
 use crate::plug::{Placing, Plug};
 use crate::recognise::estimate_ppm;
 use crate::scans::process_spectra;
@@ -175,29 +176,6 @@ fn from_a_pilot(
     let mut rows: Vec<usize> = (0..samples.len()).collect();
     rows.sort_by_key(|&row| (!samples[row].is_included(), samples[row].is_blank()));
     rows.into_iter().find_map(|row| runs.with_pilot_run(row, &key, &estimate).transpose()).transpose()
-}
-
-/// The spectra of each polarity that has any of the events which the settings name.
-pub(crate) fn by_polarity(
-    spectra: Vec<Spectrum>,
-    settings: &ScanProcessing,
-) -> BTreeMap<Polarity, Vec<Spectrum>> {
-    let mut lanes: BTreeMap<Polarity, Vec<Spectrum>> = BTreeMap::new();
-    spectra.into_iter().for_each(|spectrum| lanes.entry(spectrum.polarity).or_default().push(spectrum));
-    let is_wanted = |spectra: &[Spectrum]| {
-        let mut choices = crate::events::events(spectra.iter()).into_iter().map(|event| event.choice());
-        choices.any(|choice| match settings.include_events.is_empty() {
-            true => !settings.exclude_events.contains(&choice),
-            false => settings.include_events.contains(&choice),
-        })
-    };
-    if lanes.len() > 1 && lanes.values().any(|spectra| is_wanted(spectra)) {
-        lanes.retain(|_, spectra| is_wanted(spectra));
-    }
-    if lanes.is_empty() {
-        lanes.insert(Polarity::Unknown, Vec::new());
-    }
-    lanes
 }
 
 fn process(mut run: Run, settings: &ScanProcessing, placing: Placing) -> Result<Infusion> {

@@ -6,8 +6,8 @@ use eluate_core::{
 };
 use eluate_qc::{MissingFilter, PrevalenceFilter, filter_missing, filter_prevalence};
 
+use crate::limits::check_range;
 use crate::matrix::{rows_of, rsd};
-use crate::settings::check_range;
 use crate::{BlankFraction, filter_blank_fraction};
 
 /// The intensities, with every sample a study sample and the rejected peaks excluded.

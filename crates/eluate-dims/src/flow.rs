@@ -9,8 +9,7 @@ use eluate_numeric::{grouped, mean, median};
 use serde::{Deserialize, Serialize};
 
 use crate::Extraction;
-use crate::events::{self, Event};
-use crate::extract::by_polarity;
+use crate::events::{self, Event, by_polarity};
 use crate::plug::Plug;
 
 /// An ion is read within this many clustering cuts of its feature, as its own run may be off by one.

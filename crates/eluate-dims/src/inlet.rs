@@ -181,3 +181,10 @@ fn plug(peaks: &[Range<usize>], scans: usize) -> Option<Range<usize>> {
     let is_alone = narrow < COMPOUND_IONS && separate(elsewhere) < SEPARATE_PEAKS;
     is_alone.then_some(stretch)
 }
+
+/// Whether a run is short, and its strongest ions are there throughout instead of coming and going as peaks.
+///
+/// A blank of an LC-MS study can look like that too, so ask several runs.
+pub fn is_steady(run: &Run) -> bool {
+    matches!(Inlet::of(run), Some(Inlet::SimWindows | Inlet::Steady | Inlet::Brief))
+}

@@ -3,9 +3,8 @@
 use eluate_core::{Run, Spectrum};
 use eluate_numeric::median;
 
-use crate::Inlet;
 use crate::events::events;
-use crate::settings::USUAL_PPM;
+use crate::limits::USUAL_PPM;
 
 /// How many of the strongest ions are looked at.
 const IONS: usize = 50;
@@ -51,13 +50,6 @@ pub(crate) fn highest_near(spectrum: &Spectrum, mz: f64, reach: f64) -> Option<(
     let place = |limit: f64| spectrum.mz().partition_point(|&mz| mz < limit);
     let near = (place(mz - reach)..place(mz + reach)).map(|at| (spectrum.mz()[at], spectrum.intensity()[at]));
     near.max_by(|a, b| a.1.total_cmp(&b.1))
-}
-
-/// Whether a run is short, and its strongest ions are there throughout instead of coming and going as peaks.
-///
-/// A blank of an LC-MS study can look like that too, so ask several runs.
-pub fn is_steady(run: &Run) -> bool {
-    matches!(Inlet::of(run), Some(Inlet::SimWindows | Inlet::Steady | Inlet::Brief))
 }
 
 /// A clustering cut from how far strong ions move between successive centroided scans; at least the usual one.

@@ -6,7 +6,7 @@ use eluate_core::{Datum, Error, PeakList, Result};
 use eluate_numeric::median;
 
 use crate::alignment::Clusters;
-use crate::settings::{USUAL_PPM, check_ppm, check_range};
+use crate::limits::{USUAL_PPM, check_ppm, check_range};
 
 /// The most combinations that are tried for one sample.
 const MOST_COMBINATIONS: f64 = 5000.0;

@@ -5,10 +5,8 @@ use std::collections::BTreeMap;
 use eluate_core::{Error, Result};
 use serde::{Deserialize, Serialize};
 
+use crate::limits::{USUAL_PPM, check_ppm, check_range};
 use crate::{EventChoice, ReplicateFilter};
-
-/// The clustering cut that suits FT-ICR and Orbitrap instruments.
-pub(crate) const USUAL_PPM: f64 = 2.0;
 
 /// How the noise of a spectrum is found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -203,16 +201,4 @@ impl Extraction {
             ppm: self.scans.cut(),
         })
     }
-}
-
-pub(crate) fn check_ppm(ppm: f64) -> Result<()> {
-    check_range("ppm", ppm, 0.001, 1e4)
-}
-
-pub(crate) fn check_range(name: &str, value: f64, low: f64, high: f64) -> Result<()> {
-    if (low..=high).contains(&value) {
-        return Ok(());
-    }
-    let fix = if high < 1e12 { format!("use {low} to {high}") } else { format!("use {low} or more") };
-    Err(Error::setting(format!("{name} is {value}")).fix(fix))
 }

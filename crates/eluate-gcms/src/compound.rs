@@ -6,7 +6,7 @@ use eluate_align::Position;
 use eluate_core::{Component, ComponentIon};
 use eluate_numeric::median;
 
-use crate::detector::WIDTH_IN_SIGMAS;
+use crate::profile::WIDTH_IN_SIGMAS;
 use crate::{Extraction, Fingerprint};
 
 /// How many compounds on each side can share an ion with one.

@@ -8,9 +8,9 @@ use eluate_signal::{Gaussian, SavitzkyGolay, Traces, crossings, prominent_maxima
 use crate::deconvolve::deconvolve;
 use crate::dropouts::{bridge_dropouts, clear_placeholders};
 use crate::ion_trace::{IonTrace, NoiseScale};
+use crate::profile::WIDTH_IN_SIGMAS;
 use crate::{Extraction, Smoothing, biller_biemann, ion_area, selected_ions};
 
-pub(crate) const WIDTH_IN_SIGMAS: f64 = 2.354_820_045;
 /// The scans over which the noise of the total ion current is taken.
 const NOISE_WINDOW: usize = 256;
 /// The width, in scans, that is assumed for a run with no clear peak.

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+/// The full width at half height of a Gaussian, in sigmas.
+pub(crate) const WIDTH_IN_SIGMAS: f64 = 2.354_820_045;
 /// A fit ends when a round moves its shares by less than this part, far below the noise of any ion,
 const SETTLED: f64 = 1e-4;
 /// or after this many rounds, which only shapes that can hardly be told apart need.

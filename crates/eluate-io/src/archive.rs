@@ -12,6 +12,9 @@ use zip::ZipArchive;
 
 use crate::limits;
 
+/// The entry by which a `study.eluate` is told from other archives.
+pub(crate) const MANIFEST: &str = "eluate.json";
+
 pub(crate) type Archive = ZipArchive<BufReader<File>>;
 
 pub(crate) fn damaged(path: &Path, detail: impl std::fmt::Display) -> Error {
@@ -73,7 +76,7 @@ pub(crate) fn copy_entry(archive: &mut Archive, index: usize, out: &mut impl io:
 /// Whether the source is a zip of files, as opposed to a workbook or a `study.eluate`.
 #[doc(hidden)]
 pub fn is_zip(source: &Source) -> bool {
-    let documents = ["[Content_Types].xml", "META-INF/manifest.xml", crate::results::MANIFEST];
+    let documents = ["[Content_Types].xml", "META-INF/manifest.xml", MANIFEST];
     has_zip_magic(source) && !documents.iter().any(|entry| holds(source, entry))
 }
 

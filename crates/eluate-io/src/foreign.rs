@@ -2,18 +2,11 @@
 
 use eluate_core::{ForeignFormat, Format, Registry, Source};
 
-use crate::grid::{self, Grid};
+use crate::grid::{self, COMPOUND_FILE_MAGIC, Grid, PARQUET_ADVICE};
 use crate::{Study, archive, files, limits, targets, text, xml};
 
 const MSCONVERT: &str = "convert it to mzML with ProteoWizard's msconvert, with peak picking turned on";
-pub(crate) const PARQUET_ADVICE: &str = match cfg!(feature = "polars") {
-    true => {
-        "check that it is whole, and that its columns are numbers, text, flags or dates, the first headed sample or feature"
-    }
-    false => "save it as CSV, or use an eluate that was built with `--features polars`",
-};
 pub(crate) const HDF5_MAGIC: &[u8] = b"\x89HDF\r\n\x1a\n";
-pub(crate) const COMPOUND_FILE_MAGIC: &[u8] = b"\xd0\xcf\x11\xe0";
 
 #[derive(Clone, Copy)]
 struct Foreign {

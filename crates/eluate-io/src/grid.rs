@@ -1,5 +1,6 @@
 //! The one reader under every sheet and table: delimited text or a worksheet, as rows of cells.
 
+mod cell;
 mod delimited;
 mod field;
 #[cfg(feature = "polars")]
@@ -8,17 +9,25 @@ mod numbers;
 mod open;
 mod workbook;
 
+pub(crate) use cell::{Cell, key, position_of, whole};
 use csv::StringRecord;
 use eluate_core::{Error, Note, ReadOptions, Result};
-pub(crate) use field::{Cell, Field, key, position_of, whole};
+pub(crate) use field::Field;
 pub(crate) use numbers::{Notation, is_missing, is_numeric};
 pub(crate) use open::{is_parquet, preview, read, read_worksheets};
-pub(crate) use workbook::is_workbook;
+pub(crate) use workbook::{COMPOUND_FILE_MAGIC, is_workbook};
 
 use crate::{formula, limits};
 
 /// How many rows may stand above a header.
 const HEADER_ROWS: usize = 40;
+/// What to do about a Parquet file that cannot be read.
+pub(crate) const PARQUET_ADVICE: &str = match cfg!(feature = "polars") {
+    true => {
+        "check that it is whole, and that its columns are numbers, text, flags or dates, the first headed sample or feature"
+    }
+    false => "save it as CSV, or use an eluate that was built with `--features polars`",
+};
 
 struct Row {
     /// The number that the user's editor shows.

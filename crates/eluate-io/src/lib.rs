@@ -16,6 +16,7 @@
 
 mod archive;
 mod bruker;
+mod columns;
 mod dates;
 pub mod dimspy;
 mod export;
@@ -27,6 +28,7 @@ mod frames;
 mod gcms;
 mod grid;
 mod guard;
+mod headings;
 mod jcamp;
 mod libraries;
 mod limits;
@@ -35,6 +37,7 @@ mod regions;
 mod results;
 mod runs;
 mod sheets;
+mod table_signs;
 mod tables;
 mod targeted;
 mod targets;

@@ -10,5 +10,4 @@ mod study;
 pub(crate) use csv_files::csv_text;
 pub use csv_files::{write_results, write_sheet, write_table};
 pub use folder::OutputFolder;
-pub(crate) use study::MANIFEST;
 pub use study::Study;

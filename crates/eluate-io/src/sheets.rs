@@ -1,14 +1,13 @@
 //! What is known about samples: sheets, file names and the parameters in raw files.
 
-pub(crate) mod columns;
 mod guess;
 mod isatab;
 mod join;
 mod npc;
+mod overlay;
 mod pattern;
 mod raw;
 mod sequence;
-pub(crate) mod words;
 
 use eluate_core::{Error, Format, Registry, Result, Sample, SheetReader, Source};
 pub use guess::guess_types;
@@ -19,7 +18,7 @@ pub use raw::describe_from_raw;
 pub use sequence::{infer_batches, order_by_acquisition, start_batch_at};
 
 use crate::grid::{self, Field, Grid};
-use crate::names;
+use crate::{columns, headings, names, table_signs};
 
 /// The fact by which subject workbooks and ISA-Tab study files are joined to samples.
 const SAMPLE_ID: &str = "Sample ID";
@@ -83,8 +82,8 @@ fn plain_header(grid: &Grid) -> Option<usize> {
     let rows =
         grid.top().rev().filter(|&row| score(row) > 0 && (is_one_column || grid.filled(row).count() > 1));
     let header = rows.max_by_key(|&row| score(row))?;
-    let is_other = grid.find(header, crate::tables::headings::MZ).is_some()
-        || (known(header) == 0 && crate::tables::is_plainly_a_table(grid));
+    let is_other = grid.find(header, headings::MZ).is_some()
+        || (known(header) == 0 && table_signs::is_plainly_a_table(grid));
     (!is_other).then_some(header)
 }
 

@@ -4,7 +4,6 @@ mod assemble;
 mod biocrates;
 pub(crate) mod bundle;
 mod exchange;
-pub(crate) mod headings;
 mod orientation;
 pub(crate) mod plain;
 mod vendors;
@@ -12,7 +11,6 @@ mod wide;
 
 pub use bundle::table_files;
 use eluate_core::{Dataset, Error, Format, Registry, Result, Source, TableReader};
-pub(crate) use plain::is_plainly_a_table;
 use serde::Serialize;
 
 use crate::grid::{self, Grid};

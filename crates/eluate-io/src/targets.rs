@@ -4,7 +4,7 @@ use eluate_compounds::{Adduct, Formula, Reference};
 use eluate_core::{Error, Result, Source, Target};
 
 use crate::grid::{self, Cell, Field, Grid, Notation};
-use crate::tables::headings::{self, MZ};
+use crate::headings::{self, MZ};
 
 const NAME: &[&str] = &[
     "name",

@@ -3,8 +3,8 @@
 use eluate_numeric::pearson;
 use eluate_signal::{SideLobe, crossings};
 
+use crate::cleaning::averaged;
 use crate::measure::{Reading, Window};
-use crate::pick::averaged;
 use crate::{Region, Scans};
 
 /// A side lobe rises and falls with its ion: their traces correlate at least this well.

@@ -3,7 +3,6 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Region;
-use crate::pick::averaged;
 
 /// A gap of up to this many scans is a lost point, not a fall of the signal.
 const LOST_POINTS: usize = 2;
@@ -66,4 +65,12 @@ fn remove_spikes(trace: &mut [f64]) {
             trace[at] = (before + after) / 2.0;
         }
     }
+}
+
+/// Each point averaged with those `step` scans before and after it. The ends are repeated.
+pub(crate) fn averaged(trace: &[f64], step: usize) -> Vec<f64> {
+    let last = trace.len().saturating_sub(1);
+    let mean =
+        |at: usize| (trace[at.saturating_sub(step)] + trace[last.min(at + step)]) / 4.0 + trace[at] / 2.0;
+    (0..trace.len()).map(mean).collect()
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::cleaning::{Cleaning, FEWEST_TO_DESPIKE};
 use crate::estimate;
-use crate::pick::Picker;
+use crate::pick::{Picker, Picking};
 use crate::region::{Tracing, trace};
 use crate::scatter::Scatter;
 use crate::survey::{Series, Stash};
@@ -197,7 +197,9 @@ impl Detector {
 
     /// The peaks in `regions`, however weak, in order of m/z and time. Regions of other scans have none.
     pub fn peaks(&self, scans: &Scans, regions: &[Region]) -> Vec<Peak> {
-        let picker = Picker::new(self, scans, Scatter::of(regions, self.block(scans)));
+        let picking = Picking { tolerance: self.tolerance, cleaning: self.cleaning, method: self.method };
+        let picker =
+            Picker::new(picking, scans, self.scans_wide(scans), Scatter::of(regions, self.block(scans)));
         let own = regions.par_iter().filter(|region| region.scans().end <= scans.len());
         let mut peaks: Vec<Peak> = own.flat_map_iter(|region| picker.peaks(region)).collect();
         peaks.sort_by(by_place);

@@ -5,7 +5,7 @@ use std::ops::Range;
 use eluate_numeric::{interpolate, mean};
 
 use crate::cleaning::Cleaning;
-use crate::pick::NOISE_SPREAD;
+use crate::scatter::NOISE_SPREAD;
 use crate::{Region, Scans};
 
 /// In scans.

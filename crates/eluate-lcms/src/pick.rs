@@ -10,18 +10,17 @@ mod scales;
 
 use std::ops::RangeInclusive;
 
-use eluate_core::Peak;
+use eluate_core::{MzTolerance, Peak};
 use eluate_numeric::pearson;
 use eluate_signal::lowest_between;
 
+use crate::cleaning::Cleaning;
 use crate::measure::Window;
 use crate::scatter::Scatter;
-use crate::{Detector, Region, Scans};
+use crate::{PeakMethod, Region, Scans};
 use candidates::Candidate;
-pub(crate) use noise::NOISE_SPREAD;
 use noise::Noise;
 use outline::{Ground, Outline};
-pub(crate) use scales::averaged;
 use scales::{Scale, Scales};
 
 /// The full width at half height of a Gaussian, in sigmas.
@@ -51,9 +50,17 @@ const LONGEST_SPIKE: usize = 2;
 /// A real peak also lifts the scans on its flanks to over this many times the background.
 const RAISED: f64 = 2.0;
 
+/// The settings of a [`Picker`] that are the same for every run.
+#[derive(Clone, Copy)]
+pub(crate) struct Picking {
+    pub tolerance: MzTolerance,
+    pub cleaning: Cleaning,
+    pub method: PeakMethod,
+}
+
 /// Finds and describes the peaks in the regions of one run.
 pub(crate) struct Picker<'a> {
-    detector: &'a Detector,
+    picking: Picking,
     scans: &'a Scans,
     /// The typical peak's width, in scans.
     width: f64,
@@ -62,15 +69,14 @@ pub(crate) struct Picker<'a> {
 }
 
 impl<'a> Picker<'a> {
-    pub fn new(detector: &'a Detector, scans: &'a Scans, scatter: Scatter) -> Self {
-        let width = detector.scans_wide(scans);
-        Self { detector, scans, width, scatter, finest: Scale::up_to(NARROWEST * width / SUITED_WIDTH) }
+    pub fn new(picking: Picking, scans: &'a Scans, width: f64, scatter: Scatter) -> Self {
+        Self { picking, scans, width, scatter, finest: Scale::up_to(NARROWEST * width / SUITED_WIDTH) }
     }
 
     pub fn peaks(&self, region: &Region) -> Vec<Peak> {
         // The widest peak that a region can hold needs this much room for its feet.
         let region = region.padded(region.scans().len() / 4, self.scans.len());
-        let trace = Scales::of(self.detector.cleaning().trace(&region));
+        let trace = Scales::of(self.picking.cleaning.trace(&region));
         let fine = trace.at(self.finest);
         let candidates = self.candidates(&trace);
         let certain: Vec<usize> =
@@ -138,8 +144,8 @@ impl<'a> Picker<'a> {
         // The scans are read again, because the region ends where its ion is lost and hides what lies beside it.
         let time = |position: f64| time_at(&self.scans.times[region.scans()], position);
         let [start, end] = bounds.map(time);
-        let window = Window { mz, mz_tolerance: self.detector.tolerance().at(mz), start, end };
-        let reading = window.read(self.scans, self.detector.cleaning());
+        let window = Window { mz, mz_tolerance: self.picking.tolerance.at(mz), start, end };
+        let reading = window.read(self.scans, self.picking.cleaning);
         let mut peak = Peak::new(mz, time(centre), outline.top - reading.baseline);
         (peak.rt_start, peak.rt_end, peak.width) = (start, end, time(half[1]) - time(half[0]));
         (peak.area, peak.shape) = (reading.area, shape);
@@ -153,7 +159,7 @@ impl<'a> Picker<'a> {
     /// Whether `points` are a spike that cleaning has missed: a low one, or two in a row.
     fn is_spike(&self, points: &[f64], foot: f64) -> bool {
         let raised = points.iter().filter(|&&point| point > RAISED * foot).count();
-        self.detector.cleaning().removes_spikes && foot > 0.0 && (1..=LONGEST_SPIKE).contains(&raised)
+        self.picking.cleaning.removes_spikes && foot > 0.0 && (1..=LONGEST_SPIKE).contains(&raised)
     }
 }
 

@@ -8,6 +8,8 @@ use crate::Region;
 const LEVELS: usize = 256;
 const FEWEST_READINGS: usize = 30;
 const MOST_READINGS: usize = 400;
+/// The standard deviation of noise points, as a share of their mean.
+pub(crate) const NOISE_SPREAD: f64 = 0.45;
 /// Assumed when a run has too few points to tell.
 const USUAL_SHARE: f64 = 0.1;
 

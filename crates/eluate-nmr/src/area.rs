@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use eluate_numeric::{Line, mean};
 
-use crate::Integration;
 use crate::scale::Scale;
 
 /// Levels are read as the mean within this many ppm, about one line's width.
@@ -39,7 +38,10 @@ pub(crate) struct Integrator<'a> {
     pub values: &'a [f64],
     pub noise: f64,
     pub scale: &'a Scale,
-    pub settings: &'a Integration,
+    /// Whether a straight line through the lowest points beside a region is its zero.
+    pub local_baseline: bool,
+    /// How far an end of a region may move to get off a line.
+    pub max_shift_ppm: f64,
 }
 
 impl Integrator<'_> {
@@ -48,18 +50,14 @@ impl Integrator<'_> {
         if self.values[region.clone()].iter().any(|value| !value.is_finite()) {
             return None;
         }
-        let floor = if self.settings.local_baseline {
-            self.floor(&region)
-        } else {
-            Line::fit(&[0.0, 1.0], &[0.0; 2])
-        };
+        let floor = if self.local_baseline { self.floor(&region) } else { Line::fit(&[0.0, 1.0], &[0.0; 2]) };
         let net = |at: usize| self.values[at] - floor.at(at as f64);
         let level = |at: usize| self.level(at) - floor.at(at as f64);
         let top = region.clone().map(net).fold(f64::MIN, f64::max);
 
         // An end that lies on a line slides down it: outwards if the line is the region's own, inwards if not.
         let foot = (LINE_FOOT * top).max(self.noise);
-        let reach = self.scale.points(self.settings.max_shift_ppm);
+        let reach = self.scale.points(self.max_shift_ppm);
         let slide = |end: usize, outwards: isize| {
             let descend = |direction: isize, most: usize| {
                 let next = |&at: &usize| {

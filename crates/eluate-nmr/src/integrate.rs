@@ -174,7 +174,13 @@ fn replace_by_areas(data: &mut Dataset, regions: &[NamedRegion], settings: &Inte
     let ranges = regions.iter().map(|region| points_of(region, &scale)).collect::<Result<Vec<_>>>()?;
     let of_row = |row: usize| -> Vec<Option<Area>> {
         let values = &data.values().row(row).to_vec();
-        let integrator = Integrator { values, noise: noise(values), scale: &scale, settings };
+        let integrator = Integrator {
+            values,
+            noise: noise(values),
+            scale: &scale,
+            local_baseline: settings.local_baseline,
+            max_shift_ppm: settings.max_shift_ppm,
+        };
         ranges.iter().map(|range| integrator.area(range.clone())).collect()
     };
     let areas: Vec<Vec<Option<Area>>> = (0..data.samples().len()).into_par_iter().map(of_row).collect();

@@ -21,6 +21,7 @@
 
 mod assess;
 mod equation;
+mod import;
 mod limits;
 mod method;
 mod noise;
@@ -31,11 +32,12 @@ mod targetlynx;
 
 pub use assess::{Assessment, Undilution, assess, undilute};
 pub use equation::Equation;
+pub use import::{Import, Injection};
 pub use limits::{Limits, merge};
 pub use method::Method;
 pub use ranges::{RangeComparison, compare_with_ranges};
 pub use report::{Reading, merge_reports, prepare_report};
-pub use targetlynx::{Import, Injection, prepare_targetlynx};
+pub use targetlynx::prepare_targetlynx;
 
 use eluate_core::Feature;
 

@@ -5,8 +5,8 @@ use eluate_numeric::median_in_place;
 use eluate_signal::{crossings, prominence};
 
 use crate::biller_biemann::apexes;
-use crate::detector::WIDTH_IN_SIGMAS;
 use crate::ion_trace::{IonTrace, NoiseScale};
+use crate::profile::WIDTH_IN_SIGMAS;
 
 /// The noise is that of the valley, but at least this share of that at the top. Otherwise a few counted ions
 /// would be a peak wherever the baseline is empty.

@@ -3,7 +3,7 @@
 use eluate_core::{Error, Note, Result, Source, TimeUnit};
 
 use crate::grid::{self, Field, Grid, Notation};
-use crate::tables::headings;
+use crate::headings;
 
 const CARBONS: &[&str] = &["carbonnumber", "carbons", "carbon", "numberofcarbons", "num", "n", "c"];
 const INDEX: &[&str] = &["ri", "retentionindex", "index"];

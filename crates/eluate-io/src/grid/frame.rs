@@ -16,7 +16,7 @@ const PANDAS_INDEX: &str = "__index_level_0__";
 /// Runs a call into polars, which may panic on a damaged file or on a type that it was built without.
 fn guarded<T>(call: impl FnOnce() -> PolarsResult<T>) -> Result<T> {
     let unread = |detail: String| {
-        Error::input(format!("cannot be read as Parquet ({detail})")).fix(crate::foreign::PARQUET_ADVICE)
+        Error::input(format!("cannot be read as Parquet ({detail})")).fix(super::PARQUET_ADVICE)
     };
     crate::guard::call(call).map_err(unread)
 }

@@ -111,7 +111,7 @@ pub(crate) fn is_parquet(source: &Source) -> bool {
 
 #[cfg(not(feature = "polars"))]
 fn parquet(_: &Source, _: Option<usize>) -> Result<Grid> {
-    Err(Error::input("is a Parquet file").fix(crate::foreign::PARQUET_ADVICE))
+    Err(Error::input("is a Parquet file").fix(super::PARQUET_ADVICE))
 }
 
 fn whole_text(source: &Source) -> Result<Grid> {

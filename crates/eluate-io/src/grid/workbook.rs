@@ -13,6 +13,9 @@ use eluate_core::{Error, Result, Source};
 use super::Grid;
 use crate::{archive, guard, limits};
 
+/// The first bytes of an Excel 97-2003 file, and of any other in Microsoft's compound format.
+pub(crate) const COMPOUND_FILE_MAGIC: &[u8] = b"\xd0\xcf\x11\xe0";
+
 /// Excel's own limit.
 const COLUMNS: u32 = 16_384;
 
@@ -35,7 +38,7 @@ pub(crate) fn is_workbook(source: &Source) -> bool {
 }
 
 fn is_old(source: &Source) -> bool {
-    source.head().starts_with(crate::foreign::COMPOUND_FILE_MAGIC)
+    source.head().starts_with(COMPOUND_FILE_MAGIC)
 }
 
 fn guarded<T, E: std::fmt::Display>(call: impl FnOnce() -> Result<T, E>) -> Result<T> {

@@ -11,10 +11,9 @@ use zip::{CompressionMethod, DateTime, ZipWriter};
 
 use super::npy;
 use super::records::DatasetRecord;
-use crate::archive::{self, Archive};
+use crate::archive::{self, Archive, MANIFEST};
 use crate::files;
 
-pub(crate) const MANIFEST: &str = "eluate.json";
 const FILE_NAME: &str = "study.eluate";
 const FORMAT: u64 = 1;
 

@@ -2,7 +2,8 @@
 
 use eluate_core::Sample;
 
-use super::{NamePattern, columns, words};
+use super::NamePattern;
+use crate::columns::{self, words};
 
 /// Words that mark a reference in a file name. Others of a sheet's words, such as `ER`, are too often something else.
 const MARKS: &[&str] = &["blk", "ltr", "sst", "std", "srd", "dilution", "conditioning"];

@@ -4,7 +4,9 @@ use std::collections::HashMap;
 
 use eluate_core::{Error, Result, Sample, Source};
 
-use super::{Kind, SAMPLE_ID, columns, join, words};
+use super::overlay::overlay;
+use super::{Kind, SAMPLE_ID};
+use crate::columns::{self, words};
 use crate::grid::{self, Field, Grid, key};
 use crate::{files, names};
 
@@ -58,7 +60,7 @@ fn read(source: &Source, grid: &Grid, header: usize) -> Result<Vec<Sample>> {
         let specimens = grid::read(&Source::open(path)?, |_| true, parse)?;
         for sample in &mut samples {
             let id = sample.facts.get(SAMPLE_ID).to_string();
-            specimens.iter().filter(|row| row.name == id).for_each(|row| join::overlay(sample, row));
+            specimens.iter().filter(|row| row.name == id).for_each(|row| overlay(sample, row));
         }
     }
     Ok(samples)

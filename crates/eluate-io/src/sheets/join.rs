@@ -5,7 +5,9 @@ use std::path::PathBuf;
 
 use eluate_core::{AssayRole, Error, Facts, Note, Registry, Result, Sample, SampleType, Source};
 
-use super::{columns, npc, pattern, words};
+use super::overlay::overlay;
+use super::{npc, pattern};
+use crate::columns::{self, words};
 use crate::grid::key;
 use crate::names;
 
@@ -205,30 +207,6 @@ impl Sheet {
     fn copy(&self, rows: &[Option<usize>], samples: &mut [Sample]) {
         for (sample, row) in samples.iter_mut().zip(rows) {
             row.iter().for_each(|&row| overlay(sample, &self.rows[row]));
-        }
-    }
-}
-
-/// Replaces whatever `row` has a value for.
-pub(super) fn overlay(sample: &mut Sample, row: &Sample) {
-    if row.batch.is_some() || row.correction_batch.is_some() {
-        sample.correction_batch.clone_from(&row.correction_batch);
-    }
-    sample.sample_type = row.sample_type.or(sample.sample_type);
-    sample.assay_role = row.assay_role.or(sample.assay_role);
-    sample.class = row.class.clone().or(sample.class.take());
-    sample.batch = row.batch.clone().or(sample.batch.take());
-    sample.run_order = row.run_order.or(sample.run_order);
-    sample.dilution = row.dilution.or(sample.dilution);
-    sample.acquired = row.acquired.or(sample.acquired);
-    for exclusion in &row.exclusions {
-        if !sample.exclusions.contains(exclusion) {
-            sample.exclusions.push(exclusion.clone());
-        }
-    }
-    for (name, value) in row.facts.iter() {
-        if !value.is_missing() || sample.facts.get(name).is_missing() {
-            sample.facts.set(name, value.clone());
         }
     }
 }

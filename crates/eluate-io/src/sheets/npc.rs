@@ -2,7 +2,9 @@
 
 use eluate_core::{AssayRole, Error, Result, Sample, SampleType, Source};
 
-use super::{Kind, SAMPLE_ID, columns, join, words};
+use super::overlay::overlay;
+use super::{Kind, SAMPLE_ID};
+use crate::columns::{self, words};
 use crate::grid::{self, Field, Grid, key};
 
 const LOCATION: &str = "Assay data location";
@@ -81,10 +83,7 @@ fn sampling_events(source: &Source, grid: &Grid, header: usize) -> Result<Vec<Sa
     let subjects = plain_rows(sheet, header, "Subject ID").map_err(|error| sheet.locate(error))?;
     for event in &mut events {
         let id = event.facts.get(heading).to_string();
-        subjects
-            .iter()
-            .filter(|subject| subject.name == id)
-            .for_each(|subject| join::overlay(event, subject));
+        subjects.iter().filter(|subject| subject.name == id).for_each(|subject| overlay(event, subject));
     }
     Ok(events)
 }

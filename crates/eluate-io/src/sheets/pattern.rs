@@ -5,7 +5,8 @@ use std::sync::LazyLock;
 use eluate_core::{AssayRole, Error, Note, Result, Sample, SampleType};
 use regex::{Captures, Regex};
 
-use super::{columns, join};
+use super::overlay::overlay;
+use crate::columns;
 use crate::grid::{Cell, Field, Grid};
 
 static NPC: LazyLock<Option<Regex>> = LazyLock::new(|| {
@@ -81,7 +82,7 @@ impl NamePattern {
             }
             _ => found.iter().map(|parts| parts.as_ref().map(npc).unwrap_or_default()).collect(),
         };
-        samples.iter_mut().zip(&rows).for_each(|(sample, row)| join::overlay(sample, row));
+        samples.iter_mut().zip(&rows).for_each(|(sample, row)| overlay(sample, row));
         Ok(notes.into_iter().collect())
     }
 }

@@ -4,10 +4,10 @@ use eluate_core::ndarray::{Array2, ArrayView1, ArrayViewMut1, Axis};
 use eluate_core::{Dataset, Error, Feature, Note, Platform, Result, Sample, TimeUnit};
 use rayon::prelude::*;
 
-use super::headings::{self, MZ};
+use crate::columns;
 use crate::grid::{Cell, Field, Grid, Notation, key};
+use crate::headings::{self, MZ};
 use crate::names;
-use crate::sheets::columns;
 
 /// No chromatography is over this soon, so times that all lie below it are probably minutes.
 const SHORTEST_RUN_SECONDS: f64 = 45.0;

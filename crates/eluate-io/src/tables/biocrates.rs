@@ -4,9 +4,9 @@ use eluate_core::{AssayRole, Dataset, Error, Note, Result, Sample, SampleType};
 
 use super::Layout;
 use super::assemble::{Block, Descriptors, Habits};
+use crate::columns::{self, words};
 use crate::grid::{Field, Grid, key};
 use crate::names;
-use crate::sheets::{columns, words};
 
 pub(super) const BIOCRATES: Layout = Layout {
     name: "Biocrates",

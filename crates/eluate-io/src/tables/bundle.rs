@@ -9,12 +9,12 @@ use eluate_core::{
 };
 
 use super::assemble::{Block, Descriptors, Habits};
-use super::headings::{self, FEATURE};
 use super::plain;
 use super::wide::Wide;
 use crate::grid::{self, Grid, Notation};
-use crate::sheets::{self, Sheets, assume_types, columns};
-use crate::{files, names};
+use crate::headings::{self, FEATURE};
+use crate::sheets::{self, Sheets, assume_types};
+use crate::{columns, files, names};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Maker {

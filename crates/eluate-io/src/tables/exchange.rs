@@ -7,8 +7,9 @@ use eluate_core::{Dataset, Error, Feature, Platform, Result, Sample, TimeUnit};
 use super::Layout;
 use super::assemble::{Block, Descriptors, Habits};
 use super::wide::Wide;
+use crate::columns;
 use crate::grid::{Grid, Notation};
-use crate::sheets::{assume_types, columns};
+use crate::sheets::assume_types;
 
 pub(super) const LAYOUTS: &[Layout] = &[
     Layout { name: "mzTab-M", header: |grid| grid.header_with(&["mtd", "mztabversion"]), read: mztab },

@@ -4,39 +4,17 @@ use std::cmp::Ordering;
 
 use eluate_core::{Error, Note, Orientation, Result};
 
-use super::headings::{self, ANY_NAME, FEATURE};
 use super::wide::{Wide, known_samples};
 use crate::grid::key;
-use crate::names;
-use crate::sheets::columns;
-
-/// Whether the text is one of `stems` and then a number, as `QC_01` is.
-fn is_numbered(text: &str, stems: &[&str]) -> bool {
-    let text = key(text);
-    stems.iter().any(|stem| {
-        text.strip_prefix(stem).is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
-    })
-}
-
-pub(super) fn is_like_a_feature(text: &str) -> bool {
-    let has_decimals =
-        text.split(['.', ',']).skip(1).any(|rest| rest.bytes().take_while(u8::is_ascii_digit).count() >= 3);
-    (has_decimals
-        || text.ends_with("m/z")
-        || is_numbered(text, &["ft", "feature", "cpd", "hmdb", "peak", "metabolite"]))
-        && names::of_cell(text) == text
-}
+use crate::headings::{self, FEATURE};
+use crate::table_signs::{is_like_a_feature, is_numbered, is_sample_heading};
+use crate::{columns, names};
 
 fn is_like_a_sample(text: &str) -> bool {
     let is_word = |word: &str| ["qc", "blank", "pool", "sample"].contains(&&*word.to_lowercase());
     names::of_cell(text) != text
         || is_numbered(text, &["s"])
         || text.split(|c: char| !c.is_alphabetic()).any(is_word)
-}
-
-pub(super) fn is_sample_heading(heading: &str) -> bool {
-    let heading = key(heading);
-    columns::NAME.contains(&&*heading) && !ANY_NAME.contains(&&*heading)
 }
 
 /// The orientation, by the strongest sign that there is, and a note if that sign is weak.

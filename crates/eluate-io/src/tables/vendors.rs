@@ -178,7 +178,7 @@ fn marked(table: &Wide, marks: &[(&str, &str)], name: fn(&str) -> &str, habits: 
                 .split_once(inner(sample))
                 .is_some_and(|(before, _)| before.is_empty() || before.trim_end().ends_with(':'))
         };
-        heading.contains([':', ' ']) && !super::headings::is_descriptor(heading) && columns.iter().any(names)
+        heading.contains([':', ' ']) && !crate::headings::is_descriptor(heading) && columns.iter().any(names)
     };
     let samples =
         table.samples(&columns, |text| name(between(text, prefix, suffix).unwrap_or(text)), Vec::new())?;

@@ -3,10 +3,10 @@
 use eluate_core::{Error, Result, Sample};
 
 use super::assemble::{Block, Descriptors, Habits};
-use super::headings;
+use crate::columns;
 use crate::grid::{Field, Grid};
+use crate::headings;
 use crate::names;
-use crate::sheets::columns;
 
 /// The position among `columns` at which the user says that the values begin.
 pub(super) fn chosen_start(grid: &Grid, header: usize, columns: &[usize]) -> Result<Option<usize>> {

@@ -2,8 +2,8 @@
 
 use eluate_core::{Error, Feature, ForeignFormat, Format, Result, Source};
 
+use crate::columns;
 use crate::grid::{self, Field, Grid};
-use crate::sheets::columns;
 
 /// The name of the format.
 #[doc(hidden)]

@@ -32,8 +32,8 @@ impl Picker<'_> {
     /// The highest first.
     pub(super) fn candidates(&self, trace: &Scales) -> Vec<Candidate<'_>> {
         let (raw, fine) = (trace.raw(), trace.at(self.finest));
-        let usual = Noise::of_run(&self.scatter, self.detector.noise_level());
-        let mut apexes = match self.detector.method {
+        let usual = Noise::of_run(&self.scatter, self.picking.cleaning.noise_level);
+        let mut apexes = match self.picking.method {
             PeakMethod::Prominence => {
                 prominent_maxima(fine, |apex, valley| usual.stands_out(apex, valley, self.finest))
             }

@@ -1,14 +1,12 @@
 //! The noise around one place in a trace, and what stands out from it.
 
 use super::scales::Scale;
-use crate::scatter::Scatter;
+use crate::scatter::{NOISE_SPREAD, Scatter};
 
 /// How many standard deviations of the smoothed noise an apex must rise above its valley.
 const LEAST_RISE: f64 = 3.0;
 /// A shallower dip, as a share of the apex, is the spray or a shoulder: it does not part two peaks.
 const LEAST_DIP: f64 = 0.2;
-/// The standard deviation of noise points, as a share of their mean.
-pub(crate) const NOISE_SPREAD: f64 = 0.45;
 /// On average, normal noise lies this many standard deviations outside the range of its two neighbours.
 const MEAN_ZIGZAG: f64 = 0.564;
 

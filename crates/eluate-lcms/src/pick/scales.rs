@@ -1,5 +1,7 @@
 //! One trace, smoothed more and more.
 
+use crate::cleaning::averaged;
+
 /// Each scale averages the one before with itself moved this many scans each way, by weights of 1, 2 and 1.
 /// That costs the same at every scale, and gives nearly a Gaussian that widens by about 1.4 a step.
 const STEPS: [usize; 16] = [1, 1, 2, 3, 4, 6, 8, 11, 16, 23, 32, 45, 64, 91, 128, 181];
@@ -50,14 +52,6 @@ impl Scales {
             averaged(finer, STEPS[scale.0])
         })
     }
-}
-
-/// Each point averaged with those `step` scans before and after it. The ends are repeated.
-pub(crate) fn averaged(trace: &[f64], step: usize) -> Vec<f64> {
-    let last = trace.len().saturating_sub(1);
-    let mean =
-        |at: usize| (trace[at.saturating_sub(step)] + trace[last.min(at + step)]) / 4.0 + trace[at] / 2.0;
-    (0..trace.len()).map(mean).collect()
 }
 
 #[cfg(test)]

@@ -1,10 +1,11 @@
 //! From the columns of a sheet, or the facts around a table, to samples.
 
+pub(crate) mod words;
+
 use std::sync::Arc;
 
 use eluate_core::{AssayRole, Error, Facts, Result, Sample, SampleType};
 
-use super::words;
 use crate::dates;
 use crate::grid::{Cell, Field, is_missing, is_numeric, key, whole};
 
