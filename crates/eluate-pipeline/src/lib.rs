@@ -23,6 +23,8 @@ mod cache;
 mod checksum;
 mod choice;
 mod correlate;
+#[doc(hidden)]
+pub mod dimspy;
 mod engine;
 mod inspect;
 mod intake;

@@ -1,39 +1,16 @@
-//! `dimspy process-scans`
+//! From raw runs to peak lists.
 
 use std::path::{Path, PathBuf};
 
-use eluate::dims::{self, EventChoice, Processed, ScanProcessing};
-use eluate::io::dimspy::{Contents, FileList, FileRow, Separator, float_text, write_rows};
-use eluate::io::{Unpacked, is_zip, unpack_zip};
-use eluate::{Error, Progress, Registry, Result, Sample, Source, each_sample};
+use eluate_core::{Error, Progress, Registry, Result, Sample, Source, each_sample};
+use eluate_dims::{Processed, ScanProcessing};
+use eluate_io::dimspy::{Contents, FileList, FileRow, Separator, float_text, write_rows};
+use eluate_io::{Unpacked, is_zip, unpack_zip};
 
-use super::arguments::{Noise, ProcessScans};
 use super::inputs::{file_name, files_in};
-use crate::progress::Meter;
-use crate::terminal::tell_notes;
+use super::listener::{Listener, save};
 
 const RUN_ENDINGS: &[&str] = &[".mzml", ".raw", ".mzml.gz", ".mzxml"];
-
-fn settings(arguments: &ProcessScans) -> Result<ScanProcessing> {
-    let events = |words: &[String]| {
-        words.chunks(3).map(|event| event.join(" ").parse()).collect::<Result<Vec<EventChoice>>>()
-    };
-    let mut settings = ScanProcessing::default();
-    settings.noise = match arguments.function_noise {
-        Noise::Median => dims::Noise::Median,
-        Noise::Mean => dims::Noise::Mean,
-        Noise::Mad => dims::Noise::Mad,
-        Noise::Packets => dims::Noise::NoisePackets,
-    };
-    (settings.min_snr, settings.ppm) = (arguments.snr_threshold, Some(arguments.clustering.ppm));
-    (settings.min_scans, settings.min_fraction) = (arguments.min_scans, arguments.min_fraction);
-    (settings.max_scan_rsd, settings.ringing) = (arguments.rsd_threshold, arguments.ringing_threshold);
-    (settings.stitch, settings.strict_events) = (!arguments.skip_stitching, true);
-    settings.include_events = events(&arguments.include_scan_events)?;
-    settings.exclude_events = events(&arguments.exclude_scan_events)?;
-    settings.remove_mz = arguments.remove_mz_range.as_chunks().0.to_vec();
-    settings.check().map(|()| settings)
-}
 
 /// Each run, with the position of the input that it is or came from. Zips stay unpacked while `unpacked` lives.
 fn runs(inputs: &[PathBuf], unpacked: &mut Vec<Unpacked>) -> Result<Vec<(usize, PathBuf)>> {
@@ -73,44 +50,66 @@ fn listed(runs: &[(usize, PathBuf)], list: &FileList, path: &Path) -> Result<Vec
     list.rows().iter().enumerate().map(run).collect::<Result<_>>().map_err(|error| error.in_file(path))
 }
 
-pub(super) fn execute(arguments: &ProcessScans, registry: &Registry) -> Result<()> {
-    let (settings, mut unpacked) = (settings(arguments)?, Vec::new());
-    let mut runs = runs(&arguments.files.input, &mut unpacked)?;
+/// The files of [`process_scans`].
+pub struct ScanFiles<'a> {
+    /// Runs, or folders or zips of them.
+    pub inputs: &'a [PathBuf],
+    /// Which of the runs to take, with their tags.
+    pub file_list: Option<&'a Path>,
+    /// Where the figures of each scan event go.
+    pub report: Option<&'a Path>,
+    /// Where the peak lists go.
+    pub output: &'a Path,
+}
+
+/// Makes peak lists from the scans of each run.
+///
+/// `progress` is dropped before `listener` is told anything, so that a bar can clear its line.
+pub fn process_scans(
+    paths: &ScanFiles,
+    settings: &ScanProcessing,
+    registry: &Registry,
+    progress: impl Progress,
+    listener: &dyn Listener,
+) -> Result<()> {
+    settings.check()?;
+    let mut unpacked = Vec::new();
+    let mut runs = runs(paths.inputs, &mut unpacked)?;
     let mut file_list = None;
-    if let Some(path) = &arguments.clustering.filelist {
+    if let Some(path) = paths.file_list {
         runs = listed(&runs, file_list.insert(FileList::read(&Source::open(path)?)?), path)?;
     }
-    let (files, meter): (Vec<_>, _) =
-        (runs.iter().map(|run| Sample::new(file_name(&run.1))).collect(), Meter::default());
-    meter.begin("Processing scans", files.len());
+    let files: Vec<_> = runs.iter().map(|run| Sample::new(file_name(&run.1))).collect();
+    progress.begin("Processing scans", files.len());
     let mut done = each_sample(&files, 0..files.len(), |at| {
         let ((place, path), name) = (&runs[at], &*files[at].name);
         let run = registry.open_run(path)?;
         let order = (*place, run.header.acquired);
-        let processed = dims::process_scans(name, run, &settings).map_err(|error| error.in_file(path))?;
+        let processed =
+            eluate_dims::process_scans(name, run, settings).map_err(|error| error.in_file(path))?;
         if processed.lists.is_empty() {
             return Err(Error::input("No peaks remaining after filtering")
                 .in_file(path)
                 .fix("Remove file from Study (filelist)"));
         }
-        meter.advance(name);
+        progress.advance(name);
         Ok((order, name, processed))
     })?;
-    drop(meter);
+    drop(progress);
     done.sort_by_key(|file| file.0);
     let mut report = vec![["filename", "event", "scans", "peaks", "median_rsd"].map(String::from).to_vec()];
     let mut lists = Vec::new();
     for (_, name, mut processed) in done {
         report.extend(report_rows(name, &processed, settings.stitch));
         processed.notes.iter_mut().for_each(|note| note.text = format!("{name}: {}", note.text));
-        tell_notes(&processed.notes);
+        listener.notes(&processed.notes);
         if let Some(row) = file_list.as_ref().and_then(|list| list.row(name)) {
             processed.lists.iter_mut().for_each(|list| row.describe(list));
         }
         lists.extend(processed.lists);
     }
-    arguments.report.iter().try_for_each(|path| write_rows(&report, Separator::Tab, path))?;
-    super::save(&Contents::Lists(lists), &arguments.files.output)
+    paths.report.iter().try_for_each(|path| write_rows(&report, Separator::Tab, path))?;
+    save(listener, &Contents::Lists(lists), paths.output)
 }
 
 fn report_rows(name: &str, processed: &Processed, is_stitched: bool) -> Vec<Vec<String>> {

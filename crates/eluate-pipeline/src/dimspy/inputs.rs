@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use eluate::io::dimspy::{self, Contents, FileList};
-use eluate::{Error, Note, PeakList, PeakMatrix, Result, Source};
+use eluate_core::{Error, Note, PeakList, PeakMatrix, Result, Source};
+use eluate_io::dimspy::{self, Contents, FileList};
 
-use crate::terminal::tell_notes;
+use super::listener::{Listener, warn};
 
 /// The files of a folder that are not hidden and have one of `endings`, in order of name.
 pub(super) fn files_in(folder: &Path, endings: &[&str]) -> Result<Vec<PathBuf>> {
@@ -31,7 +31,7 @@ pub(super) fn contents(path: &Path) -> Result<Contents> {
     }
     let mut lists = Vec::new();
     for path in files_in(path, &[".txt", ".tsv", ".csv"])? {
-        let text = eluate::io::read_text(&path)?;
+        let text = eluate_io::read_text(&path)?;
         // File lists and reports often lie beside the peak lists.
         if text.trim_start_matches('"').to_lowercase().starts_with("mz")
             && let Contents::Lists(found) = dimspy::read(&Source::open(&path)?)?
@@ -60,7 +60,7 @@ pub(super) fn lists(path: &Path) -> Result<Vec<PeakList>> {
 pub(super) fn all_lists(paths: &[PathBuf]) -> Result<Vec<PeakList>> {
     let of_file = |path: &PathBuf| match contents(path)? {
         Contents::Lists(lists) => Ok(lists),
-        Contents::Matrix(matrix) => eluate::dims::peak_lists(&matrix),
+        Contents::Matrix(matrix) => eluate_dims::peak_lists(&matrix),
     };
     Ok(paths.iter().map(of_file).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
 }
@@ -84,7 +84,11 @@ pub(super) fn matrix(path: &Path, labels: Option<&Path>) -> Result<PeakMatrix> {
 }
 
 /// Keeps the lists that a file list names, in their own order, and gives them its tags and metadata.
-pub(super) fn apply_file_list(lists: &mut Vec<PeakList>, path: Option<&Path>) -> Result<Option<FileList>> {
+pub(super) fn apply_file_list(
+    listener: &dyn Listener,
+    lists: &mut Vec<PeakList>,
+    path: Option<&Path>,
+) -> Result<Option<FileList>> {
     let Some(path) = path else { return Ok(None) };
     let file_list = FileList::read(&Source::open(path)?)?;
     // A list that was written as text has lost its file's extension.
@@ -111,13 +115,7 @@ pub(super) fn apply_file_list(lists: &mut Vec<PeakList>, path: Option<&Path>) ->
             absent.retain(|&name| name != row.name());
         }
     }
-    warn("left out, as the file list does not name them", &unlisted);
-    warn("in the file list, but not among the peak lists", &absent);
+    warn(listener, "left out, as the file list does not name them", &unlisted);
+    warn(listener, "in the file list, but not among the peak lists", &absent);
     Ok(Some(file_list))
-}
-
-pub(super) fn warn(what: &str, names: &[impl AsRef<str>]) {
-    if !names.is_empty() {
-        tell_notes(&[Note::warning(format!("{what}: {}", Note::list(names)))]);
-    }
 }
