@@ -24,7 +24,7 @@ const PARTIAL_FIT: f64 = 0.9;
 
 /// How a run came by its correction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Standing {
+pub(crate) enum AlignmentStatus {
     Reference,
     Aligned,
     /// A blank, which has its neighbours' correction.
@@ -35,7 +35,7 @@ pub(crate) enum Standing {
     Unaligned,
 }
 
-impl Standing {
+impl AlignmentStatus {
     pub fn name(self) -> &'static str {
         match self {
             Self::Reference => "reference",
@@ -53,7 +53,7 @@ impl Standing {
 
 /// The correction of each run of one polarity.
 pub(crate) struct StudyAlignment {
-    pub runs: Vec<(Standing, Alignment)>,
+    pub runs: Vec<(AlignmentStatus, Alignment)>,
     pub notes: Vec<Note>,
 }
 
@@ -65,8 +65,10 @@ impl StudyAlignment {
         detector: &Detector,
         settings: &Extraction,
     ) -> Result<Self> {
-        let unaligned =
-            |notes| Self { runs: vec![(Standing::Unaligned, Alignment::default()); samples.len()], notes };
+        let unaligned = |notes| Self {
+            runs: vec![(AlignmentStatus::Unaligned, Alignment::default()); samples.len()],
+            notes,
+        };
         let references = references(samples, landmarks, settings)?;
         let wanted = samples.iter().filter(|sample| !sample.is_blank()).count();
         if !settings.align || wanted < 2 {
@@ -75,11 +77,13 @@ impl StudyAlignment {
         for reference in references {
             let fitter = Fitter::new(&landmarks[reference], &Alignment::default(), detector, settings);
             let align = |run: usize| match () {
-                () if run == reference => (Standing::Reference, Alignment::default()),
-                () if samples[run].is_blank() => (Standing::Borrowed, Alignment::default()),
+                () if run == reference => (AlignmentStatus::Reference, Alignment::default()),
+                () if samples[run].is_blank() => (AlignmentStatus::Borrowed, Alignment::default()),
                 () => fitter
                     .fit(&landmarks[run], &Alignment::default())
-                    .map_or((Standing::Failed, Alignment::default()), |fit| (Standing::Aligned, fit)),
+                    .map_or((AlignmentStatus::Failed, Alignment::default()), |fit| {
+                        (AlignmentStatus::Aligned, fit)
+                    }),
             };
             let mut study =
                 Self { runs: (0..samples.len()).into_par_iter().map(align).collect(), notes: Vec::new() };
@@ -115,21 +119,23 @@ impl StudyAlignment {
         let mut neighbour: Option<usize> = None;
         for &run in order {
             if let Some(neighbour) = neighbour {
-                let ((standing, own), start) = (&self.runs[run], &self.runs[neighbour].1);
+                let ((status, own), start) = (&self.runs[run], &self.runs[neighbour].1);
                 let from_reference = || to_reference.fit(&landmarks[run], start);
-                let fit = match standing {
+                let fit = match status {
                     // Errors add up along a chain of neighbours, so the reference is preferred.
-                    Standing::Failed => from_reference().or_else(|| {
+                    AlignmentStatus::Failed => from_reference().or_else(|| {
                         Fitter::new(&landmarks[neighbour], start, detector, settings)
                             .fit(&landmarks[run], start)
                     }),
-                    Standing::Aligned if (own.landmarks as f64) < PARTIAL_FIT * start.landmarks as f64 => {
+                    AlignmentStatus::Aligned
+                        if (own.landmarks as f64) < PARTIAL_FIT * start.landmarks as f64 =>
+                    {
                         from_reference().filter(|fit| fit.landmarks > own.landmarks)
                     }
                     _ => None,
                 };
                 if let Some(fit) = fit {
-                    self.runs[run] = (Standing::Aligned, start.then(&fit));
+                    self.runs[run] = (AlignmentStatus::Aligned, start.then(&fit));
                 }
             }
             if self.runs[run].0.is_fitted() {
@@ -167,7 +173,7 @@ impl StudyAlignment {
 
     fn explain(&mut self, samples: &[&Sample], reference: usize) {
         self.notes.push(Note::info(format!("Retention times are aligned to {}.", samples[reference].name)));
-        let failed = samples.iter().zip(&self.runs).filter(|(_, run)| run.0 == Standing::Failed);
+        let failed = samples.iter().zip(&self.runs).filter(|(_, run)| run.0 == AlignmentStatus::Failed);
         let failed: Vec<&str> = failed.map(|(sample, _)| &*sample.name).collect();
         if !failed.is_empty() {
             let text = format!(
@@ -183,7 +189,7 @@ impl StudyAlignment {
 
     /// The typical scatter of landmarks about their curves, in seconds; 0 if nothing was fitted.
     pub fn residual(&self) -> f64 {
-        let fits = self.runs.iter().filter(|run| run.0 == Standing::Aligned);
+        let fits = self.runs.iter().filter(|run| run.0 == AlignmentStatus::Aligned);
         median(&fits.map(|run| run.1.residual).collect::<Vec<_>>()).max(0.0)
     }
 

@@ -11,7 +11,7 @@ use crate::estimate;
 use crate::pick::{Picker, Picking};
 use crate::region::{Tracing, trace};
 use crate::scatter::Scatter;
-use crate::survey::{Series, Stash};
+use crate::survey::{RunCache, Series};
 use crate::{Extraction, PeakMethod, Region, Scans, Survey, SurveySource};
 
 /// Runs from which the settings are estimated.
@@ -92,7 +92,7 @@ impl Detector {
     /// Estimates from a few runs spread over the study: pools and study samples before others, blanks last.
     pub(crate) fn for_study(
         samples: &[Sample],
-        runs: &Stash<impl SurveySource>,
+        runs: &RunCache<impl SurveySource>,
         settings: &Extraction,
     ) -> Result<Self> {
         let rank = |sample: &Sample| {

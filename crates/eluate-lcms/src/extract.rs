@@ -2,8 +2,8 @@
 
 mod assemble;
 mod cells;
-mod lane;
-mod order;
+mod ion_mode;
+mod measurement;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -13,9 +13,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::alignment::{Spectra, landmark_spectra};
 use crate::diagnostics::run_figures;
-use crate::survey::{Series, Stash};
+use crate::survey::{RunCache, Series};
 use crate::{Detector, Extraction, Survey, SurveySource};
-use lane::Lane;
+use ion_mode::IonMode;
 
 /// A peak of this share of the least signal to noise may still join a feature that others found.
 const FAINT: f64 = 0.5;
@@ -52,31 +52,32 @@ pub fn extract(
 ) -> Result<(Dataset, Extraction)> {
     settings.check()?;
     progress.begin("Finding peaks", samples.len());
-    let stash = Stash::new(runs, samples.len());
-    let detector = Detector::for_study(&samples, &stash, settings)?;
+    let cache = RunCache::new(runs, samples.len());
+    let detector = Detector::for_study(&samples, &cache, settings)?;
     let key = ("lcms peaks", detector.numbers(), settings.peak_method, settings.polarity, settings.min_snr);
     let mut detections = each_run(&samples, progress, |row| {
-        runs.share(row, &key, || stash.borrow(row)?.map(|run| detect(&run, &detector, settings)).transpose())
+        runs.share(row, &key, || cache.borrow(row)?.map(|run| detect(&run, &detector, settings)).transpose())
     })?;
-    let mut lanes = Vec::new();
+    let mut modes = Vec::new();
     for polarity in polarities(&detections) {
-        lanes.push(Lane::build(polarity, &samples, &mut detections, &detector, settings)?);
+        modes.push(IonMode::build(polarity, &samples, &mut detections, &detector, settings)?);
     }
-    if lanes.iter().all(|lane| lane.features.is_empty()) {
+    if modes.iter().all(|mode| mode.features.is_empty()) {
         return Err(Error::input(format!("no feature was found. {}", detector.note(settings).text))
             .fix("check that these are LC-MS runs of one study, or lower extract.min_snr")
             .after(detections.iter().flatten().flat_map(|run| run.notes.clone())));
     }
     progress.begin("Measuring features", samples.len());
     let measured = each_run(&samples, progress, |row| {
-        let orders: Vec<_> = lanes.iter().map(|lane| lane.order(row, &detector, settings)).collect();
-        let fill = |run: Arc<Survey>| {
-            let each = orders.iter().map(|order| order.as_ref().map_or(Ok(None), |order| order.fill(&run)));
+        let plans: Vec<_> =
+            modes.iter().map(|mode| mode.measurement_plan(row, &detector, settings)).collect();
+        let measure = |run: Arc<Survey>| {
+            let each = plans.iter().map(|plan| plan.as_ref().map_or(Ok(None), |plan| plan.measure(&run)));
             each.collect::<Result<Vec<_>>>()
         };
-        runs.share(row, &("lcms areas", &orders), || stash.take(row)?.map(fill).transpose())
+        runs.share(row, &("lcms areas", &plans), || cache.take(row)?.map(measure).transpose())
     })?;
-    let mut data = assemble::dataset(samples, &detections, &lanes, &measured, detector.note(settings))?;
+    let mut data = assemble::dataset(samples, &detections, &modes, &measured, detector.note(settings))?;
     detector.alternation_note().into_iter().for_each(|note| data.note(note));
     let used = Extraction {
         mz_ppm: Some(detector.tolerance().ppm()),

@@ -20,7 +20,7 @@ use crate::scatter::Scatter;
 use crate::{PeakMethod, Region, Scans};
 use candidates::Candidate;
 use noise::Noise;
-use outline::{Ground, Outline};
+use outline::{FreeStretch, Outline};
 use scales::{Scale, Scales};
 
 /// The full width at half height of a Gaussian, in sigmas.
@@ -101,9 +101,9 @@ impl<'a> Picker<'a> {
         let sharp = trace.at(self.finest)[candidate.apex];
         let (mut start, mut best) = (candidate.apex, None);
         for scale in self.finest.and_coarser() {
-            let ground = Ground { smooth: trace.at(scale), scale, free: free.clone(), noise };
-            let Some(outline) = ground.outline(start) else { break };
-            let loss = sharp - ground.smooth[candidate.apex];
+            let stretch = FreeStretch { smooth: trace.at(scale), scale, free: free.clone(), noise };
+            let Some(outline) = stretch.outline(start) else { break };
+            let loss = sharp - stretch.smooth[candidate.apex];
             let share = if outline.width() > BROAD * self.width { MOST_BROAD_LOSS } else { MOST_LOSS };
             let may_lose = share * outline.height() + 3.0 * noise.at(outline.top, self.finest);
             if loss > may_lose || SUITED_WIDTH * scale.sigma() > WIDEST * self.width {

@@ -22,16 +22,16 @@ impl Extraction {
     }
 }
 
-/// Decides whether enough runs of some class vouch for a group.
-pub(crate) struct Quorum {
-    /// The class of each run; `None` for a run that has no say.
+/// Decides whether a group was detected in enough runs of some class.
+pub(crate) struct PresenceFilter {
+    /// The class of each run; `None` for a run that is not counted.
     classes: Vec<Option<usize>>,
     needed: Vec<usize>,
     fewest: usize,
 }
 
-impl Quorum {
-    /// `samples` holds `None` for a run that has no say.
+impl PresenceFilter {
+    /// `samples` holds `None` for a run that is not counted.
     pub fn new(samples: &[Option<&Sample>], fraction: f64) -> Self {
         let mut numbers = BTreeMap::new();
         let mut number = |sample: &Sample| {
@@ -48,34 +48,34 @@ impl Quorum {
     }
 
     pub fn accepts(&self, group: &Group, peaks: &[Vec<Peak>], settings: &Extraction) -> bool {
-        let mut votes = vec![0; self.needed.len()];
+        let mut detections = vec![0; self.needed.len()];
         for &(run, index) in &group.members {
             let peak = &peaks[run][index];
             if let Some(class) = self.classes[run].filter(|_| settings.accepts(peak)) {
                 if peak.snr >= UNMISTAKABLE * settings.min_snr {
                     return true;
                 }
-                votes[class] += 1;
+                detections[class] += 1;
             }
         }
-        votes.iter().sum::<usize>() >= self.fewest
-            && votes.iter().zip(&self.needed).any(|(votes, needed)| votes >= needed)
+        detections.iter().sum::<usize>() >= self.fewest
+            && detections.iter().zip(&self.needed).any(|(detections, needed)| detections >= needed)
     }
 }
 
 /// A feature's place on the reference's scales, kept clear of its neighbours.
-pub(crate) struct Footprint {
+pub(crate) struct FeatureWindow {
     pub group: Group,
     mz_tolerance: f64,
     /// The times at which the neighbours at its m/z begin.
     limits: (f64, f64),
 }
 
-impl Footprint {
+impl FeatureWindow {
     /// `groups` are in order of m/z.
     pub fn of_all(groups: Vec<Group>, tolerance: MzTolerance) -> Vec<Self> {
         let peaks: Vec<Peak> = groups.iter().map(|group| group.typical).collect();
-        let footprint = |(index, mut group): (usize, Group)| {
+        let window_of = |(index, mut group): (usize, Group)| {
             let own = peaks[index];
             let window = tolerance.at(own.mz);
             let (mut mz_tolerance, mut limits) = (window, (f64::NEG_INFINITY, f64::INFINITY));
@@ -97,7 +97,7 @@ impl Footprint {
             group.typical.rt_end = own.rt_end.min(limits.1);
             Self { group, mz_tolerance, limits }
         };
-        groups.into_iter().enumerate().map(footprint).collect()
+        groups.into_iter().enumerate().map(window_of).collect()
     }
 
     /// The same bounds for every run, moved onto the run's own peak if one was `detected` (and aligned).

@@ -81,16 +81,16 @@ impl Extraction {
     /// Fails, naming the setting, if one is outside its range.
     pub fn check(&self) -> Result<()> {
         let ranges = [
-            ("mz_ppm", self.mz_ppm, 0.0, 1e4),
-            ("mz_da", self.mz_da, 0.0, 5.0),
-            ("peak_width", self.peak_width, 0.01, 3600.0),
-            ("noise_level", self.noise_level, 0.0, 1e15),
-            ("min_snr", Some(self.min_snr), 0.0, 1e6),
-            ("min_shape", Some(self.min_shape), 0.0, 1.0),
-            ("min_height", Some(self.min_height), 0.0, 1e15),
-            ("min_fraction", Some(self.min_fraction), 0.0, 1.0),
-            ("max_shift", self.max_shift, 0.01, 36_000.0),
-            ("rt_tolerance", self.rt_tolerance, 0.01, 3600.0),
+            SettingRange { name: "mz_ppm", value: self.mz_ppm, low: 0.0, high: 1e4 },
+            SettingRange { name: "mz_da", value: self.mz_da, low: 0.0, high: 5.0 },
+            SettingRange { name: "peak_width", value: self.peak_width, low: 0.01, high: 3600.0 },
+            SettingRange { name: "noise_level", value: self.noise_level, low: 0.0, high: 1e15 },
+            SettingRange { name: "min_snr", value: Some(self.min_snr), low: 0.0, high: 1e6 },
+            SettingRange { name: "min_shape", value: Some(self.min_shape), low: 0.0, high: 1.0 },
+            SettingRange { name: "min_height", value: Some(self.min_height), low: 0.0, high: 1e15 },
+            SettingRange { name: "min_fraction", value: Some(self.min_fraction), low: 0.0, high: 1.0 },
+            SettingRange { name: "max_shift", value: self.max_shift, low: 0.01, high: 36_000.0 },
+            SettingRange { name: "rt_tolerance", value: self.rt_tolerance, low: 0.01, high: 3600.0 },
         ];
         check_ranges(&ranges)
     }
@@ -100,9 +100,18 @@ impl Extraction {
     }
 }
 
-/// Each entry is a setting's name, its value if it has one, and its least and greatest value.
-pub(crate) fn check_ranges(ranges: &[(&str, Option<f64>, f64, f64)]) -> Result<()> {
-    for &(name, value, low, high) in ranges {
+/// A setting, and the least and greatest value that it may have.
+pub(crate) struct SettingRange {
+    pub name: &'static str,
+    /// `None` if it is not set.
+    pub value: Option<f64>,
+    pub low: f64,
+    pub high: f64,
+}
+
+/// Fails for the first setting that is outside its range.
+pub(crate) fn check_ranges(ranges: &[SettingRange]) -> Result<()> {
+    for &SettingRange { name, value, low, high } in ranges {
         if let Some(value) = value.filter(|value| !(low..=high).contains(value)) {
             return Err(Error::setting(format!("{name} is {value}")).fix(format!("use {low} to {high}")));
         }

@@ -5,8 +5,8 @@ use eluate_numeric::{mean, std_dev};
 use serde::{Deserialize, Serialize};
 
 use crate::extract::each_run;
-use crate::settings::check_ranges;
-use crate::survey::Stash;
+use crate::settings::{SettingRange, check_ranges};
+use crate::survey::RunCache;
 use crate::{Detector, Extraction, Region, Survey, SurveySource};
 
 /// What a check run must meet, and where targets are looked for.
@@ -101,10 +101,10 @@ pub fn check_suitability(
     progress: &dyn Progress,
 ) -> Result<Suitability> {
     check_ranges(&[
-        ("sd", Some(limits.sd), 0.0, 1e6),
-        ("rt_seconds", Some(limits.rt_seconds), 0.0, 1e6),
-        ("mz_window", limits.mz_window, 1e-6, 5.0),
-        ("rt_window", limits.rt_window, 0.01, 1e6),
+        SettingRange { name: "sd", value: Some(limits.sd), low: 0.0, high: 1e6 },
+        SettingRange { name: "rt_seconds", value: Some(limits.rt_seconds), low: 0.0, high: 1e6 },
+        SettingRange { name: "mz_window", value: limits.mz_window, low: 1e-6, high: 5.0 },
+        SettingRange { name: "rt_window", value: limits.rt_window, low: 0.01, high: 1e6 },
     ])?;
     let is_reference =
         |sample: &Sample| sample.assay_role == Some(AssayRole::PrecisionReference) && !sample.is_blank();
@@ -116,10 +116,10 @@ pub fn check_suitability(
         .fix("give the reference runs the assay_role precision_reference in the sample sheet"));
     }
     progress.begin("Looking for targets", samples.len());
-    let stash = Stash::new(runs, samples.len());
-    let detector = Detector::for_study(samples, &stash, &Extraction::default())?;
+    let cache = RunCache::new(runs, samples.len());
+    let detector = Detector::for_study(samples, &cache, &Extraction::default())?;
     let found: Vec<Option<Found>> = each_run(samples, progress, |row| {
-        stash.take(row)?.map(|run| find_all(&run, targets, &detector, limits)).transpose()
+        cache.take(row)?.map(|run| find_all(&run, targets, &detector, limits)).transpose()
     })?;
     let runs: Vec<(&Sample, Found)> =
         samples.iter().zip(found).filter_map(|(sample, found)| Some((sample, found?))).collect();

@@ -1,18 +1,18 @@
 //! What extraction needs of a run.
 
+mod cache;
 mod gather;
 mod series;
-mod shelf;
-mod stash;
+mod spill;
 
 use std::borrow::Cow;
 
+pub(crate) use cache::RunCache;
 use eluate_core::{Error, Note, Result, Run, RunHeader, Spectrum};
 use gather::Gatherer;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 pub(crate) use series::Series;
-pub(crate) use stash::Stash;
 
 use crate::Scans;
 use crate::fragments::Fragments;

@@ -7,43 +7,43 @@ use eluate_numeric::median;
 
 use super::Detection;
 use super::cells::{self, RunCells};
-use super::lane::Lane;
-use super::order::{Cell, Measured};
-use crate::alignment::Standing;
+use super::ion_mode::IonMode;
+use super::measurement::{Cell, Measured};
+use crate::alignment::AlignmentStatus;
 use crate::diagnostics;
 use crate::evidence::{Points, total};
 
-/// For each sample, unless it was skipped, its part of each lane.
+/// For each sample, unless it was skipped, its part of each ion mode.
 type Measurements = [Option<Vec<Option<Measured>>>];
 
 pub(super) fn dataset(
     mut samples: Vec<Sample>,
     detections: &[Option<Detection>],
-    lanes: &[Lane],
+    modes: &[IonMode],
     measured: &Measurements,
     estimates: Note,
 ) -> Result<Dataset> {
     let (mut features, mut runs) = (Vec::new(), Vec::new());
-    for (number, lane) in lanes.iter().enumerate() {
+    for (number, mode) in modes.iter().enumerate() {
         let offset = features.len();
         let cells_of = |(run, &row): (usize, &usize)| {
-            Some(RunCells { lane, row, run, offset, measured: measured[row].as_ref()?[number].as_ref()? })
+            Some(RunCells { mode, row, run, offset, measured: measured[row].as_ref()?[number].as_ref()? })
         };
-        let own_runs: Vec<RunCells> = lane.rows.iter().enumerate().filter_map(cells_of).collect();
-        let mut own = describe_features(lane, lanes.len() > 1);
-        cells::judge_features(&mut own, lane, &own_runs, &samples);
+        let own_runs: Vec<RunCells> = mode.rows.iter().enumerate().filter_map(cells_of).collect();
+        let mut own = describe_features(mode, modes.len() > 1);
+        cells::judge_features(&mut own, mode, &own_runs, &samples);
         attach_spectra(&mut own, &own_runs, &samples);
         features.extend(own);
         runs.extend(own_runs);
     }
     number_repeated_ids(&mut features);
     let (mut curves, mut traces) = (Vec::new(), Vec::new());
-    for &RunCells { lane, row, run, offset, measured } in &runs {
+    for &RunCells { mode, row, run, offset, measured } in &runs {
         let name = &*samples[row].name;
-        let warp = &lane.alignment.runs[run].1.warp;
+        let warp = &mode.alignment.runs[run].1.warp;
         let curve = measured.curve.iter().map(|&(time, current)| [time, current, warp.shift(time)]);
-        curves.push((name, lane.polarities[0].name(), curve.collect()));
-        let reported = measured.traces.iter().filter(|(index, _)| lane.is_reported(*index, run));
+        curves.push((name, mode.polarities[0].name(), curve.collect()));
+        let reported = measured.traces.iter().filter(|(index, _)| mode.is_reported(*index, run));
         traces.extend(reported.map(|(index, trace)| (&*features[offset + index].id, name, trace)));
     }
     let figures: Vec<_> = samples
@@ -56,7 +56,7 @@ pub(super) fn dataset(
         ("run_curves", diagnostics::run_curves(&curves)?),
         ("feature_traces", diagnostics::feature_traces(&traces)?),
     ];
-    lanes.iter().for_each(|lane| describe_samples(lane, &mut samples, lanes.len() > 1));
+    modes.iter().for_each(|mode| describe_samples(mode, &mut samples, modes.len() > 1));
     for (sample, run) in samples.iter_mut().zip(detections) {
         run.iter().for_each(|run| sample.describe_from(&run.header));
     }
@@ -73,11 +73,11 @@ pub(super) fn dataset(
     let of_runs = detections.iter().flatten().flat_map(|run| &run.notes);
     of_runs
         .chain([&estimates])
-        .chain(lanes.iter().flat_map(|lane| &lane.alignment.notes))
+        .chain(modes.iter().flat_map(|mode| &mode.alignment.notes))
         .for_each(|note| data.note(note.clone()));
     cells::mark(&mut data, &runs)?;
     let read = detections.iter().flatten().count();
-    if lanes.iter().any(|lane| lane.rows.len() < read) {
+    if modes.iter().any(|mode| mode.rows.len() < read) {
         let note = Note::warning(
             "The runs differ in polarity; a feature has no value in the runs of the other one.",
         );
@@ -108,9 +108,9 @@ fn attach_spectra(features: &mut [Feature], runs: &[RunCells], samples: &[Sample
     }
 }
 
-fn describe_features(lane: &Lane, name_polarity: bool) -> Vec<Feature> {
-    let polarity = lane.polarities[0];
-    let mass_scale = 1.0 + lane.alignment.typical_mass_shift() / 1e6;
+fn describe_features(mode: &IonMode, name_polarity: bool) -> Vec<Feature> {
+    let polarity = mode.polarities[0];
+    let mass_scale = 1.0 + mode.alignment.typical_mass_shift() / 1e6;
     let suffix = match polarity {
         Polarity::Positive if name_polarity => "_pos",
         Polarity::Negative if name_polarity => "_neg",
@@ -118,10 +118,10 @@ fn describe_features(lane: &Lane, name_polarity: bool) -> Vec<Feature> {
     };
     let describe = |group: &eluate_align::Group| {
         let peak = &group.typical;
-        let (mz, rt) = (peak.mz * mass_scale, lane.alignment.typical_time(peak.rt));
+        let (mz, rt) = (peak.mz * mass_scale, mode.alignment.typical_time(peak.rt));
         let mut feature = Feature::new(format!("M{mz:.4}T{rt:.0}{suffix}")).with_mz(mz).with_rt(rt);
         let errors =
-            group.members.iter().map(|&(run, index)| 1e6 * (lane.peaks[run][index].mz / peak.mz - 1.0).abs());
+            group.members.iter().map(|&(run, index)| 1e6 * (mode.peaks[run][index].mz / peak.mz - 1.0).abs());
         feature.metrics.set("polarity", polarity.name());
         let metrics = [
             ("rt_start", rt - (peak.rt - peak.rt_start)),
@@ -135,7 +135,7 @@ fn describe_features(lane: &Lane, name_polarity: bool) -> Vec<Feature> {
         metrics.into_iter().for_each(|(name, value)| feature.metrics.set(name, value));
         feature
     };
-    lane.features.iter().map(|feature| describe(&feature.group)).collect()
+    mode.features.iter().map(|feature| describe(&feature.group)).collect()
 }
 
 fn number_repeated_ids(features: &mut [Feature]) {
@@ -148,21 +148,20 @@ fn number_repeated_ids(features: &mut [Feature]) {
     }
 }
 
-fn describe_samples(lane: &Lane, samples: &mut [Sample], name_polarity: bool) {
-    let suffix = if name_polarity { format!("_{}", lane.polarities[0].name()) } else { String::new() };
-    let mut detected = vec![0usize; lane.rows.len()];
-    lane.features
+fn describe_samples(mode: &IonMode, samples: &mut [Sample], name_polarity: bool) {
+    let suffix = if name_polarity { format!("_{}", mode.polarities[0].name()) } else { String::new() };
+    let mut detected = vec![0usize; mode.rows.len()];
+    mode.features
         .iter()
         .flat_map(|feature| &feature.group.members)
         .for_each(|member| detected[member.0] += 1);
-    let typical_mass_shift = lane.alignment.typical_mass_shift();
-    for ((&row, (standing, alignment)), detected) in lane.rows.iter().zip(&lane.alignment.runs).zip(detected)
-    {
+    let typical_mass_shift = mode.alignment.typical_mass_shift();
+    for ((&row, (status, alignment)), detected) in mode.rows.iter().zip(&mode.alignment.runs).zip(detected) {
         let metrics = &mut samples[row].metrics;
         metrics.set(format!("features_detected{suffix}"), detected);
-        metrics.set(format!("alignment{suffix}"), standing.name());
-        if *standing != Standing::Unaligned {
-            let shifts: Vec<f64> = lane
+        metrics.set(format!("alignment{suffix}"), status.name());
+        if *status != AlignmentStatus::Unaligned {
+            let shifts: Vec<f64> = mode
                 .features
                 .iter()
                 .map(|feature| {

@@ -4,21 +4,21 @@ use eluate_core::ndarray::Array2;
 use eluate_core::{Dataset, Feature, Note, Result, Sample, Table};
 use eluate_numeric::{finite, median};
 
-use super::lane::Lane;
-use super::order::{Cell, Measured};
+use super::ion_mode::IonMode;
+use super::measurement::{Cell, Measured};
 use crate::quality;
 
 /// A value's area for its height may differ this many times from its feature's usual one.
 const MOST_DISAGREEMENT: f64 = 2.0;
 
-/// What was measured of one lane in one run.
+/// What was measured of one ion mode in one run.
 #[derive(Clone, Copy)]
 pub(super) struct RunCells<'a> {
-    pub lane: &'a Lane,
+    pub mode: &'a IonMode,
     pub row: usize,
-    /// Its place among the lane's runs.
+    /// Its place among the ion mode's runs.
     pub run: usize,
-    /// The column of the lane's first feature.
+    /// The column of the ion mode's first feature.
     pub offset: usize,
     pub measured: &'a Measured,
 }
@@ -33,8 +33,13 @@ pub(super) fn layer(shape: (usize, usize), runs: &[RunCells], number: impl Fn(&C
     layer
 }
 
-/// Gives the `features` of a lane the metrics that come from its `runs`, and excludes side lobes.
-pub(super) fn judge_features(features: &mut [Feature], lane: &Lane, runs: &[RunCells], samples: &[Sample]) {
+/// Gives the `features` of an ion mode the metrics that come from its `runs`, and excludes side lobes.
+pub(super) fn judge_features(
+    features: &mut [Feature],
+    mode: &IonMode,
+    runs: &[RunCells],
+    samples: &[Sample],
+) {
     let only_blanks = runs.iter().all(|run| samples[run.row].is_blank());
     let counted: Vec<&RunCells> =
         runs.iter().filter(|run| only_blanks || !samples[run.row].is_blank()).collect();
@@ -42,19 +47,19 @@ pub(super) fn judge_features(features: &mut [Feature], lane: &Lane, runs: &[RunC
         let cells = counted.iter().map(|run| &run.measured.cells[index]);
         let detected: Vec<&Cell> = cells.filter(|cell| cell.is_detected && !cell.area.is_nan()).collect();
         feature.metrics.set("detection_rate", detected.len() as f64 / counted.len() as f64);
-        feature.metrics.set("peak_quality", peak_quality(index, lane, runs));
+        feature.metrics.set("peak_quality", peak_quality(index, mode, runs));
         if 2 * detected.iter().filter(|cell| cell.is_side_lobe).count() > detected.len() {
             feature.exclude(eluate_signal::SideLobe::RULE, eluate_signal::SideLobe::REASON);
         }
     }
 }
 
-fn peak_quality(feature: usize, lane: &Lane, runs: &[RunCells]) -> f64 {
-    let compared = || runs.iter().filter(|run| lane.is_compared(feature, run.run));
+fn peak_quality(feature: usize, mode: &IonMode, runs: &[RunCells]) -> f64 {
+    let compared = || runs.iter().filter(|run| mode.is_compared(feature, run.run));
     let traces: Vec<_> =
-        compared().filter_map(|run| lane.peak(feature, run.run).zip(run.measured.trace(feature))).collect();
+        compared().filter_map(|run| mode.peak(feature, run.run).zip(run.measured.trace(feature))).collect();
     let with_contrast =
-        |run: &RunCells| Some((lane.peak(feature, run.run)?, run.measured.cells[feature].contrast.into()));
+        |run: &RunCells| Some((mode.peak(feature, run.run)?, run.measured.cells[feature].contrast.into()));
     quality::peak_quality(
         &compared().filter_map(with_contrast).collect::<Vec<_>>(),
         quality::likeness(&traces),

@@ -40,7 +40,7 @@ pub(super) struct Outline {
 }
 
 /// A trace at one scale, and the stretch of it that no other peak has.
-pub(super) struct Ground<'a> {
+pub(super) struct FreeStretch<'a> {
     pub smooth: &'a [f64],
     pub scale: Scale,
     pub free: RangeInclusive<usize>,
@@ -85,7 +85,7 @@ impl Outline {
     }
 }
 
-impl Ground<'_> {
+impl FreeStretch<'_> {
     /// The peak whose slope `start` is on; `None` if that leads up to another's.
     pub fn outline(&self, start: usize) -> Option<Outline> {
         let apex = self.climb(start)?;

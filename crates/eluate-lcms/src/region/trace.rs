@@ -9,6 +9,7 @@ use super::Region;
 use crate::Scans;
 use crate::scans::{Columns, Point};
 
+/// One column is too little work to be worth handing to a thread.
 const COLUMNS_TO_A_TASK: usize = 64;
 
 /// How [`trace`] follows ions.
@@ -39,6 +40,33 @@ pub(crate) fn trace(scans: &Scans, tracing: Tracing) -> impl Iterator<Item = Reg
         .filter_map(move |seed| if tracer.taken[seed] { None } else { Some(tracer.grow(seed)) })
 }
 
+/// A seed's intensity and position in one integer, which sorts the most intense first.
+///
+/// A run has very many seeds, and integers sort faster than positions whose intensities must be looked up.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct SeedKey(u64);
+
+impl SeedKey {
+    /// The lower half holds the position, so that must be below 2³². Large runs are traced in bands of far fewer points.
+    const POSITION_BITS: u32 = 32;
+
+    fn new(intensity: f32, position: usize) -> Self {
+        // Intensities are positive, and the bits of a positive float ascend with it. Inverted, they descend.
+        let descending = !intensity.to_bits();
+        Self((u64::from(descending) << Self::POSITION_BITS) | position as u64)
+    }
+
+    /// Its place among the points of the columns.
+    fn position(self) -> usize {
+        // The narrowing drops the intensity.
+        self.0 as u32 as usize
+    }
+
+    fn has_same_intensity(self, other: Self) -> bool {
+        self.0 >> Self::POSITION_BITS == other.0 >> Self::POSITION_BITS
+    }
+}
+
 /// The strong points that are at least as high as a strong neighbour in the scans before and after.
 ///
 /// A peak with a sheer front has none before, and needs two after.
@@ -46,8 +74,9 @@ fn seeds(columns: &Columns, tracing: &Tracing) -> Vec<usize> {
     let (points, floor) = (&columns.points[..], tracing.seed_intensity as f32);
     let (relative, absolute) = ((tracing.tolerance.ppm() / 1e6) as f32, tracing.tolerance.da() as f32);
     let window = |point: &Point| (relative * point.mz).max(absolute);
-    let add_column = |(mut seeds, mut strong): (Vec<u64>, Vec<usize>), column: usize| {
-        // Whether a point is strong cannot be predicted, so this gathers them without a branch.
+    let add_column = |(mut seeds, mut strong): (Vec<SeedKey>, Vec<usize>), column: usize| {
+        // Whether a point is strong cannot be predicted, so this gathers them without a branch: every point
+        // is written to the next free place, and only a strong one moves `count` past it.
         strong.resize(columns.column(column).len(), 0);
         let mut count = 0;
         for at in columns.column(column) {
@@ -80,7 +109,7 @@ fn seeds(columns: &Columns, tracing: &Tracing) -> Vec<usize> {
                 && is_lower(neighbour(scan + 1))
                 && is_lower(neighbour(scan - 1).or_else(|| neighbour(scan + 2)));
             if is_seed {
-                seeds.push(u64::from(!point.intensity.to_bits()) << 32 | at as u64);
+                seeds.push(SeedKey::new(point.intensity, at));
             }
         }
         (seeds, strong)
@@ -89,11 +118,11 @@ fn seeds(columns: &Columns, tracing: &Tracing) -> Vec<usize> {
         (0..columns.len()).into_par_iter().with_min_len(COLUMNS_TO_A_TASK).fold(Default::default, add_column);
     let mut seeds = parts.map(|part| part.0).collect::<Vec<_>>().concat();
     seeds.sort_unstable();
-    let position = |seed: &u64| *seed as u32 as usize;
-    for equals in seeds.chunk_by_mut(|a, b| a >> 32 == b >> 32) {
-        equals.sort_unstable_by_key(|seed| (points[position(seed)].scan, position(seed)));
+    // Of equally intense seeds the earlier scan comes first, so that the order does not depend on the columns.
+    for equals in seeds.chunk_by_mut(|a, b| a.has_same_intensity(*b)) {
+        equals.sort_unstable_by_key(|seed| (points[seed.position()].scan, seed.position()));
     }
-    seeds.iter().map(position).collect()
+    seeds.into_iter().map(SeedKey::position).collect()
 }
 
 struct Tracer<'a> {

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use eluate_core::{Note, Polarity, Result, ScanLog, Spectrum, SpectrumMode};
 
 use super::series::{Chunk, Outline, Series};
-use super::shelf::Shelf;
+use super::spill::SpillFile;
 use crate::Scans;
 use crate::fragments::Fragments;
 
@@ -22,27 +22,27 @@ pub(super) struct Gatherer {
     pub fragments: Vec<Fragments>,
     waiting: Vec<Spectrum>,
     waiting_points: usize,
-    lanes: BTreeMap<Polarity, Lane>,
+    by_polarity: BTreeMap<Polarity, PartialSeries>,
     notes: Vec<Note>,
     held_points: Option<usize>,
-    shelf: OnceLock<Option<Arc<Shelf>>>,
+    spill: OnceLock<Option<Arc<SpillFile>>>,
 }
 
 /// The spectra of one polarity so far.
 #[derive(Default)]
-struct Lane {
+struct PartialSeries {
     earlier: Vec<Chunk>,
     latest: Scans,
     outlines: Vec<Outline>,
     log: ScanLog,
 }
 
-impl Lane {
+impl PartialSeries {
     /// Moves the latest scans to disk, if there is room.
-    fn set_aside(&mut self, shelf: &OnceLock<Option<Arc<Shelf>>>) {
+    fn set_aside(&mut self, spill: &OnceLock<Option<Arc<SpillFile>>>) {
         let chunk = Chunk::held(std::mem::take(&mut self.latest));
-        let shelved = shelf.get_or_init(Shelf::new).as_ref().and_then(|shelf| chunk.shelved(shelf));
-        self.earlier.push(shelved.unwrap_or(chunk));
+        let spilled = spill.get_or_init(SpillFile::new).as_ref().and_then(|spill| chunk.spilled(spill));
+        self.earlier.push(spilled.unwrap_or(chunk));
     }
 }
 
@@ -74,13 +74,13 @@ impl Gatherer {
             }
         }
         for spectrum in self.waiting.drain(..) {
-            let lane = self.lanes.entry(spectrum.polarity).or_default();
-            if lane.latest.mz.len() > self.held_points.unwrap_or(HELD_POINTS) {
-                lane.set_aside(&self.shelf);
+            let series = self.by_polarity.entry(spectrum.polarity).or_default();
+            if series.latest.mz.len() > self.held_points.unwrap_or(HELD_POINTS) {
+                series.set_aside(&self.spill);
             }
-            lane.latest.push(&spectrum);
-            lane.outlines.push(Outline::of(&lane.latest, lane.latest.len() - 1));
-            lane.log.push(&spectrum);
+            series.latest.push(&spectrum);
+            series.outlines.push(Outline::of(&series.latest, series.latest.len() - 1));
+            series.log.push(&spectrum);
         }
         self.waiting_points = 0;
         Ok(())
@@ -90,16 +90,16 @@ impl Gatherer {
     pub fn finish(mut self) -> Result<(Vec<Series>, Vec<Note>)> {
         self.pack()?;
         let mut all = Vec::new();
-        for (polarity, mut lane) in self.lanes {
-            if lane.earlier.is_empty() {
-                lane.earlier.push(Chunk::held(std::mem::take(&mut lane.latest)));
+        for (polarity, mut series) in self.by_polarity {
+            if series.earlier.is_empty() {
+                series.earlier.push(Chunk::held(std::mem::take(&mut series.latest)));
             } else {
-                lane.set_aside(&self.shelf);
+                series.set_aside(&self.spill);
             }
-            let mut survey = lane.log.survey();
+            let mut survey = series.log.survey();
             self.notes.extend(survey.note.take());
             let band_points = self.held_points.unwrap_or(HELD_POINTS) / 4;
-            all.push(Series::new(polarity, lane.earlier, lane.outlines, survey, band_points)?);
+            all.push(Series::new(polarity, series.earlier, series.outlines, survey, band_points)?);
         }
         Ok((all, self.notes))
     }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use eluate_core::{Polarity, Result, SurveyScans};
 
-use super::shelf::{Shelf, Slot};
+use super::spill::{SpillFile, SpilledBytes};
 use crate::Scans;
 
 /// Every so many m/z values of stored scans stay in memory, to find a band among them.
@@ -71,7 +71,7 @@ pub(super) struct Chunk {
     /// Without their points, if those are stored.
     scans: Scans,
     /// The m/z values and the intensities.
-    stored: Option<[Slot; 2]>,
+    stored: Option<[SpilledBytes; 2]>,
     marks: Vec<f32>,
 }
 
@@ -84,11 +84,11 @@ impl Chunk {
         self.scans.ends.last().copied().unwrap_or(0)
     }
 
-    /// A copy whose points lie on `shelf`.
-    pub fn shelved(&self, shelf: &Arc<Shelf>) -> Option<Self> {
+    /// A copy whose points lie in `spill`.
+    pub fn spilled(&self, spill: &Arc<SpillFile>) -> Option<Self> {
         let copy = |which: usize| match &self.stored {
-            Some(slots) => shelf.put(&slots[which].read().ok()?),
-            None => shelf.put(bytemuck::cast_slice([&self.scans.mz, &self.scans.intensity][which])),
+            Some(stored) => spill.put(&stored[which].read().ok()?),
+            None => spill.put(bytemuck::cast_slice([&self.scans.mz, &self.scans.intensity][which])),
         };
         let mut scans = Scans::empty(self.scans.polarity);
         (scans.times, scans.ends) = (self.scans.times.clone(), self.scans.ends.clone());
@@ -99,11 +99,11 @@ impl Chunk {
         for (which, values) in [&mut into.mz, &mut into.intensity].into_iter().enumerate() {
             match &self.stored {
                 None => values.extend(&[&self.scans.mz, &self.scans.intensity][which][points.clone()]),
-                Some(slots) => {
+                Some(stored) => {
                     let start = values.len();
                     values.resize(start + points.len(), 0.0);
                     let bytes = bytemuck::cast_slice_mut(&mut values[start..]);
-                    slots[which].read_at(size_of::<f32>() * points.start, bytes)?;
+                    stored[which].read_at(size_of::<f32>() * points.start, bytes)?;
                 }
             }
         }
@@ -201,12 +201,12 @@ impl Series {
         }))
     }
 
-    /// A copy whose points lie on `shelf`.
-    pub(super) fn shelved(&self, shelf: &Arc<Shelf>) -> Option<Self> {
+    /// A copy whose points lie in `spill`.
+    pub(super) fn spilled(&self, spill: &Arc<SpillFile>) -> Option<Self> {
         Some(Self {
             polarity: self.polarity,
             outlines: self.outlines.clone(),
-            chunks: self.chunks.iter().map(|chunk| chunk.shelved(shelf)).collect::<Option<_>>()?,
+            chunks: self.chunks.iter().map(|chunk| chunk.spilled(spill)).collect::<Option<_>>()?,
             cycles: self.cycles.clone(),
             bounds: self.bounds.clone(),
             edges: self.edges.clone(),

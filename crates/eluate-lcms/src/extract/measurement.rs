@@ -1,4 +1,4 @@
-//! The second pass over one run, as a value that can be kept and filled on another machine.
+//! The second pass over one run, as a value that can be kept, and carried out on another machine.
 
 use std::ops::Range;
 
@@ -15,7 +15,7 @@ use crate::{Scans, Survey, artefacts, quality};
 
 /// All that measuring the features of one polarity in one run depends on.
 #[derive(Serialize)]
-pub(super) struct Order {
+pub(super) struct MeasurementPlan {
     pub polarities: Vec<Polarity>,
     pub cleaning: Cleaning,
     /// The height of the run's highest peak.
@@ -24,12 +24,12 @@ pub(super) struct Order {
     pub is_drawn: bool,
     /// Whether isotope envelopes are looked for.
     pub has_envelopes: bool,
-    pub places: Vec<Place>,
+    pub targets: Vec<FeatureTarget>,
 }
 
 /// Where one feature lies in the run.
 #[derive(Serialize)]
-pub(super) struct Place {
+pub(super) struct FeatureTarget {
     pub window: Window,
     /// The time of its peak there or, if none was detected, where that should be.
     pub rt: f64,
@@ -95,9 +95,9 @@ impl Measured {
 /// A feature's cell, envelope and trace.
 type Findings = (Cell, Points, Option<Box<FeatureTrace>>);
 
-impl Order {
+impl MeasurementPlan {
     /// `None` if the run has no scans of its polarity.
-    pub fn fill(&self, survey: &Survey) -> Result<Option<Measured>> {
+    pub fn measure(&self, survey: &Survey) -> Result<Option<Measured>> {
         let Some(series) = survey.series.iter().find(|series| self.polarities.contains(&series.polarity))
         else {
             return Ok(None);
@@ -105,8 +105,8 @@ impl Order {
         let in_band = |band| self.measure_band(series, band);
         let bands: Vec<_> = series.bands().into_par_iter().map(in_band).collect::<Result<_>>()?;
         let mut measured = Measured {
-            cells: vec![Cell::EMPTY; self.places.len()],
-            envelopes: vec![Points::new(); if self.has_envelopes { self.places.len() } else { 0 }],
+            cells: vec![Cell::EMPTY; self.targets.len()],
+            envelopes: vec![Points::new(); if self.has_envelopes { self.targets.len() } else { 0 }],
             traces: Vec::new(),
             fragments: Vec::new(),
             curve: if self.is_drawn { diagnostics::run_curve(series) } else { Vec::new() },
@@ -119,41 +119,42 @@ impl Order {
             }
         }
         measured.traces.sort_by_key(|trace| trace.0);
-        let ions = (0..).zip(&self.places).zip(&measured.cells).filter(|(_, cell)| !cell.is_side_lobe);
-        let features = ions.map(|((index, place), cell)| (index, place.window, cell.area));
+        let ions = (0..).zip(&self.targets).zip(&measured.cells).filter(|(_, cell)| !cell.is_side_lobe);
+        let features = ions.map(|((index, target), cell)| (index, target.window, cell.area));
         measured.fragments = crate::fragments::assign(&survey.fragments, features, series.polarity);
         Ok(Some(measured))
     }
 
     fn measure_band(&self, series: &Series, band: Range<f64>) -> Result<Vec<(usize, Findings)>> {
         let mut own: Vec<_> =
-            self.places.iter().enumerate().filter(|(_, place)| band.contains(&place.window.mz)).collect();
+            self.targets.iter().enumerate().filter(|(_, target)| band.contains(&target.window.mz)).collect();
         if own.is_empty() {
             return Ok(Vec::new());
         }
         // Twice the window, as the scans' own precision is single.
-        let margin = own.iter().map(|(_, place)| 2.0 * place.window.mz_tolerance + 1e-3).fold(0.0, f64::max);
+        let margin =
+            own.iter().map(|(_, target)| 2.0 * target.window.mz_tolerance + 1e-3).fold(0.0, f64::max);
         let (below, above) =
-            eluate_signal::SideLobe::span(own.iter().map(|(_, place)| place.window.mz).fold(0.0, f64::max));
+            eluate_signal::SideLobe::span(own.iter().map(|(_, target)| target.window.mz).fold(0.0, f64::max));
         let above = if self.has_envelopes { above.max(evidence::ENVELOPE_REACH) } else { above };
         let scans = series.band(band.start - margin - below..band.end + margin + above)?;
         // In order of time, the scans that are searched stay in the cache.
         own.sort_by(|a, b| a.1.window.start.total_cmp(&b.1.window.start));
-        Ok(own.into_par_iter().map(|(index, place)| (index, self.measure(&scans, place))).collect())
+        Ok(own.into_par_iter().map(|(index, target)| (index, self.measure_feature(&scans, target))).collect())
     }
 
-    fn measure(&self, scans: &Scans, place: &Place) -> Findings {
-        if !(place.is_measured || place.is_traced) {
+    fn measure_feature(&self, scans: &Scans, target: &FeatureTarget) -> Findings {
+        if !(target.is_measured || target.is_traced) {
             return (Cell::EMPTY, Points::new(), None);
         }
-        let mut window = place.window;
+        let mut window = target.window;
         let mut reading = window.read(scans, self.cleaning);
-        let trace = place.is_traced.then(|| Box::new(diagnostics::feature_trace(&reading, &window)));
-        if !place.is_measured {
+        let trace = target.is_traced.then(|| Box::new(diagnostics::feature_trace(&reading, &window)));
+        if !target.is_measured {
             return (Cell::EMPTY, Points::new(), trace);
         }
         if reading.is_on_slope() && reading.is_clear(scans) {
-            window = reading.clear_of_slope(window, place.rt);
+            window = reading.clear_of_slope(window, target.rt);
             reading = window.read(scans, self.cleaning);
         }
         let envelope =
@@ -161,18 +162,18 @@ impl Order {
         let highest = reading.apex().map_or(f64::NAN, |apex| reading.times[apex]);
         let cell = Cell {
             area: reading.area,
-            rt: if place.is_detected { place.rt } else { highest } as f32,
+            rt: if target.is_detected { target.rt } else { highest } as f32,
             bounds: [window.start as f32, window.end as f32],
             height: reading.height() as f32,
-            contrast: match place.is_compared {
+            contrast: match target.is_compared {
                 true => quality::contrast(scans, &window, &reading, self.cleaning) as f32,
                 false => f32::NAN,
             },
-            is_detected: place.is_detected,
+            is_detected: target.is_detected,
             is_clear: reading.is_clear(scans),
             is_on_slope: reading.is_on_slope(),
-            is_saturated: place.is_detected && artefacts::is_saturated(&reading, self.ceiling),
-            is_side_lobe: place.is_detected && artefacts::is_side_lobe(scans, &window, &reading),
+            is_saturated: target.is_detected && artefacts::is_saturated(&reading, self.ceiling),
+            is_side_lobe: target.is_detected && artefacts::is_side_lobe(scans, &window, &reading),
         };
         (cell, envelope, trace)
     }

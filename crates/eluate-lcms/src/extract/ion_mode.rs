@@ -4,15 +4,16 @@ use eluate_align::{Group, Matching, match_peaks};
 use eluate_core::{MzTolerance, Peak, Polarity, Result, Sample};
 
 use super::Detection;
-use super::order::{Order, Place};
-use crate::alignment::{Landmarks, Standing, StudyAlignment};
+use super::measurement::{FeatureTarget, MeasurementPlan};
+use crate::alignment::{AlignmentStatus, Landmarks, StudyAlignment};
 use crate::diagnostics::{DRAWN_RUNS, TRACED_FEATURES, TRACED_RUNS};
 use crate::estimate::spread;
 use crate::quality::COMPARED_RUNS;
-use crate::select::{Footprint, Quorum};
+use crate::select::{FeatureWindow, PresenceFilter};
 use crate::{Detector, Extraction};
 
-pub(super) struct Lane {
+/// The runs of a study in one ion mode, positive or negative, and the features found in them.
+pub(super) struct IonMode {
     /// Its polarity, and then `Unknown` if files that state none are taken as that.
     pub polarities: Vec<Polarity>,
     /// The row of each of its runs, ascending.
@@ -20,7 +21,7 @@ pub(super) struct Lane {
     pub alignment: StudyAlignment,
     /// The aligned peaks of each run.
     pub peaks: Vec<Vec<Peak>>,
-    pub features: Vec<Footprint>,
+    pub features: Vec<FeatureWindow>,
     /// The height of each run's highest peak.
     ceilings: Vec<f64>,
     /// Whether the chromatograms of each feature are kept for the report.
@@ -29,7 +30,7 @@ pub(super) struct Lane {
     compared: Vec<Vec<usize>>,
 }
 
-impl Lane {
+impl IonMode {
     /// Takes the peaks of `polarities` out of `detections`, and aligns, matches and selects them.
     pub fn build(
         polarities: Vec<Polarity>,
@@ -54,8 +55,8 @@ impl Lane {
         let samples: Vec<&Sample> = rows.iter().map(|&row| &samples[row]).collect();
         let alignment = StudyAlignment::fit(&samples, &landmarks, detector, settings)?;
         drop(landmarks);
-        for (peaks, (standing, alignment)) in peaks.iter_mut().zip(&alignment.runs) {
-            if *standing == Standing::Failed {
+        for (peaks, (status, alignment)) in peaks.iter_mut().zip(&alignment.runs) {
+            if *status == AlignmentStatus::Failed {
                 peaks.clear();
             }
             peaks.iter_mut().for_each(|peak| *peak = alignment.apply(*peak));
@@ -65,14 +66,14 @@ impl Lane {
         let mut matching = Matching::new(detector.tolerance(), settings.rt_tolerance.unwrap_or(reach));
         matching.merge_duplicates = settings.merge_duplicates;
         let only_blanks = samples.iter().all(|sample| sample.is_blank());
-        let voters = samples.iter().zip(&alignment.runs).map(|(&sample, run)| {
-            (sample.is_included() && run.0 != Standing::Failed && (only_blanks || !sample.is_blank()))
+        let counted = samples.iter().zip(&alignment.runs).map(|(&sample, run)| {
+            (sample.is_included() && run.0 != AlignmentStatus::Failed && (only_blanks || !sample.is_blank()))
                 .then_some(sample)
         });
-        let quorum = Quorum::new(&voters.collect::<Vec<_>>(), settings.min_fraction);
+        let presence = PresenceFilter::new(&counted.collect::<Vec<_>>(), settings.min_fraction);
         let mut groups = match_peaks(&peaks, &matching);
-        groups.retain(|group| quorum.accepts(group, &peaks, settings));
-        for run in (0..peaks.len()).filter(|&run| alignment.runs[run].0 == Standing::Borrowed) {
+        groups.retain(|group| presence.accepts(group, &peaks, settings));
+        for run in (0..peaks.len()).filter(|&run| alignment.runs[run].0 == AlignmentStatus::Borrowed) {
             // It may lie beyond all the fitted runs, and have borrowed from the far end of them.
             let reach = |time: f64| reach + 1.5 * alignment.drift_at(time);
             adopt_strays(&mut groups, run, &peaks[run], detector.tolerance(), reach, settings);
@@ -83,17 +84,22 @@ impl Lane {
         let untraced = heights.get(TRACED_FEATURES).copied().unwrap_or(0.0);
         let traced = groups.iter().map(|group| group.typical.height > untraced).collect();
         let compared = groups.iter().map(|group| highest_runs(group, &peaks)).collect();
-        let features = Footprint::of_all(groups, detector.tolerance());
+        let features = FeatureWindow::of_all(groups, detector.tolerance());
         Ok(Self { polarities, rows, alignment, peaks, features, ceilings, traced, compared })
     }
 
     /// What is to be measured in a run; `None` if it has no scans of this polarity.
-    pub fn order(&self, row: usize, detector: &Detector, settings: &Extraction) -> Option<Order> {
+    pub fn measurement_plan(
+        &self,
+        row: usize,
+        detector: &Detector,
+        settings: &Extraction,
+    ) -> Option<MeasurementPlan> {
         let run = self.rows.binary_search(&row).ok()?;
         let alignment = &self.alignment.runs[run].1;
-        let place = |(index, feature): (usize, &Footprint)| {
+        let target = |(index, feature): (usize, &FeatureWindow)| {
             let peak = self.peak(index, run);
-            Place {
+            FeatureTarget {
                 window: feature.window(peak, alignment),
                 rt: alignment.warp.to_own(peak.unwrap_or(&feature.group.typical).rt),
                 is_detected: peak.is_some(),
@@ -102,13 +108,13 @@ impl Lane {
                 is_compared: self.is_compared(index, run),
             }
         };
-        Some(Order {
+        Some(MeasurementPlan {
             polarities: self.polarities.clone(),
             cleaning: detector.cleaning(),
             ceiling: self.ceilings[run],
             is_drawn: self.is_among(DRAWN_RUNS, run),
             has_envelopes: self.is_among(TRACED_RUNS, run),
-            places: self.features.iter().enumerate().map(place).collect(),
+            targets: self.features.iter().enumerate().map(target).collect(),
         })
     }
 

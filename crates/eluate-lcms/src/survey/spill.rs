@@ -10,21 +10,21 @@ use eluate_core::{Error, Result};
 const SHARE_OF_DISK: u64 = 4;
 
 #[derive(Debug)]
-pub(crate) struct Shelf {
+pub(crate) struct SpillFile {
     /// The file, and how much of it is used.
     file: Mutex<(File, u64)>,
     room: u64,
 }
 
-/// Bytes that lie on a shelf.
+/// Bytes that lie in a spill file.
 #[derive(Clone, Debug)]
-pub(crate) struct Slot {
-    shelf: Arc<Shelf>,
+pub(crate) struct SpilledBytes {
+    spill: Arc<SpillFile>,
     start: u64,
     length: usize,
 }
 
-impl Shelf {
+impl SpillFile {
     /// `None` if there is no temporary folder to write to.
     pub fn new() -> Option<Arc<Self>> {
         let room = fs4::available_space(std::env::temp_dir()).ok()? / SHARE_OF_DISK;
@@ -32,7 +32,7 @@ impl Shelf {
     }
 
     /// `None` if there is no room, which costs the caller memory or time but changes no result.
-    pub fn put(self: &Arc<Self>, bytes: &[u8]) -> Option<Slot> {
+    pub fn put(self: &Arc<Self>, bytes: &[u8]) -> Option<SpilledBytes> {
         let (file, used) = &mut *self.file.lock().unwrap_or_else(PoisonError::into_inner);
         let (start, end) = (*used, *used + bytes.len() as u64);
         if end > self.room {
@@ -42,14 +42,14 @@ impl Shelf {
         *used = self.room;
         file.seek(SeekFrom::Start(start)).and_then(|_| file.write_all(bytes)).ok()?;
         *used = end;
-        Some(Slot { shelf: self.clone(), start, length: bytes.len() })
+        Some(SpilledBytes { spill: self.clone(), start, length: bytes.len() })
     }
 }
 
-impl Slot {
+impl SpilledBytes {
     /// Fills `into` from `offset` on.
     pub fn read_at(&self, offset: usize, into: &mut [u8]) -> Result<()> {
-        let (file, _) = &mut *self.shelf.file.lock().unwrap_or_else(PoisonError::into_inner);
+        let (file, _) = &mut *self.spill.file.lock().unwrap_or_else(PoisonError::into_inner);
         let outcome =
             file.seek(SeekFrom::Start(self.start + offset as u64)).and_then(|_| file.read_exact(into));
         outcome.map_err(|error| unreadable(&error))

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use eluate_core::Result;
 
-use super::shelf::{Shelf, Slot, unreadable};
+use super::spill::{SpillFile, SpilledBytes, unreadable};
 use super::{Survey, SurveySource};
 
 /// A study of up to this many points stays in memory.
@@ -13,19 +13,19 @@ const HELD_POINTS: usize = 4_000_000;
 enum Kept {
     Held(Arc<Survey>),
     /// The survey without its fragment spectra, and those.
-    Shelved(Box<Survey>, Slot),
+    Spilled(Box<Survey>, SpilledBytes),
 }
 
 /// A run for which there is no room is decoded again.
-pub(crate) struct Stash<'a, S> {
+pub(crate) struct RunCache<'a, S> {
     pub source: &'a S,
     kept: Vec<Mutex<Option<Kept>>>,
-    shelf: OnceLock<Option<Arc<Shelf>>>,
+    spill: OnceLock<Option<Arc<SpillFile>>>,
 }
 
-impl<'a, S: SurveySource> Stash<'a, S> {
+impl<'a, S: SurveySource> RunCache<'a, S> {
     pub fn new(source: &'a S, samples: usize) -> Self {
-        Self { source, kept: (0..samples).map(|_| Mutex::default()).collect(), shelf: OnceLock::new() }
+        Self { source, kept: (0..samples).map(|_| Mutex::default()).collect(), spill: OnceLock::new() }
     }
 
     /// A run that will be asked for again.
@@ -55,15 +55,15 @@ impl<'a, S: SurveySource> Stash<'a, S> {
         if survey.points().saturating_mul(self.kept.len()) <= HELD_POINTS {
             return Some(Kept::Held(survey.clone()));
         }
-        let shelf = self.shelf.get_or_init(Shelf::new).as_ref()?;
-        let shelved = Survey {
+        let spill = self.spill.get_or_init(SpillFile::new).as_ref()?;
+        let spilled = Survey {
             header: survey.header.clone(),
             notes: survey.notes.clone(),
-            series: survey.series.iter().map(|series| series.shelved(shelf)).collect::<Option<_>>()?,
+            series: survey.series.iter().map(|series| series.spilled(spill)).collect::<Option<_>>()?,
             ms2_spectra: survey.ms2_spectra,
             fragments: Vec::new(),
         };
-        Some(Kept::Shelved(Box::new(shelved), shelf.put(&postcard::to_allocvec(&survey.fragments).ok()?)?))
+        Some(Kept::Spilled(Box::new(spilled), spill.put(&postcard::to_allocvec(&survey.fragments).ok()?)?))
     }
 }
 
@@ -71,7 +71,7 @@ impl Kept {
     fn survey(&self) -> Result<Arc<Survey>> {
         match self {
             Self::Held(survey) => Ok(survey.clone()),
-            Self::Shelved(survey, fragments) => {
+            Self::Spilled(survey, fragments) => {
                 let fragments = postcard::from_bytes(&fragments.read()?);
                 let fragments = fragments.map_err(|_| unreadable(&std::io::ErrorKind::InvalidData.into()))?;
                 Ok(Arc::new(Survey { fragments, ..Survey::clone(survey) }))
@@ -109,10 +109,10 @@ mod tests {
             spectrum
         };
         let source = Counted(Survey::from_run(Run::new((0..20).map(scan).collect())).unwrap(), 0.into());
-        let stash = Stash::new(&source, 1000);
-        stash.borrow(7).unwrap();
-        assert!(matches!(*stash.place(7), Some(Kept::Shelved(..))));
-        let again = stash.take(7).unwrap().unwrap();
+        let cache = RunCache::new(&source, 1000);
+        cache.borrow(7).unwrap();
+        assert!(matches!(*cache.place(7), Some(Kept::Spilled(..))));
+        let again = cache.take(7).unwrap().unwrap();
         assert_eq!(source.1.load(Relaxed), 1);
         assert_eq!(again.scans().unwrap(), source.0.scans().unwrap());
         assert_eq!((again.fragments.len(), &again.fragments), (10, &source.0.fragments));
