@@ -18,35 +18,35 @@ use crate::{Combination, Extraction, ReplicateFilter};
 
 /// Peaks that may be the same ion: those of one polarity and, without stitching, of one event.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(crate) struct Lane {
+pub(crate) struct IonMode {
     pub polarity: Polarity,
     event: String,
 }
 
-impl Lane {
+impl IonMode {
     pub fn of(polarity: Polarity, list: &PeakList) -> Self {
         let event = list.id.rsplit_once('#').map(|parts| parts.1).filter(|event| event.contains('['));
         Self { polarity, event: event.unwrap_or_default().into() }
     }
 }
 
-pub(crate) type Lanes = BTreeMap<Lane, PeakList>;
+pub(crate) type IonModes = BTreeMap<IonMode, PeakList>;
 
 /// A sample with its peaks; `None` if its file was skipped.
-type Entry = (Sample, Option<Lanes>);
+type Entry = (Sample, Option<IonModes>);
 
-fn is_usable((sample, lanes): &Entry) -> bool {
-    sample.is_included() && lanes.is_some()
+fn is_usable((sample, ion_modes): &Entry) -> bool {
+    sample.is_included() && ion_modes.is_some()
 }
 
 pub(crate) fn dataset(
     samples: Vec<Sample>,
-    lanes: Vec<Option<Lanes>>,
+    ion_modes: Vec<Option<IonModes>>,
     settings: &Extraction,
 ) -> Result<Dataset> {
-    let mut entries: Vec<Entry> = samples.into_iter().zip(lanes).collect();
-    for (sample, lanes) in &mut entries {
-        lanes.iter_mut().flat_map(Lanes::values_mut).for_each(|list| list.id.clone_from(&sample.name));
+    let mut entries: Vec<Entry> = samples.into_iter().zip(ion_modes).collect();
+    for (sample, ion_modes) in &mut entries {
+        ion_modes.iter_mut().flat_map(IonModes::values_mut).for_each(|list| list.id.clone_from(&sample.name));
     }
     let (mut notes, mut agreement) = (Vec::new(), Vec::new());
     let sets = sets_of(&entries);
@@ -69,8 +69,11 @@ pub(crate) fn dataset(
         }));
     }
     let mut empty = Vec::new();
-    for (sample, lanes) in &mut entries {
-        if lanes.as_ref().is_some_and(|lanes| lanes.values().all(|list| list.kept_rows().is_empty())) {
+    for (sample, ion_modes) in &mut entries {
+        if ion_modes
+            .as_ref()
+            .is_some_and(|ion_modes| ion_modes.values().all(|list| list.kept_rows().is_empty()))
+        {
             sample.exclude("no_peaks", "no peak was found");
             empty.push(sample.name.clone());
         }
@@ -79,7 +82,7 @@ pub(crate) fn dataset(
         let note = Note::warning(format!("excluded, as no peak was found in them: {}", Note::list(&empty)));
         notes.push(note.advise("check whether the spray failed"));
     }
-    let matrices = align_lanes(&entries, settings.scans.cut())?;
+    let matrices = align_ion_mode(&entries, settings.scans.cut())?;
     let mut data = from_matrices(entries.into_iter().map(|entry| entry.0).collect(), &matrices)?;
     notes.into_iter().for_each(|note| data.note(note));
     exclude_side_lobes(&mut data, settings);
@@ -97,24 +100,25 @@ fn sets_of(entries: &[Entry]) -> Result<Vec<Range<usize>>> {
     replicate_sets(&entries.iter().map(|(sample, _)| (&*sample.name, number(sample))).collect::<Vec<_>>())
 }
 
-fn lanes_among<'a>(entries: impl IntoIterator<Item = &'a Entry>) -> BTreeSet<&'a Lane> {
-    entries.into_iter().flat_map(|entry| &entry.1).flat_map(Lanes::keys).collect()
+fn lanes_among<'a>(entries: impl IntoIterator<Item = &'a Entry>) -> BTreeSet<&'a IonMode> {
+    entries.into_iter().flat_map(|entry| &entry.1).flat_map(IonModes::keys).collect()
 }
 
-fn list_in<'a>(entry: &'a Entry, lane: &Lane) -> Option<&'a PeakList> {
-    entry.1.as_ref()?.get(lane)
+fn list_in<'a>(entry: &'a Entry, ion_mode: &IonMode) -> Option<&'a PeakList> {
+    entry.1.as_ref()?.get(ion_mode)
 }
 
-/// The best combination of one sample's files, judged in the lane with the most peaks.
+/// The best combination of one sample's files, judged in the ion mode with the most peaks.
 fn best(files: &[&Entry], filter: &ReplicateFilter) -> Result<Combination> {
-    let peaks = |lane: &&Lane| {
-        files.iter().filter_map(|file| list_in(file, lane)).map(|list| list.mz().len()).sum::<usize>()
+    let peaks = |ion_mode: &&IonMode| {
+        files.iter().filter_map(|file| list_in(file, ion_mode)).map(|list| list.mz().len()).sum::<usize>()
     };
-    let lane = lanes_among(files.iter().copied()).into_iter().max_by_key(peaks).cloned().unwrap_or_default();
+    let ion_mode =
+        lanes_among(files.iter().copied()).into_iter().max_by_key(peaks).cloned().unwrap_or_default();
     let or_empty = |file: &&Entry| {
         let empty =
             || PeakList::new(&file.0.name, ["mz", "intensity"].map(|name| Attribute::real(name, [])).into());
-        list_in(file, &lane).cloned().map_or_else(empty, Ok)
+        list_in(file, &ion_mode).cloned().map_or_else(empty, Ok)
     };
     let lists = files.iter().map(or_empty).collect::<Result<Vec<_>>>()?;
     filter.rank(&lists.iter().collect::<Vec<_>>())?.into_iter().next().ok_or_else(no_peaks)
@@ -170,12 +174,12 @@ fn join(files: &[&Entry], name: &str, filter: &ReplicateFilter) -> Result<Entry>
     sample.name = name.into();
     sample.facts.remove("replicate");
     sample.facts.set("replicate_files", files.iter().map(|file| &*file.0.name).collect::<Vec<_>>().join(";"));
-    let mut lanes = Lanes::new();
-    for lane in lanes_among(files.iter().copied()) {
-        let lists: Vec<&PeakList> = files.iter().filter_map(|file| list_in(file, lane)).collect();
-        lanes.insert(lane.clone(), filter.join(name, &lists)?.kept());
+    let mut ion_modes = IonModes::new();
+    for ion_mode in lanes_among(files.iter().copied()) {
+        let lists: Vec<&PeakList> = files.iter().filter_map(|file| list_in(file, ion_mode)).collect();
+        ion_modes.insert(ion_mode.clone(), filter.join(name, &lists)?.kept());
     }
-    Ok((sample, Some(lanes)))
+    Ok((sample, Some(ion_modes)))
 }
 
 fn agreement_table(sets: &[Combination]) -> Result<Table> {
@@ -187,20 +191,20 @@ fn agreement_table(sets: &[Combination]) -> Result<Table> {
         .with_numbers("median_rsd", sets.iter().map(|set| set.median_rsd))
 }
 
-/// A matrix for each lane, with the row of the study to which each of its samples belongs.
-type Aligned = (Lane, PeakMatrix, Vec<usize>);
+/// A matrix for each ion mode, with the row of the study to which each of its samples belongs.
+type Aligned = (IonMode, PeakMatrix, Vec<usize>);
 
-fn align_lanes(entries: &[Entry], ppm: f64) -> Result<Vec<Aligned>> {
+fn align_ion_mode(entries: &[Entry], ppm: f64) -> Result<Vec<Aligned>> {
     let mut matrices = Vec::new();
-    for lane in lanes_among(entries) {
+    for ion_mode in lanes_among(entries) {
         let with_peaks =
-            |(row, entry)| Some((row, list_in(entry, lane).filter(|list| !list.mz().is_empty())?));
+            |(row, entry)| Some((row, list_in(entry, ion_mode).filter(|list| !list.mz().is_empty())?));
         let (rows, lists): (Vec<usize>, Vec<&PeakList>) =
             entries.iter().enumerate().filter_map(with_peaks).unzip();
         let mut names = vec!["mz", "intensity"];
         names.extend(lists.iter().all(|list| list.values("snr").is_ok()).then_some("snr"));
         if !lists.is_empty() {
-            matrices.push((lane.clone(), Clusters::of(lists, ppm).matrix(&names)?, rows));
+            matrices.push((ion_mode.clone(), Clusters::of(lists, ppm).matrix(&names)?, rows));
         }
     }
     Ok(matrices)
@@ -216,7 +220,7 @@ pub fn matrix_dataset(samples: Vec<Sample>, matrix: PeakMatrix) -> Result<Datase
         )));
     }
     let rows = (0..samples.len()).collect();
-    from_matrices(samples, &[(Lane::default(), matrix, rows)])
+    from_matrices(samples, &[(IonMode::default(), matrix, rows)])
 }
 
 fn from_matrices(samples: Vec<Sample>, matrices: &[Aligned]) -> Result<Dataset> {
@@ -227,7 +231,7 @@ fn from_matrices(samples: Vec<Sample>, matrices: &[Aligned]) -> Result<Dataset> 
     let mut values = Array2::from_elem((samples.len(), width), f64::NAN);
     let (mut features, mut errors) = (Vec::new(), vec![Vec::new(); samples.len()]);
     let mut counts = vec![0usize; samples.len()];
-    for (lane, matrix, rows) in matrices {
+    for (ion_mode, matrix, rows) in matrices {
         let (start, centres) = (features.len(), matrix.means("mz")?);
         let (mz, intensity) = (matrix.table("mz")?, matrix.table("intensity")?);
         for (own, &row) in rows.iter().enumerate() {
@@ -241,7 +245,7 @@ fn from_matrices(samples: Vec<Sample>, matrices: &[Aligned]) -> Result<Dataset> 
                 }
             }
         }
-        features.extend(describe_peaks(lane, matrix, &centres, start)?);
+        features.extend(describe_peaks(ion_mode, matrix, &centres, start)?);
     }
     let mut data = Dataset::new(Platform::Dims, samples, features, values)?;
     data.set_sample_metric("features_detected", counts.iter().map(|&count| (count > 0).then_some(count)));
@@ -249,7 +253,12 @@ fn from_matrices(samples: Vec<Sample>, matrices: &[Aligned]) -> Result<Dataset> 
     Ok(data)
 }
 
-fn describe_peaks(lane: &Lane, matrix: &PeakMatrix, centres: &[f64], start: usize) -> Result<Vec<Feature>> {
+fn describe_peaks(
+    ion_mode: &IonMode,
+    matrix: &PeakMatrix,
+    centres: &[f64],
+    start: usize,
+) -> Result<Vec<Feature>> {
     let [present, _, _, occurrence, purity] = statistics_of(matrix, &rows_of(matrix, None)?)?;
     let mz = matrix.table("mz")?;
     let scatter = |peak: usize| 1e6 * std_dev(&matrix.present_cells(mz, peak), 1) / centres[peak];
@@ -264,11 +273,11 @@ fn describe_peaks(lane: &Lane, matrix: &PeakMatrix, centres: &[f64], start: usiz
     let feature = |(peak, &mz): (usize, &f64)| {
         let mut feature = Feature::new(format!("F{}", start + peak + 1));
         feature.mz = Some(mz).filter(|mz| mz.is_finite());
-        if lane.polarity != Polarity::Unknown {
-            feature.metrics.set("polarity", lane.polarity.name());
+        if ion_mode.polarity != Polarity::Unknown {
+            feature.metrics.set("polarity", ion_mode.polarity.name());
         }
-        if !lane.event.is_empty() {
-            feature.metrics.set("event", &*lane.event);
+        if !ion_mode.event.is_empty() {
+            feature.metrics.set("event", &*ion_mode.event);
         }
         names
             .iter()

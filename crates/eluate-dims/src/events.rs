@@ -208,8 +208,8 @@ pub(crate) fn by_polarity(
     spectra: Vec<Spectrum>,
     settings: &ScanProcessing,
 ) -> BTreeMap<Polarity, Vec<Spectrum>> {
-    let mut lanes: BTreeMap<Polarity, Vec<Spectrum>> = BTreeMap::new();
-    spectra.into_iter().for_each(|spectrum| lanes.entry(spectrum.polarity).or_default().push(spectrum));
+    let mut ion_modes: BTreeMap<Polarity, Vec<Spectrum>> = BTreeMap::new();
+    spectra.into_iter().for_each(|spectrum| ion_modes.entry(spectrum.polarity).or_default().push(spectrum));
     let is_wanted = |spectra: &[Spectrum]| {
         let mut choices = events(spectra.iter()).into_iter().map(|event| event.choice());
         choices.any(|choice| match settings.include_events.is_empty() {
@@ -217,11 +217,11 @@ pub(crate) fn by_polarity(
             false => settings.include_events.contains(&choice),
         })
     };
-    if lanes.len() > 1 && lanes.values().any(|spectra| is_wanted(spectra)) {
-        lanes.retain(|_, spectra| is_wanted(spectra));
+    if ion_modes.len() > 1 && ion_modes.values().any(|spectra| is_wanted(spectra)) {
+        ion_modes.retain(|_, spectra| is_wanted(spectra));
     }
-    if lanes.is_empty() {
-        lanes.insert(Polarity::Unknown, Vec::new());
+    if ion_modes.is_empty() {
+        ion_modes.insert(Polarity::Unknown, Vec::new());
     }
-    lanes
+    ion_modes
 }

@@ -8,7 +8,7 @@ use eluate_core::{
 };
 use serde::{Deserialize, Serialize};
 
-use crate::assemble::{self, Lane, Lanes};
+use crate::assemble::{self, IonMode, IonModes};
 use crate::events::by_polarity;
 use crate::plug::{Placing, Plug};
 use crate::recognise::estimate_ppm;
@@ -21,7 +21,7 @@ struct Infusion {
     header: RunHeader,
     figures: Option<RunFigures>,
     plug: Option<Plug>,
-    lanes: Lanes,
+    ion_modes: IonModes,
     events: Vec<(Polarity, EventSummary)>,
     notes: Vec<Note>,
 }
@@ -66,9 +66,9 @@ pub fn extract(
     }
     let mut troubles: BTreeMap<String, Vec<String>> = BTreeMap::new();
     let plugs: Vec<Option<Plug>> = found.iter().map(|infusion| infusion.as_ref()?.plug).collect();
-    let mut lanes = Vec::new();
+    let mut ion_modes = Vec::new();
     for (sample, infusion) in samples.iter_mut().zip(found) {
-        lanes.push(infusion.map(|infusion| {
+        ion_modes.push(infusion.map(|infusion| {
             sample.describe_from(&infusion.header);
             infusion.plug.inspect(|plug| plug.describe(sample));
             for note in infusion.notes {
@@ -79,13 +79,13 @@ pub fn extract(
                     _ => notes.push(note),
                 }
             }
-            infusion.lanes
+            infusion.ion_modes
         }));
     }
     notes
         .extend(troubles.iter().map(|(text, names)| Note::warning(format!("{}: {text}", Note::list(names)))));
     let mut data =
-        assemble::dataset(samples.clone(), lanes, &used).map_err(|error| error.after(notes.clone()))?;
+        assemble::dataset(samples.clone(), ion_modes, &used).map_err(|error| error.after(notes.clone()))?;
     data.prepend_notes(notes);
     if plugs.iter().any(Option::is_some) {
         flow::measure(&mut data, &samples, &plugs, runs, &used, progress)?;
@@ -107,7 +107,7 @@ pub fn align_peak_lists(
     if samples.len() != lists.len() {
         return Err(Error::input(format!("peak lists of {} samples for {}", lists.len(), samples.len())));
     }
-    let lane = |list: &PeakList| {
+    let ion_mode = |list: &PeakList| {
         let header = match list.datum("header") {
             Some(Datum::List(headers)) => headers.first(),
             _ => None,
@@ -117,16 +117,16 @@ pub fn align_peak_lists(
             Some(Datum::Text(header)) if header.contains(" - ") => Polarity::Negative,
             _ => Polarity::Unknown,
         };
-        (Lane::of(polarity, list), list.kept())
+        (IonMode::of(polarity, list), list.kept())
     };
-    let mut lanes: Vec<Vec<_>> = lists.iter().map(|lists| lists.iter().map(lane).collect()).collect();
+    let mut ion_modes: Vec<Vec<_>> = lists.iter().map(|lists| lists.iter().map(ion_mode).collect()).collect();
     // Lists that have lost their metadata must still meet the others.
-    if lanes.iter().flatten().any(|(lane, _)| lane.polarity == Polarity::Unknown) {
-        lanes.iter_mut().flatten().for_each(|(lane, _)| lane.polarity = Polarity::Unknown);
+    if ion_modes.iter().flatten().any(|(ion_mode, _)| ion_mode.polarity == Polarity::Unknown) {
+        ion_modes.iter_mut().flatten().for_each(|(ion_mode, _)| ion_mode.polarity = Polarity::Unknown);
     }
     assemble::dataset(
         samples,
-        lanes.into_iter().map(|lanes| Some(lanes.into_iter().collect())).collect(),
+        ion_modes.into_iter().map(|ion_modes| Some(ion_modes.into_iter().collect())).collect(),
         settings,
     )
 }
@@ -185,7 +185,9 @@ fn process(mut run: Run, settings: &ScanProcessing, placing: Placing) -> Result<
     infusion.plug = plug;
     for (polarity, spectra) in by_polarity(spectra, settings) {
         let processed = process_spectra("", spectra, settings, true)?;
-        infusion.lanes.extend(processed.lists.iter().map(|list| (Lane::of(polarity, list), list.kept())));
+        infusion
+            .ion_modes
+            .extend(processed.lists.iter().map(|list| (IonMode::of(polarity, list), list.kept())));
         infusion.events.extend(processed.events.into_iter().map(|event| (polarity, event)));
         infusion.notes.extend(processed.notes);
     }

@@ -83,9 +83,11 @@ fn targets(data: &Dataset, ppm: f64) -> Vec<Target> {
         Target { polarity: feature.polarity(), event, mz, low: mz - reach, high: mz + reach }
     };
     let mut targets: Vec<Target> = data.features().iter().map(target).collect();
-    for (_, mut lane) in grouped(0..targets.len(), |&at| (targets[at].polarity, targets[at].event.clone())) {
-        lane.sort_by(|&a, &b| targets[a].mz.total_cmp(&targets[b].mz));
-        for pair in lane.windows(2) {
+    for (_, mut ion_mode) in
+        grouped(0..targets.len(), |&at| (targets[at].polarity, targets[at].event.clone()))
+    {
+        ion_mode.sort_by(|&a, &b| targets[a].mz.total_cmp(&targets[b].mz));
+        for pair in ion_mode.windows(2) {
             let border = targets[pair[0]].mz.midpoint(targets[pair[1]].mz);
             targets[pair[0]].high = targets[pair[0]].high.min(border);
             targets[pair[1]].low = targets[pair[1]].low.max(border);

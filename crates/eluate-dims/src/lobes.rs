@@ -47,14 +47,15 @@ pub(crate) fn exclude_side_lobes(data: &mut Dataset, settings: &Extraction) {
     }
     let ppm = settings.scans.cut();
     let (features, values) = (data.features(), data.values());
-    let lane = |&column: &usize| (features[column].polarity(), features[column].get("event").to_string());
-    let lanes = grouped(0..features.len(), lane);
+    let ion_mode = |&column: &usize| (features[column].polarity(), features[column].get("event").to_string());
+    let ion_modes = grouped(0..features.len(), ion_mode);
     let lobes_of = |row: usize| {
         let peak = |&column: &usize| {
             let height = Some(values[[row, column]]).filter(|&height| height > 0.0)?;
             Some(Peak { mz: features[column].mz?, height, column })
         };
-        let spectra = lanes.iter().map(|(_, columns)| Peaks::new(columns.iter().filter_map(peak).collect()));
+        let spectra =
+            ion_modes.iter().map(|(_, columns)| Peaks::new(columns.iter().filter_map(peak).collect()));
         spectra.flat_map(|peaks| peaks.lobes(ppm)).collect::<Vec<_>>()
     };
     let found: Vec<Vec<usize>> = (0..values.nrows()).into_par_iter().map(lobes_of).collect();

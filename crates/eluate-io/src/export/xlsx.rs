@@ -1,12 +1,7 @@
 //! A workbook of the three tables. Text is stored as text, so nothing can become a formula.
 
-use std::fmt::Write as _;
-use std::io::{self, Cursor, Write};
-
 use eluate_core::{Dataset, Error, Note, Result, Value};
-use quick_xml::escape::escape;
-use zip::write::SimpleFileOptions;
-use zip::{DateTime, ZipWriter};
+use rust_xlsxwriter::{DocProperties, ExcelDateTime, Workbook, XlsxError};
 
 use super::{Parcel, censored};
 use crate::results::listings::{self, Listing};
@@ -16,10 +11,8 @@ const MOST_COLUMNS: usize = 16_384;
 const MOST_ROWS: usize = 1_048_576;
 const LONGEST_TEXT: usize = 32_767;
 
-const SHEETS: [&str; 3] = ["intensities", "features", "samples"];
-const MAIN: &str = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
-const RELATIONS: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
-const TYPES: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml";
+/// A worksheet of more cells, which would take about a gigabyte, goes through a temporary file.
+const MOST_CELLS_IN_MEMORY: usize = 10_000_000;
 
 pub(super) fn write(data: &Dataset, parcel: &mut Parcel) -> Result<()> {
     let (rows, columns) = (data.kept_rows(), data.kept_columns());
@@ -41,32 +34,27 @@ pub(super) fn write(data: &Dataset, parcel: &mut Parcel) -> Result<()> {
         is_turned
             .then(|| Note::info("a worksheet has too few columns for the features, so they are its rows")),
     );
-    let pack = || -> io::Result<Vec<u8>> {
-        let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
-        let options =
-            SimpleFileOptions::default().last_modified_time(DateTime::default()).compression_level(Some(2));
-        for (name, xml) in frame() {
-            zip.start_file(name, options)?;
-            write!(zip, r#"<?xml version="1.0" encoding="UTF-8"?>{xml}"#)?;
-        }
-        zip.start_file(
-            "xl/worksheets/intensities.xml",
-            options.large_file(rows.len() * columns.len() > 50_000_000),
-        )?;
+    let pack = || -> Result<Vec<u8>, XlsxError> {
+        let mut book = Workbook::new();
+        // With the present time in it, the same table would not give the same bytes.
+        book.set_properties(
+            &DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(1980, 1, 1)?),
+        );
         match is_turned {
-            true => sheet(&mut zip, (columns.len() + 1, rows.len() + 1), |row, column| cell(column, row)),
-            false => sheet(&mut zip, (rows.len() + 1, columns.len() + 1), cell),
+            true => sheet(&mut book, "intensities", (columns.len() + 1, rows.len() + 1), |row, column| {
+                cell(column, row)
+            }),
+            false => sheet(&mut book, "intensities", (rows.len() + 1, columns.len() + 1), cell),
         }?;
         for (name, listing) in [
             ("features", listings::features(data.features())),
             ("samples", listings::samples(data.samples(), true)),
         ] {
-            zip.start_file(format!("xl/worksheets/{name}.xml"), options)?;
-            sheet(&mut zip, (listing[0].1.len() + 1, listing.len()), |row, column| {
+            sheet(&mut book, name, (listing[0].1.len() + 1, listing.len()), |row, column| {
                 listed(&listing, row, column)
             })?;
         }
-        Ok(zip.finish()?.into_inner())
+        book.save_to_buffer()
     };
     parcel.add(
         "study.xlsx",
@@ -82,84 +70,35 @@ fn listed(listing: &Listing, row: usize, column: usize) -> Value {
     }
 }
 
-/// The parts that tie the worksheets together.
-fn frame() -> [(&'static str, String); 4] {
-    let each = |part: &dyn Fn(usize, &str) -> String| {
-        (1..).zip(SHEETS).map(|(number, name)| part(number, name)).collect::<String>()
-    };
-    let package = "http://schemas.openxmlformats.org/package/2006";
-    let types = each(&|_, name| {
-        format!(r#"<Override PartName="/xl/worksheets/{name}.xml" ContentType="{TYPES}.worksheet+xml"/>"#)
-    });
-    let sheets =
-        each(&|number, name| format!(r#"<sheet name="{name}" sheetId="{number}" r:id="rId{number}"/>"#));
-    let targets = each(&|number, name| {
-        format!(
-            r#"<Relationship Id="rId{number}" Type="{RELATIONS}/worksheet" Target="worksheets/{name}.xml"/>"#
-        )
-    });
-    let relations = r#"<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>"#;
-    [
-        (
-            "[Content_Types].xml",
-            format!(
-                r#"<Types xmlns="{package}/content-types">{relations}<Default Extension="xml" ContentType="application/xml"/><Override PartName="/xl/workbook.xml" ContentType="{TYPES}.sheet.main+xml"/>{types}</Types>"#
-            ),
-        ),
-        (
-            "_rels/.rels",
-            format!(
-                r#"<Relationships xmlns="{package}/relationships"><Relationship Id="rId1" Type="{RELATIONS}/officeDocument" Target="xl/workbook.xml"/></Relationships>"#
-            ),
-        ),
-        (
-            "xl/workbook.xml",
-            format!(r#"<workbook xmlns="{MAIN}" xmlns:r="{RELATIONS}"><sheets>{sheets}</sheets></workbook>"#),
-        ),
-        (
-            "xl/_rels/workbook.xml.rels",
-            format!(r#"<Relationships xmlns="{package}/relationships">{targets}</Relationships>"#),
-        ),
-    ]
-}
-
-fn letters(column: usize) -> String {
-    let before = if column >= 26 { letters(column / 26 - 1) } else { String::new() };
-    format!("{before}{}", char::from(b'A' + (column % 26) as u8))
-}
-
 fn sheet(
-    out: &mut impl Write,
+    book: &mut Workbook,
+    name: &str,
     (rows, columns): (usize, usize),
     cell: impl Fn(usize, usize) -> Value,
-) -> io::Result<()> {
-    write!(out, r#"<?xml version="1.0" encoding="UTF-8"?><worksheet xmlns="{MAIN}"><sheetData>"#)?;
-    let names: Vec<String> = (0..columns).map(letters).collect();
-    for row in 1..=rows {
-        let mut xml = format!(r#"<row r="{row}">"#);
-        for (column, name) in names.iter().enumerate() {
-            // Writing to a string cannot fail.
-            let _ = match cell(row - 1, column) {
-                Value::Missing => Ok(()),
-                Value::Number(number) if number.is_finite() => {
-                    write!(xml, r#"<c r="{name}{row}"><v>{number:?}</v></c>"#)
-                }
-                other => {
-                    let is_allowed = |letter: &char| {
-                        (*letter >= ' ' || matches!(letter, '\t' | '\n'))
-                            && !matches!(letter, '\u{fffe}' | '\u{ffff}')
-                    };
-                    let text: String =
-                        other.to_string().chars().filter(is_allowed).take(LONGEST_TEXT).collect();
-                    write!(
-                        xml,
-                        r#"<c r="{name}{row}" t="inlineStr"><is><t xml:space="preserve">{}</t></is></c>"#,
-                        escape(text)
-                    )
-                }
-            };
-        }
-        write!(out, "{xml}</row>")?;
+) -> Result<(), XlsxError> {
+    let is_large = rows * columns > MOST_CELLS_IN_MEMORY;
+    if is_large {
+        // This fails, where adding the worksheet would panic, if no temporary file can be made.
+        book.use_zip_large_file(true).set_tempdir(std::env::temp_dir())?;
     }
-    out.write_all(b"</sheetData></worksheet>")
+    let sheet = if is_large { book.add_worksheet_with_constant_memory() } else { book.add_worksheet() };
+    sheet.set_name(name)?;
+    for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
+        let at =
+            u32::try_from(row).ok().zip(u16::try_from(column).ok()).ok_or(XlsxError::RowColumnLimitError)?;
+        match cell(row, column) {
+            Value::Missing => continue,
+            Value::Number(number) if number.is_finite() => sheet.write_number(at.0, at.1, number)?,
+            other => sheet.write_string(at.0, at.1, as_cell_text(&other))?,
+        };
+    }
+    Ok(())
+}
+
+/// Without what XML cannot hold, and no longer than a cell can be.
+fn as_cell_text(value: &Value) -> String {
+    let is_allowed = |letter: &char| {
+        (*letter >= ' ' || matches!(letter, '\t' | '\n')) && !matches!(letter, '\u{fffe}' | '\u{ffff}')
+    };
+    value.to_string().chars().filter(is_allowed).take(LONGEST_TEXT).collect()
 }

@@ -82,7 +82,7 @@ fn times_that_look_like_minutes_are_pointed_out() {
 
 #[test]
 fn one_kind_of_file_given_for_another_is_named() {
-    assert_refused(table("sample,sample_type,age\na,study,40"), &["is a sample sheet", "--samples"]);
+    assert_refused(table("sample,sample_type,age\na,study,40"), &["is a sample sheet", "the sample sheets"]);
     assert_refused(sheet("sample,70.0336,71.0498\na,1,2"), &["is a feature table", "eluate run"]);
     assert_refused(table("name,mz,rt\nTrp,205.1,129"), &["targets"]);
     assert_refused(table("feature,a.mzML,a.CDF\nF1,1,2"), &["columns 2 and 3", "twice"]);

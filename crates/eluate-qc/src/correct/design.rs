@@ -155,7 +155,7 @@ fn offer_study(data: &Dataset, error: Error) -> Error {
         return error;
     }
     error.fix(
-        "`--set correct.reference=study` corrects from the study samples instead, which assumes a randomised \
+        "⟨set⟩ correct.reference=study corrects from the study samples instead, which assumes a randomised \
          run order",
     )
 }
