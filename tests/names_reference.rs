@@ -45,6 +45,7 @@ fn skeletons(path: &str) -> HashMap<String, String> {
 
 /// Of the best candidates for one laboratory's spectra: how many there are, and the shares that have another formula
 /// and another skeleton. The library is the other laboratories', without half of this one's compounds.
+#[expect(clippy::print_stdout, reason = "these are the figures of the manual")]
 fn looked_up(file: &str, laboratory: &str, platform: Platform, max_q: f64) -> (usize, f64, f64) {
     let path = reference(&format!("studies/libraries/{file}"));
     let keys = skeletons(&path);

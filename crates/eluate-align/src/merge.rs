@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use eluate_core::ndarray::{Array2, ArrayView2};
-use eluate_core::{Dataset, Error, Feature, MzTolerance, Note, Peak, Platform, Result, Sample, Scale};
+use eluate_core::{Dataset, Error, Feature, MzTolerance, Note, Peak, Platform, Result, Sample, Scale, keys};
 use eluate_numeric::{finite, median};
 use serde::{Deserialize, Serialize};
 
@@ -31,7 +31,8 @@ impl Default for Merging {
 }
 
 /// The layers that describe a value as it was measured, and so still hold beside other samples.
-const LASTING_LAYERS: [&str; 7] = ["filled", "saturated", "doubtful", "rt", "rt_start", "rt_end", "height"];
+const LASTING_LAYERS: [&str; 7] =
+    [keys::FILLED, "saturated", "doubtful", "rt", keys::RT_START, keys::RT_END, "height"];
 
 type Part<'a> = (&'a str, &'a Dataset);
 
@@ -129,7 +130,7 @@ fn common_scale(parts: &[Part], notes: &mut Vec<Note>) -> Result<Scale> {
 fn inherit(source: &Feature) -> Feature {
     let mut feature = Feature::new(&*source.id);
     (feature.mz, feature.rt, feature.facts) = (source.mz, source.rt, source.facts.clone());
-    for name in ["polarity", "peak_width", "ppm", "name", "unit"] {
+    for name in ["polarity", keys::PEAK_WIDTH, "ppm", "name", "unit"] {
         if !source.metrics.get(name).is_missing() {
             feature.metrics.set(name, source.metrics.get(name).clone());
         }
@@ -141,7 +142,7 @@ fn join_by_position(parts: &[Part], settings: &Merging, notes: &mut Vec<Note>) -
     let tolerance = MzTolerance::new(settings.ppm, settings.da)?;
     // For each polarity, with and without times: the columns of each part.
     let mut lanes: BTreeMap<(String, bool), Vec<Vec<usize>>> = BTreeMap::new();
-    let polarity = |feature: &Feature| feature.get("polarity").to_string();
+    let polarity = |feature: &Feature| feature.get(keys::POLARITY).to_string();
     let stated: HashSet<String> =
         parts.iter().flat_map(|(_, data)| data.features()).map(polarity).filter(|p| !p.is_empty()).collect();
     for (part, (_, data)) in parts.iter().enumerate() {
@@ -204,7 +205,7 @@ fn join_by_id(parts: &[Part]) -> Vec<Joined> {
             if !feature.mz.is_some_and(f64::is_finite) {
                 // Concentrations in different units are not one column.
                 let place =
-                    *places.entry((&feature.id, feature.get("unit").to_string())).or_insert_with(|| {
+                    *places.entry((&feature.id, feature.get(keys::UNIT).to_string())).or_insert_with(|| {
                         joined.push(Joined { feature: inherit(feature), members: Vec::new() });
                         joined.len() - 1
                     });

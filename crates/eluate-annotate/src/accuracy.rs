@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use eluate_compounds::{CARBON_13_SHIFT, Formula};
-use eluate_core::{Dataset, Feature, MzTolerance, Polarity, Result};
+use eluate_core::{Dataset, Feature, MzTolerance, Polarity, Result, keys};
 
 use crate::Grouping;
 use crate::adducts::adducts_of;
@@ -79,7 +79,7 @@ pub(crate) fn window_for_masses(data: &Dataset, assumed: Option<Polarity>, liste
         return None;
     }
     let is_monoisotopic =
-        |feature: &&Feature| feature.metrics.number("isotope").is_none_or(|extra| extra == 0.0);
+        |feature: &&Feature| feature.metrics.number(keys::ISOTOPE).is_none_or(|extra| extra == 0.0);
     let ions = data.features().iter().filter(|feature| feature.is_included()).filter(is_monoisotopic);
     let (mut of_list, mut windows) = (Vec::new(), Vec::new());
     // Each polarity is calibrated on its own.

@@ -1,7 +1,7 @@
 //! A match with its evidence, and the tables that hold the matches.
 
 use eluate_compounds::{Adduct, Reference, Similarity};
-use eluate_core::{Dataset, Result, Table, spectrum_to_text};
+use eluate_core::{Dataset, Result, Table, keys, spectrum_to_text};
 
 /// What a feature may be. Evidence that does not apply is NaN.
 pub(crate) struct Candidate<'a> {
@@ -88,7 +88,7 @@ pub(crate) fn store(data: &mut Dataset, found: &[Vec<Candidate>]) -> Result<()> 
         .with_text("name", each().map(|candidate| &*candidate.reference.name))?
         .with_text("id", each().map(|candidate| candidate.reference.id.as_deref().unwrap_or_default()))?
         .with_text("formula", each().map(|candidate| candidate.formula().unwrap_or_default()))?
-        .with_text("adduct", each().map(|candidate| candidate.adduct.unwrap_or_default()))?
+        .with_text(keys::ADDUCT, each().map(|candidate| candidate.adduct.unwrap_or_default()))?
         .with_text(
             "evidence",
             each().map(|candidate| if candidate.similarity.is_some() { "spectrum" } else { "mass" }),
@@ -112,10 +112,10 @@ pub(crate) fn store(data: &mut Dataset, found: &[Vec<Candidate>]) -> Result<()> 
             "spectrum",
             mirrored().map(|row| spectrum_to_text(row.2.reference.spectrum.iter().copied())),
         )?;
-    data.set_table("candidates", table);
-    data.set_table("candidate_spectra", spectra);
+    data.set_table(keys::CANDIDATES, table);
+    data.set_table(keys::CANDIDATE_SPECTRA, spectra);
     data.set_feature_metric(
-        "candidate",
+        keys::CANDIDATE,
         found.iter().map(|own| own.first().map(|best| best.summary(own.len() - 1))),
     );
     data.set_feature_metric("candidate_score", found.iter().map(|own| own.first().map(|best| best.score)));

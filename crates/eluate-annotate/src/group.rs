@@ -1,6 +1,8 @@
 //! Groups isotopologues and adducts into compounds.
 
-use eluate_core::{Context, Dataset, Error, MzTolerance, Note, Polarity, Result, Step, spectrum_to_text};
+use eluate_core::{
+    Context, Dataset, Error, MzTolerance, Note, Polarity, Result, Step, keys, spectrum_to_text,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::accuracy::{da_for, tolerance_for, window_for_differences};
@@ -147,7 +149,7 @@ impl Step for Grouping {
             "da": ions.tolerance.da(),
             "labels": labels,
         });
-        data.set_result("grouping", result);
+        data.set_result(keys::GROUPING, result);
         Ok(Grouped { compounds: count, with_neutral_mass: molecules.len(), window: ions.tolerance })
     }
 
@@ -165,7 +167,7 @@ impl Step for Grouping {
 
 /// The share of false adducts that grouping estimated; 0 if it gave none.
 pub(crate) fn false_adducts(data: &Dataset) -> f64 {
-    let kinds = data.results().get("grouping").and_then(|result| result["labels"].as_array());
+    let kinds = data.results().get(keys::GROUPING).and_then(|result| result["labels"].as_array());
     let adducts = kinds.into_iter().flatten().find(|kind| kind["kind"] == crate::trial::ADDUCTS);
     adducts.and_then(|kind| kind["false_share"].as_f64()).unwrap_or_default()
 }
@@ -184,20 +186,20 @@ fn describe(
     let charge = adduct.map(|adduct| adduct.charge()).or(envelope.charge.map(|charge| sign * charge));
     for &Member { ion, neutrons, .. } in &envelope.members {
         let feature = &mut data.features_mut()[ions.all[ion].column];
-        let seen_in_scans = eluate_core::spectrum_from_text(&feature.get("isotope_pattern").to_string())
+        let seen_in_scans = eluate_core::spectrum_from_text(&feature.get(keys::ISOTOPE_PATTERN).to_string())
             .map_or(0, |points| points.len());
-        let is_strong = feature.metrics.number("snr").map(|snr| snr >= settings.min_snr_for_msn);
+        let is_strong = feature.metrics.number(keys::SNR).map(|snr| snr >= settings.min_snr_for_msn);
         let metrics = &mut feature.metrics;
-        metrics.set("compound_group", format!("C{number:05}"));
-        metrics.set("isotope", neutrons);
+        metrics.set(keys::COMPOUND_GROUP, format!("C{number:05}"));
+        metrics.set(keys::ISOTOPE, neutrons);
         metrics.set("isotope_elements", envelope.elements.as_deref());
-        metrics.set("charge", charge.map(f64::from));
-        metrics.set("adduct", adduct.map(|adduct| adduct.name()));
+        metrics.set(keys::CHARGE, charge.map(f64::from));
+        metrics.set(keys::ADDUCT, adduct.map(|adduct| adduct.name()));
         metrics.set("neutral_mass", molecule.map(|(molecule, _)| molecule.mass));
         metrics.set("neutral_mass_alternative", molecule.and_then(|(molecule, _)| molecule.alternative));
         if let Some(is_strong) = is_strong {
             metrics.set(
-                "fit_for_identification",
+                keys::FIT_FOR_IDENTIFICATION,
                 is_strong && neutrons == 0 && seen_in_scans.max(envelope.length()) > 1,
             );
         }
@@ -206,7 +208,7 @@ fn describe(
                 envelope.members.iter().map(|member| &ions.all[member.ion]).collect();
             members.sort_by(|a, b| a.mz.total_cmp(&b.mz));
             let points = members.iter().map(|member| (member.mz, 100.0 * member.level / head.level));
-            feature.facts.set("isotope_pattern", spectrum_to_text(points));
+            feature.facts.set(keys::ISOTOPE_PATTERN, spectrum_to_text(points));
         }
     }
 }

@@ -6,7 +6,9 @@ mod by_spectrum;
 mod expected;
 
 use eluate_compounds::Reference;
-use eluate_core::{Context, Dataset, Error, Feature, MzTolerance, Note, Platform, Polarity, Result, Step};
+use eluate_core::{
+    Context, Dataset, Error, Feature, MzTolerance, Note, Platform, Polarity, Result, Step, keys,
+};
 use eluate_signal::SideLobe;
 use serde::{Deserialize, Serialize};
 
@@ -115,7 +117,7 @@ impl Search<'_> {
         shift: f64,
         window: Option<f64>,
     ) -> impl Iterator<Item = &'c Expected<'r>> + use<'c, 'r> {
-        let is_monoisotopic = feature.metrics.number("isotope").is_none_or(|neutrons| neutrons == 0.0);
+        let is_monoisotopic = feature.metrics.number(keys::ISOTOPE).is_none_or(|neutrons| neutrons == 0.0);
         let is_lobe = feature.exclusions.iter().any(|exclusion| exclusion.rule == SideLobe::RULE);
         let mz = feature.mz.filter(|_| is_monoisotopic && !is_lobe).unwrap_or(f64::NAN);
         let polarity = crate::ions::polarity_of(feature, self.settings.polarity);
@@ -226,7 +228,7 @@ fn look_up(data: &mut Dataset, &Lookup { settings, compounds, library }: &Lookup
         "least_score": by_spectrum.least_score,
         "labels": decoys::report(data, &tallies, advice),
     });
-    data.set_result("identification", result);
+    data.set_result(keys::IDENTIFICATION, result);
     check_list(data, compounds);
     check_repeats(data, &found);
     if !library.is_empty() {
@@ -284,7 +286,7 @@ fn check_library(data: &mut Dataset, entries: usize, usable: usize) {
         let passed = entries - usable;
         data.note(Note::info(format!("{passed} of {entries} library entries {why}, and were passed over")));
     }
-    if data.features().iter().all(|feature| feature.get("spectrum").is_missing()) {
+    if data.features().iter().all(|feature| feature.get(keys::SPECTRUM).is_missing()) {
         data.note(
             Note::warning("no feature has a spectrum to look up in the library")
                 .advise("include runs with MS2 scans"),

@@ -1,6 +1,6 @@
 //! The features as ions, and the evidence that two of them come from one compound.
 
-use eluate_core::{Dataset, Feature, MzTolerance, Polarity};
+use eluate_core::{Dataset, Feature, MzTolerance, Polarity, keys};
 use eluate_numeric::{finite, median, pearson, std_dev, thinned};
 
 use crate::Grouping;
@@ -70,8 +70,9 @@ impl Ion {
 
 impl<'a> Ions<'a> {
     pub fn among(all: &'a [Ion], data: &Dataset, settings: &Grouping, tolerance: MzTolerance) -> Self {
-        let width =
-            median(&finite(data.features().iter().filter_map(|feature| feature.get("peak_width").number())));
+        let width = median(&finite(
+            data.features().iter().filter_map(|feature| feature.get(keys::PEAK_WIDTH).number()),
+        ));
         let rt_window = settings.rt_window.unwrap_or(if width > 0.0 { 0.4 * width } else { 2.0 });
         Self { all, tolerance, shift: 0.0, rt_window, min_correlation: settings.min_correlation }
     }

@@ -1,6 +1,6 @@
 //! Library spectra as a GC-MS run of selected ions would have recorded them.
 
-use eluate_core::Feature;
+use eluate_core::{Feature, keys};
 
 /// A compound is looked for only if an ion of this share of its base peak was monitored. A lesser one would
 /// fit any peak at that mass.
@@ -14,7 +14,7 @@ pub(crate) struct Monitored(Vec<f64>);
 impl Monitored {
     /// `None` for a feature from full scans.
     pub fn of(feature: &Feature) -> Option<Self> {
-        let text = feature.get("monitored_masses").to_string();
+        let text = feature.get(keys::MONITORED_MASSES).to_string();
         let masses: Vec<f64> = text.split_whitespace().filter_map(|mass| mass.parse().ok()).collect();
         (!masses.is_empty()).then_some(Self(masses))
     }

@@ -1,6 +1,6 @@
 //! Correlation spectroscopy: every feature against one driver.
 
-use eluate_core::{Dataset, Error, Result, Table, suggest};
+use eluate_core::{Dataset, Error, Result, Table, keys, suggest};
 use eluate_numeric::{mean, pearson, spearman};
 use rayon::prelude::*;
 
@@ -59,7 +59,7 @@ pub fn find_driver(data: &Dataset, name: &str) -> Result<usize> {
     let points: Vec<(usize, f64)> = data
         .kept_columns()
         .into_iter()
-        .filter_map(|column| Some((column, features[column].get("ppm").number()?)))
+        .filter_map(|column| Some((column, features[column].get(keys::PPM).number()?)))
         .collect();
     let (Ok(ppm), false) = (name.trim_end_matches("ppm").trim().parse::<f64>(), points.is_empty()) else {
         let ids: Vec<&str> = features.iter().map(|feature| &*feature.id).collect();

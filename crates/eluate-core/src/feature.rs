@@ -1,6 +1,6 @@
 //! Features, and the compounds that a user looks for among them.
 
-use crate::{Exclusion, Facts, Polarity, Value};
+use crate::{Exclusion, Facts, Polarity, Value, keys};
 
 /// One measured quantity: a column of a [`Dataset`](crate::Dataset).
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -40,7 +40,7 @@ impl Feature {
 
     /// The sign of its ion, by the column `polarity`: `pos` or `neg`, or a word that begins so.
     pub fn polarity(&self) -> Polarity {
-        let own = self.get("polarity").to_string().to_lowercase();
+        let own = self.get(keys::POLARITY).to_string().to_lowercase();
         let is_named = |polarity: &Polarity| own.starts_with(&polarity.name()[..3]);
         [Polarity::Positive, Polarity::Negative].into_iter().find(is_named).unwrap_or_default()
     }

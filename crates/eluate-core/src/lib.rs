@@ -23,6 +23,7 @@ mod error;
 mod facts;
 mod feature;
 mod history;
+pub mod keys;
 mod matrix;
 mod mobility;
 mod nmr;

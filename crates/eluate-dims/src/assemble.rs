@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use eluate_core::ndarray::Array2;
 use eluate_core::{
-    Attribute, Dataset, Error, Feature, Note, PeakList, PeakMatrix, Platform, Polarity, Result, Sample, Table,
+    Attribute, Dataset, Error, Feature, Note, PeakList, PeakMatrix, Platform, Polarity, Result, Sample,
+    Table, keys,
 };
 use eluate_numeric::{median, std_dev};
 use serde::{Deserialize, Serialize};
@@ -87,7 +88,7 @@ pub(crate) fn dataset(
     notes.into_iter().for_each(|note| data.note(note));
     exclude_side_lobes(&mut data, settings);
     if !agreement.is_empty() {
-        data.set_table("replicates", agreement_table(&agreement)?);
+        data.set_table(keys::REPLICATES, agreement_table(&agreement)?);
     }
     Ok(data)
 }
@@ -248,8 +249,8 @@ fn from_matrices(samples: Vec<Sample>, matrices: &[Aligned]) -> Result<Dataset> 
         features.extend(describe_peaks(ion_mode, matrix, &centres, start)?);
     }
     let mut data = Dataset::new(Platform::Dims, samples, features, values)?;
-    data.set_sample_metric("features_detected", counts.iter().map(|&count| (count > 0).then_some(count)));
-    data.set_sample_metric("mass_shift_ppm", errors.iter().map(|errors| median(errors)));
+    data.set_sample_metric(keys::FEATURES_DETECTED, counts.iter().map(|&count| (count > 0).then_some(count)));
+    data.set_sample_metric(keys::MASS_SHIFT_PPM, errors.iter().map(|errors| median(errors)));
     Ok(data)
 }
 
@@ -274,7 +275,7 @@ fn describe_peaks(
         let mut feature = Feature::new(format!("F{}", start + peak + 1));
         feature.mz = Some(mz).filter(|mz| mz.is_finite());
         if ion_mode.polarity != Polarity::Unknown {
-            feature.metrics.set("polarity", ion_mode.polarity.name());
+            feature.metrics.set(keys::POLARITY, ion_mode.polarity.name());
         }
         if !ion_mode.event.is_empty() {
             feature.metrics.set("event", &*ion_mode.event);

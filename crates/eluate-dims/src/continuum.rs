@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use eluate_core::ndarray::Array2;
-use eluate_core::{Dataset, Error, Feature, Platform, Polarity, Result, Run, Sample, Spectrum, SpectrumMode};
+use eluate_core::{
+    Dataset, Error, Feature, Platform, Polarity, Result, Run, Sample, Spectrum, SpectrumMode, keys,
+};
 use eluate_numeric::median;
 
 use crate::ScanProcessing;
@@ -110,7 +112,7 @@ pub(crate) fn dataset(samples: Vec<Sample>, traces: &[Option<Trace>], ppm: f64) 
         Feature::new(format!("F{number}")).with_mz(mz_at(point.1, ppm))
     };
     let mut data = Dataset::new(Platform::Dims, samples, (1..).zip(&points).map(feature).collect(), values)?;
-    data.set_feature_metric("polarity", points.iter().map(|point| point.0.name()));
+    data.set_feature_metric(keys::POLARITY, points.iter().map(|point| point.0.name()));
     data.set_result("continuum", ppm.into());
     Ok(data)
 }

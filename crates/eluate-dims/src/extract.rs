@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use eluate_core::{
     Dataset, Datum, Error, Note, PeakList, Polarity, Progress, Result, Run, RunFigures, RunHeader, RunSource,
-    Sample, Severity, Table, centroid_profiles, each_sample,
+    Sample, Severity, Table, centroid_profiles, each_sample, keys,
 };
 use serde::{Deserialize, Serialize};
 
@@ -90,8 +90,8 @@ pub fn extract(
     if plugs.iter().any(Option::is_some) {
         flow::measure(&mut data, &samples, &plugs, runs, &used, progress)?;
     }
-    data.set_table("scan_windows", table);
-    data.set_table("run_figures", figures);
+    data.set_table(keys::SCAN_WINDOWS, table);
+    data.set_table(keys::RUN_FIGURES, figures);
     Ok((data, used))
 }
 

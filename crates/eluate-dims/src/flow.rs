@@ -3,7 +3,7 @@
 use eluate_core::ndarray::Array2;
 use eluate_core::{
     Dataset, Note, Polarity, Progress, Result, Run, RunSource, Sample, Spectrum, centroid_profiles,
-    each_sample,
+    each_sample, keys,
 };
 use eluate_numeric::{grouped, mean, median};
 use serde::{Deserialize, Serialize};
@@ -214,5 +214,5 @@ fn store(
         }
     }
     data.set_values(values)?;
-    data.set_layer("filled", filled)
+    data.set_layer(keys::FILLED, filled)
 }

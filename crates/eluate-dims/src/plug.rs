@@ -1,6 +1,6 @@
 //! When the sample of a flow injection passes the source.
 
-use eluate_core::{Error, Note, Result, Run, RunSource, Sample, Spectrum, each_sample, pilots};
+use eluate_core::{Error, Note, Result, Run, RunSource, Sample, Spectrum, each_sample, keys, pilots};
 use eluate_numeric::{mean, median, quantile};
 use serde::{Deserialize, Serialize};
 
@@ -77,8 +77,8 @@ impl Plug {
 
     /// Records it as the plug of `sample`.
     pub fn describe(self, sample: &mut Sample) {
-        sample.metrics.set("plug_start", self.start);
-        sample.metrics.set("plug_end", self.end);
+        sample.metrics.set(keys::PLUG_START, self.start);
+        sample.metrics.set(keys::PLUG_END, self.end);
     }
 
     /// Drops the scans outside it.

@@ -2,7 +2,7 @@
 
 use eluate_core::ndarray::Array2;
 use eluate_core::{
-    Component, ComponentIon, Dataset, Feature, Note, Platform, Result, RunFigures, Sample, Table,
+    Component, ComponentIon, Dataset, Feature, Note, Platform, Result, RunFigures, Sample, Table, keys,
 };
 use eluate_numeric::{mean, median, std_dev};
 
@@ -40,8 +40,10 @@ pub(crate) fn dataset(
     for (run, (sample, outline)) in samples.iter_mut().zip(outlines).enumerate() {
         let Some(outline) = outline else { continue };
         sample.describe_from(&outline.header);
-        sample.metrics.set("peaks", peaks[run].len());
-        sample.metrics.set("features_detected", times.row(run).iter().filter(|time| !time.is_nan()).count());
+        sample.metrics.set(keys::PEAKS, peaks[run].len());
+        sample
+            .metrics
+            .set(keys::FEATURES_DETECTED, times.row(run).iter().filter(|time| !time.is_nan()).count());
         if drift.reference.is_some() {
             let own_time = |column: usize| drift.warps[run].to_own(compounds[column].position.time);
             let shifts = features
@@ -82,16 +84,16 @@ pub(crate) fn dataset(
     let figures =
         read.iter().filter_map(|&run| Some((&*samples[run].name, outlines[run].as_ref()?.figures?)));
     let tables = [
-        ("run_figures", RunFigures::table(&figures.collect::<Vec<_>>())?),
+        (keys::RUN_FIGURES, RunFigures::table(&figures.collect::<Vec<_>>())?),
         ("peaks", peak_table(&lists)?.with_text("feature", labels.concat())?),
         ("areas", wide(&values)?),
         ("retention_times", wide(&times)?),
-        ("guide_tree", guide_trees(&matching.stages)?),
-        ("total_ion_currents", curves(&samples, outlines)?),
+        (keys::GUIDE_TREE, guide_trees(&matching.stages)?),
+        (keys::TOTAL_ION_CURRENTS, curves(&samples, outlines)?),
     ];
     let mut data = Dataset::new(Platform::Gcms, samples, features, values)?;
-    data.set_layer("filled", filled)?;
-    data.set_layer("rt", times)?;
+    data.set_layer(keys::FILLED, filled)?;
+    data.set_layer(keys::RT, times)?;
     tables.into_iter().for_each(|(name, table)| data.set_table(name, table));
     notes.into_iter().for_each(|note| data.note(note));
     Ok(data)
@@ -118,15 +120,15 @@ fn features(
         let detected = counted.iter().filter(|&&run| compound.peak_in(run).is_some()).count();
         let mut feature = Feature::new(format!("P{number:04}")).with_rt(consensus.rt);
         feature.mz = Some(compound.quantifier).filter(|mass| mass.is_finite());
-        feature.metrics.set("name", consensus.uid());
-        feature.metrics.set("peaks", members.len());
-        feature.metrics.set("detection_rate", detected as f64 / counted.len() as f64);
-        feature.metrics.set("rt_spread", std_dev(&aligned, 1));
+        feature.metrics.set(keys::NAME, consensus.uid());
+        feature.metrics.set(keys::PEAKS, members.len());
+        feature.metrics.set(keys::DETECTION_RATE, detected as f64 / counted.len() as f64);
+        feature.metrics.set(keys::RT_SPREAD, std_dev(&aligned, 1));
         if members.iter().any(|&(run, index)| peaks[run][index].width.is_some()) {
-            feature.metrics.set("peak_width", compound.width);
+            feature.metrics.set(keys::PEAK_WIDTH, compound.width);
         }
         feature.metrics.set("purity", compound.purity);
-        feature.facts.set("spectrum", consensus.spectrum_text());
+        feature.facts.set(keys::SPECTRUM, consensus.spectrum_text());
         feature
     });
     features.collect()
@@ -149,7 +151,7 @@ fn add_monitored_masses(
         masses.dedup();
         feature
             .facts
-            .set("monitored_masses", masses.iter().map(f64::to_string).collect::<Vec<_>>().join(" "));
+            .set(keys::MONITORED_MASSES, masses.iter().map(f64::to_string).collect::<Vec<_>>().join(" "));
     }
     let count = outlines.iter().flatten().filter(|outline| !outline.monitored.is_empty()).count();
     let text = format!(

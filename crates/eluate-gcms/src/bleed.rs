@@ -3,7 +3,7 @@
 //! They are told by the ions of polydimethylsiloxane. Some trimethylsilyl derivatives have one of these as their
 //! base peak, as salicylic acid has m/z 267 and gentisic acid 355, so one is not enough.
 
-use eluate_core::{Component, ComponentIon, Context, Dataset, Error, Feature, Platform, Result, Step};
+use eluate_core::{Component, ComponentIon, Context, Dataset, Error, Feature, Platform, Result, Step, keys};
 use serde::{Deserialize, Serialize};
 
 /// The ions of the trimethylsilyl group, which siloxanes share with derivatised metabolites. They are ignored,
@@ -28,8 +28,8 @@ const SECOND_ION: f64 = 0.2;
 pub fn mark_bleed(data: &mut Dataset) -> Vec<usize> {
     let is_bleed = |feature: &Feature| {
         // A few selected masses cannot tell a siloxane from the compound that they were chosen for.
-        feature.get("monitored_masses").is_missing()
-            && Component::parse_spectrum(&feature.get("spectrum").to_string())
+        feature.get(keys::MONITORED_MASSES).is_missing()
+            && Component::parse_spectrum(&feature.get(keys::SPECTRUM).to_string())
                 .is_some_and(|ions| is_siloxane(&ions))
     };
     let marks: Vec<bool> = data.features().iter().map(is_bleed).collect();

@@ -1,7 +1,7 @@
 //! The retention indices of the features.
 
 use eluate_compounds::RetentionScale;
-use eluate_core::{Dataset, Note};
+use eluate_core::{Dataset, Note, keys};
 
 /// Gives each feature the metric `ri`, and `ri_extrapolated` for whether it lies just outside the standards.
 /// Notes how many lie further out and have none.
@@ -27,6 +27,6 @@ pub fn add_retention_indices(data: &mut Dataset, scale: &RetentionScale) {
             Note::info(text)
         });
     }
-    data.set_feature_metric("ri", indices.iter().map(|index| index.map(|index| index.0)));
+    data.set_feature_metric(keys::RI, indices.iter().map(|index| index.map(|index| index.0)));
     data.set_feature_metric("ri_extrapolated", indices.iter().map(|index| index.map(|index| index.1)));
 }

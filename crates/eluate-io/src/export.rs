@@ -12,7 +12,7 @@ mod xlsx;
 
 use std::path::{Path, PathBuf};
 
-use eluate_core::{Dataset, Error, Facts, Feature, Note, Polarity, Result, Source, Value};
+use eluate_core::{Dataset, Error, Facts, Feature, Note, Polarity, Result, Source, Value, keys};
 pub use isatab::ISA_DETAILS;
 
 use crate::{OutputFolder, Study, files};
@@ -212,12 +212,12 @@ fn has_polarity(data: &Dataset, polarity: Polarity) -> bool {
 
 /// The number of charges on a feature's ion, of either sign; 1 if it is not known.
 fn charge(feature: &Feature) -> f64 {
-    feature.get("charge").number().map_or(1.0, f64::abs).max(1.0)
+    feature.get(keys::CHARGE).number().map_or(1.0, f64::abs).max(1.0)
 }
 
 /// Each candidate for a feature, as its cells by column.
 fn candidates(data: &Dataset) -> Vec<Facts> {
-    let Some(table) = data.table("candidates") else { return Vec::new() };
+    let Some(table) = data.table(keys::CANDIDATES) else { return Vec::new() };
     let row = |row: usize| {
         let mut cells = Facts::default();
         table.columns().for_each(|(name, column)| cells.set(name, column.get(row)));

@@ -1,6 +1,6 @@
 //! The headings under which tables describe their features, as keys, the likeliest first.
 
-use eluate_core::{Result, TimeUnit};
+use eluate_core::{Result, TimeUnit, keys};
 
 use crate::grid::{Field, Notation, key};
 
@@ -77,7 +77,7 @@ const DESCRIPTORS: &[&str] = &[
     "anova",
     "metlin",
     "isotopes",
-    "adduct",
+    keys::ADDUCT,
     "adducts",
     "pcgroup",
     "charge",
@@ -87,7 +87,7 @@ const DESCRIPTORS: &[&str] = &[
     "monoisotopicmass",
     "mw",
     "ccs",
-    "ri",
+    keys::RI,
     "retentionindex",
     "ppm",
     "score",
@@ -106,9 +106,9 @@ const DESCRIPTORS: &[&str] = &[
     "pubchem",
     "inchikey",
     "smiles",
-    "lod",
-    "lloq",
-    "uloq",
+    keys::LOD,
+    keys::LLOQ,
+    keys::ULOQ,
     "unit",
     "peakwidth",
     // Summaries that people add in a spreadsheet.

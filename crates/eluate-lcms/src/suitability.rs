@@ -1,6 +1,6 @@
 //! The system-suitability check: known compounds in check runs, against reference runs.
 
-use eluate_core::{AssayRole, Error, Note, Peak, Progress, Result, Sample, Table, Target};
+use eluate_core::{AssayRole, Error, Note, Peak, Progress, Result, Sample, Table, Target, keys};
 use eluate_numeric::{mean, std_dev};
 use serde::{Deserialize, Serialize};
 
@@ -260,8 +260,8 @@ fn target_table(runs: &[(&Sample, Found)], targets: &[Target]) -> Result<Table> 
         .with_numbers("rt", column(|peak| peak.rt))?
         .with_numbers("area", column(|peak| peak.area))?
         .with_numbers("height", column(|peak| peak.height))?
-        .with_numbers("rt_start", column(|peak| peak.rt_start))?
-        .with_numbers("rt_end", column(|peak| peak.rt_end))?
+        .with_numbers(keys::RT_START, column(|peak| peak.rt_start))?
+        .with_numbers(keys::RT_END, column(|peak| peak.rt_end))?
         .with_numbers("width", column(|peak| peak.width))?
         .with_numbers("snr", column(|peak| peak.snr))?
         .with_numbers(

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use eluate_core::{Context, Dataset, Error, Result, Step};
+use eluate_core::{Context, Dataset, Error, Result, Step, keys};
 use eluate_numeric::{finite, mean, median, pearson};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -104,7 +104,7 @@ pub(crate) fn shifting_signals(data: &Dataset, rows: &[usize]) -> Vec<f64> {
                 && pearson(&shifted(part, cut.lag(part, reference)), reference) > together
         };
         cut.parts(segment).filter(has_moved).nth(needed - 1)?;
-        Some((height, data.features()[top].get("ppm").number()?))
+        Some((height, data.features()[top].get(keys::PPM).number()?))
     };
     let mut signals: Vec<(f64, f64)> = cut.segments.par_iter().filter_map(shifting).collect();
     signals.sort_by(|a, b| b.0.total_cmp(&a.0));

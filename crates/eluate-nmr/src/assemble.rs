@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use eluate_core::ndarray::Array2;
-use eluate_core::{Dataset, Error, Feature, Note, Platform, Result, Sample};
+use eluate_core::{Dataset, Error, Feature, Note, Platform, Result, Sample, keys};
 
 use crate::settings::holds;
 use crate::{Extraction, Measured, checks};
@@ -28,8 +28,8 @@ pub fn assemble(
     let mut data = Dataset::new(Platform::Nmr, samples, features(settings), values)?;
     let each =
         |figure: fn(&Measured) -> Option<f64>| spectra.iter().map(move |one| one.as_ref().and_then(figure));
-    data.set_sample_metric("delta_ppm", each(|spectrum| spectrum.delta_ppm));
-    data.set_sample_metric("line_width_hz", each(|spectrum| spectrum.line_width_hz));
+    data.set_sample_metric(keys::DELTA_PPM, each(|spectrum| spectrum.delta_ppm));
+    data.set_sample_metric(keys::LINE_WIDTH_HZ, each(|spectrum| spectrum.line_width_hz));
     checks::flag(&mut data, &spectra, settings);
     data.set_sample_metric("eretic_integral", each(|spectrum| spectrum.eretic_integral));
 
@@ -88,7 +88,7 @@ pub(crate) fn replace_features(
 
 /// The included columns with their shifts, if the features are points of a spectrum in falling order.
 pub(crate) fn kept_points(data: &Dataset) -> Result<Vec<(usize, f64)>> {
-    let point = |column: usize| Some((column, data.features()[column].get("ppm").number()?));
+    let point = |column: usize| Some((column, data.features()[column].get(keys::PPM).number()?));
     let points: Option<Vec<_>> = data.kept_columns().into_iter().map(point).collect();
     points
         .filter(|points| points.len() > 1 && points.is_sorted_by(|a, b| a.1 > b.1))

@@ -1,7 +1,7 @@
 //! Sums of neighbouring points.
 
 use eluate_core::ndarray::Array2;
-use eluate_core::{Context, Dataset, Error, Feature, Result, Step};
+use eluate_core::{Context, Dataset, Error, Feature, Result, Step, keys};
 use serde::{Deserialize, Serialize};
 
 use crate::assemble::{kept_points, replace_features};
@@ -54,7 +54,7 @@ impl Step for Bucketing {
         let buckets: Vec<_> = points.chunk_by(|a, b| centre(a.1) == centre(b.1)).collect();
         let feature = |points: &&[(usize, f64)]| {
             let mut feature = Feature::new(format!("{:.6}", centre(points[0].1)));
-            feature.metrics.set("ppm", centre(points[0].1));
+            feature.metrics.set(keys::PPM, centre(points[0].1));
             feature.metrics.set("points", points.len());
             feature
         };

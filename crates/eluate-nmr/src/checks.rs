@@ -1,6 +1,6 @@
 //! Flags the spectra that differ from the rest of their set.
 
-use eluate_core::{Dataset, Note};
+use eluate_core::{Dataset, Note, keys};
 use eluate_numeric::{finite, mean, quantile_in_place, std_dev};
 use serde_json::json;
 
@@ -72,7 +72,7 @@ pub(crate) fn flag(data: &mut Dataset, spectra: &[Option<Measured>], settings: &
         "baseline": baseline_limits,
         "solvent": solvent_limits,
     });
-    data.set_result("nmr_limits", limits);
+    data.set_result(keys::NMR_LIMITS, limits);
 }
 
 /// Fails a spectrum if nearly all its points in a region are extreme among all spectra's points there.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use eluate_core::ndarray::Array2;
 use eluate_core::{
-    Context, Dataset, Error, Feature, NamedRegion, Note, Result, Sample, Step, Table, suggest,
+    Context, Dataset, Error, Feature, NamedRegion, Note, Result, Sample, Step, Table, keys, suggest,
 };
 use eluate_numeric::{finite, median, std_dev};
 use rayon::prelude::*;
@@ -102,7 +102,7 @@ impl Reference {
             Self::Eretic(mm) => {
                 // That integral is a sum over the points of the spectrum as it was stored.
                 let step_ppm = number("SW_p")? / number("SF")? / number("SI")?;
-                number("eretic_integral")? * step_ppm / mm.or_else(|| number("eretic_mm"))?
+                number("eretic_integral")? * step_ppm / mm.or_else(|| number(keys::ERETIC_MM))?
             }
         };
         (response.is_finite() && response > 0.0).then_some(response)
@@ -201,7 +201,7 @@ fn replace_by_areas(data: &mut Dataset, regions: &[NamedRegion], settings: &Inte
             *value /= responses[row].unwrap_or(f64::NAN) * regions[column].protons.unwrap_or(1.0);
         }
         for (feature, region) in features.iter_mut().zip(&regions) {
-            feature.metrics.set("unit", if region.protons.is_some() { "mM" } else { "mM of protons" });
+            feature.metrics.set(keys::UNIT, if region.protons.is_some() { "mM" } else { "mM of protons" });
         }
         data.set_sample_metric("area_per_mm", responses);
     }
@@ -214,7 +214,7 @@ fn replace_by_areas(data: &mut Dataset, regions: &[NamedRegion], settings: &Inte
         .with_numbers("ppm_low", regions.iter().map(|region| region.low))?
         .with_numbers("ppm_high", regions.iter().map(|region| region.high))?
         .with_numbers("protons", regions.iter().map(|region| region.protons.unwrap_or(f64::NAN)))?;
-    data.set_table("regions", table);
+    data.set_table(keys::REGIONS, table);
     Ok(())
 }
 
@@ -241,9 +241,9 @@ fn feature(region: &NamedRegion, areas: &[&Area]) -> Feature {
     feature.metrics.set("ppm_low", region.low);
     feature.metrics.set("ppm_high", region.high);
     feature.metrics.set("protons", region.protons);
-    feature.metrics.set("ppm_centre", median(&centres));
+    feature.metrics.set(keys::PPM_CENTRE, median(&centres));
     feature.metrics.set("ppm_sd", std_dev(&centres, 1));
-    feature.metrics.set("snr", median(&finite(areas.iter().map(|found| found.snr))));
+    feature.metrics.set(keys::SNR, median(&finite(areas.iter().map(|found| found.snr))));
     feature.metrics.set("spectra_cut", areas.iter().filter(|found| found.is_cut).count());
     feature
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use eluate_core::{Dataset, Error, Result};
+use eluate_core::{Dataset, Error, Result, keys};
 use eluate_numeric::{Line, finite, quantile, std_dev};
 
 /// Noise is measured in stretches of this many points. At least this share of them has no signal, even in urine.
@@ -21,7 +21,7 @@ impl Scale {
     pub fn of(data: &Dataset) -> Result<Self> {
         let features = data.features();
         let shifts: Vec<f64> =
-            features.iter().map(|point| point.get("ppm").number().unwrap_or(f64::NAN)).collect();
+            features.iter().map(|point| point.get(keys::PPM).number().unwrap_or(f64::NAN)).collect();
         let scale = shifts.first().zip(shifts.last()).map(|(&first, last)| Self {
             first,
             step: (first - last) / (shifts.len() - 1) as f64,

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use eluate_core::{Dataset, Error, ErrorKind, Note, Progress, Result, Sample, Silent, StepRecord};
+use eluate_core::{Dataset, Error, ErrorKind, Note, Progress, Result, Sample, Silent, StepRecord, keys};
 use eluate_io::Study;
 use toml::Table;
 
@@ -86,7 +86,7 @@ fn check_extracted(data: &Dataset) -> Result<()> {
     }
     let cause = if data.features().is_empty() { "no feature was found" } else { "every sample is excluded" };
     let first = data.samples().iter().find(|sample| !sample.is_included());
-    let example = first.map(|sample| format!(" ({}: {})", sample.name, sample.get("exclusion")));
+    let example = first.map(|sample| format!(" ({}: {})", sample.name, sample.get(keys::EXCLUSION)));
     Err(Error::input(format!("{cause}{}", example.unwrap_or_default()))
         .at(format!("step {EXTRACT}"))
         .fix("check the inputs and the sample sheet"))

@@ -1,7 +1,7 @@
 //! Joining replicates.
 
 use eluate_core::ndarray::{Array1, ArrayView1};
-use eluate_core::{Dataset, Error, Note, Result, Selection};
+use eluate_core::{Dataset, Error, Note, Result, Selection, keys};
 use eluate_numeric::mean;
 use serde::{Deserialize, Serialize};
 
@@ -56,7 +56,7 @@ impl Averaging {
             data.values_mut().row_mut(rows[0]).assign(&means);
             let samples = data.samples_mut();
             mixed.extend(rows.iter().any(|&row| samples[row].class != samples[rows[0]].class).then_some(id));
-            samples[rows[0]].metrics.set("replicates", rows.len());
+            samples[rows[0]].metrics.set(keys::REPLICATES, rows.len());
             let reason = format!("averaged into {}", samples[rows[0]].name);
             rows[1..].iter().for_each(|&row| samples[row].exclude("average", &*reason));
         }

@@ -1,7 +1,7 @@
 //! Metrics that describe a table without filtering it.
 
 use eluate_core::ndarray::ArrayView1;
-use eluate_core::{Dataset, Note, Result, SampleType, Selection, Table, counted};
+use eluate_core::{Dataset, Note, Result, SampleType, Selection, Table, counted, keys};
 use eluate_numeric::{finite, median};
 use serde::{Deserialize, Serialize};
 
@@ -58,7 +58,7 @@ impl Metrics {
         self.check(data)?;
         refuse_transformed(data)?;
         let (qcs, study) = (in_run_order(data, &self.reference.rows(data)?), self.samples.rows(data)?);
-        let mut sets = vec![("rsd_qc".to_owned(), qcs.clone()), ("rsd_study".to_owned(), study.clone())];
+        let mut sets = vec![(keys::RSD_QC.to_owned(), qcs.clone()), ("rsd_study".to_owned(), study.clone())];
         for kind in [SampleType::ExternalReference, SampleType::MethodReference] {
             sets.push((
                 format!("rsd_{}", kind.name()),
@@ -86,9 +86,11 @@ impl Metrics {
             metrics.push(("sequential_precision".into(), precisions));
         }
         let both = self.reference.clone().or(self.samples.clone()).rows(data)?;
-        metrics.push(("detection_rate".into(), detection_rates(data, &both, 0.0, false)));
-        metrics
-            .push(("median_intensity".into(), per_feature(data, |column| median(&measured(column, &both)))));
+        metrics.push((keys::DETECTION_RATE.into(), detection_rates(data, &both, 0.0, false)));
+        metrics.push((
+            keys::MEDIAN_INTENSITY.into(),
+            per_feature(data, |column| median(&measured(column, &both))),
+        ));
         for (name, values) in metrics {
             if data.features().iter().all(|feature| feature.metrics.get(&name).is_missing()) {
                 data.set_feature_metric(&name, values);
@@ -96,7 +98,7 @@ impl Metrics {
         }
         note_censored(data, &study);
         measure_samples(data);
-        data.set_table("thresholds", thresholds(data)?);
+        data.set_table(keys::THRESHOLDS, thresholds(data)?);
         summarise(data, &study);
         Ok(())
     }
@@ -134,9 +136,9 @@ fn measure_samples(data: &mut Dataset) {
         let values = data.values().row(row).select(eluate_core::ndarray::Axis(0), &columns);
         let missing = values.iter().filter(|value| value.is_nan() || **value == 0.0).count();
         let (metrics, measured) = (&mut data.samples_mut()[row].metrics, finite(values));
-        metrics.set("total_intensity", (!measured.is_empty()).then(|| measured.iter().sum::<f64>()));
-        if metrics.get("missing_share").is_missing() {
-            metrics.set("missing_share", missing as f64 / columns.len() as f64);
+        metrics.set(keys::TOTAL_INTENSITY, (!measured.is_empty()).then(|| measured.iter().sum::<f64>()));
+        if metrics.get(keys::MISSING_SHARE).is_missing() {
+            metrics.set(keys::MISSING_SHARE, missing as f64 / columns.len() as f64);
         }
     }
 }
@@ -144,18 +146,18 @@ fn measure_samples(data: &mut Dataset) {
 /// How many features would be kept at other limits on the RSD and on the dilution correlation or D-ratio.
 fn thresholds(data: &Dataset) -> Result<Table> {
     let has = |metric: &str| data.features().iter().any(|feature| feature.metrics.number(metric).is_some());
-    let (other, limits, sign) = match has("dilution_correlation") {
-        true => ("dilution_correlation", vec![0.5, 0.6, 0.7, 0.8, 0.9, 0.95], -1.0),
+    let (other, limits, sign) = match has(keys::DILUTION_CORRELATION) {
+        true => (keys::DILUTION_CORRELATION, vec![0.5, 0.6, 0.7, 0.8, 0.9, 0.95], -1.0),
         false => ("d_ratio", vec![0.1, 0.2, 0.3, 0.5, 0.75, 1.0, f64::INFINITY], 1.0),
     };
-    if !has("rsd_qc") || !has(other) {
+    if !has(keys::RSD_QC) || !has(other) {
         return Ok(Table::stored());
     }
     let candidates: Vec<(f64, f64)> = data
         .features()
         .iter()
-        .filter(|feature| feature.exclusions.iter().all(|why| why.rule == "rsd_qc" || why.rule == other))
-        .filter_map(|feature| feature.metrics.number("rsd_qc").zip(feature.metrics.number(other)))
+        .filter(|feature| feature.exclusions.iter().all(|why| why.rule == keys::RSD_QC || why.rule == other))
+        .filter_map(|feature| feature.metrics.number(keys::RSD_QC).zip(feature.metrics.number(other)))
         .collect();
     let grid: Vec<(f64, f64)> =
         (1..=10).flat_map(|step| limits.iter().map(move |&limit| (5.0 * f64::from(step), limit))).collect();
@@ -163,7 +165,7 @@ fn thresholds(data: &Dataset) -> Result<Table> {
         candidates.iter().filter(|found| found.0 <= rsd && sign * found.1 <= sign * limit).count() as f64
     };
     Table::stored()
-        .with_numbers("rsd_qc", grid.iter().map(|cell| cell.0))?
+        .with_numbers(keys::RSD_QC, grid.iter().map(|cell| cell.0))?
         .with_numbers(other, grid.iter().map(|cell| cell.1))?
         .with_numbers("features", grid.iter().map(passing))
 }
@@ -175,7 +177,7 @@ fn summarise(data: &mut Dataset, study: &[usize]) {
     };
     let confounding = class_against_batch(data, study);
     let result = serde_json::json!({
-        "rsd_qc": typical("rsd_qc"),
+        "rsd_qc": typical(keys::RSD_QC),
         "rsd_study": typical("rsd_study"),
         "d_ratio": typical("d_ratio"),
         "class_batch_association": confounding,

@@ -1,7 +1,7 @@
 //! Dividing each sample by a measure of its overall concentration.
 
 use eluate_core::ndarray::ArrayView1;
-use eluate_core::{Dataset, Error, Note, Result, Scale, Selection, nearest};
+use eluate_core::{Dataset, Error, Note, Result, Scale, Selection, keys, nearest};
 use eluate_numeric::{finite, mean, median_in_place};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -120,7 +120,7 @@ impl Normalisation {
         }
         refuse_transformed(data)?;
         let has_units = self.keep_concentrations
-            && data.features().iter().any(|feature| !feature.get("unit").is_missing());
+            && data.features().iter().any(|feature| !feature.get(keys::UNIT).is_missing());
         if has_units && self.method == Method::Pqn {
             return Err(Error::lacking("the values are concentrations, and are kept as they are")
                 .fix("name another method, or set `keep_concentrations` to false"));
@@ -183,11 +183,11 @@ fn change_units(data: &mut Dataset, settings: &Normalisation) -> Result<()> {
     let ending = match settings.method {
         NormalisationMethod::Feature if settings.keep_magnitude != Some(true) => {
             let divisor = &data.features()[find_feature(data, &settings.feature)?];
-            format!(" per {} {}", divisor.get("unit"), divisor.id)
+            format!(" per {} {}", divisor.get(keys::UNIT), divisor.id)
         }
         _ => ", normalised".into(),
     };
-    let units: Vec<_> = data.features().iter().map(|feature| feature.get("unit")).collect();
+    let units: Vec<_> = data.features().iter().map(|feature| feature.get(keys::UNIT)).collect();
     data.set_feature_metric(
         "unit",
         units.iter().map(|unit| (!unit.is_missing()).then(|| format!("{unit}{ending}"))),
@@ -199,7 +199,7 @@ fn find_feature(data: &Dataset, id: &str) -> Result<usize> {
     let ids = || data.features().iter().map(|feature| &*feature.id);
     ids().position(|known| known == id).ok_or_else(|| {
         let near = nearest(id, ids()).map(|near| format!("did you mean {near:?}?"));
-        let are_points = data.features().iter().all(|feature| !feature.get("ppm").is_missing());
+        let are_points = data.features().iter().all(|feature| !feature.get(keys::PPM).is_missing());
         let other = if are_points { "list it as a region in integrate.regions" } else { "see features.csv" };
         Error::setting(format!("there is no feature {id:?}")).fix(near.unwrap_or(other.into()))
     })

@@ -1,6 +1,6 @@
 //! Changing the scale of the values.
 
-use eluate_core::{Dataset, Error, Note, Result, Scale};
+use eluate_core::{Dataset, Error, Note, Result, Scale, keys};
 use eluate_numeric::{finite, quantile_in_place};
 use serde::{Deserialize, Serialize};
 
@@ -81,7 +81,7 @@ impl Transform {
             _ => Scale::Logarithm { base: self.base },
         };
         data.set_scale(data.scale().then(scale));
-        data.set_result("transform", serde_json::json!({ "method": self.method, "lambda": lambda }));
+        data.set_result(keys::TRANSFORM, serde_json::json!({ "method": self.method, "lambda": lambda }));
         Ok(())
     }
 }

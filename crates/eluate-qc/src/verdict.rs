@@ -1,6 +1,6 @@
 //! Whether to trust a study, and what to do about its problems.
 
-use eluate_core::{Dataset, Note, Severity, counted};
+use eluate_core::{Dataset, Note, Severity, counted, keys};
 use serde::{Deserialize, Serialize};
 
 use crate::CorrectionSummary;
@@ -72,8 +72,9 @@ impl Verdict {
 
         let metric = |key: &str| data.results().get("metrics")?[key].as_f64();
         // QCs at several concentrations differ by design, so a targeted assay measures them level by level.
-        let within_levels = data.results().get("accuracy").map(|found| found["rsd_within_levels"].as_f64());
-        let (rsd_qc, rsd_study) = (within_levels.unwrap_or(metric("rsd_qc")), metric("rsd_study"));
+        let within_levels =
+            data.results().get(keys::ACCURACY).map(|found| found["rsd_within_levels"].as_f64());
+        let (rsd_qc, rsd_study) = (within_levels.unwrap_or(metric(keys::RSD_QC)), metric("rsd_study"));
         let correction = CorrectionSummary::stored(data);
 
         let mut problems = Note::condensed(data.notes());

@@ -1,6 +1,6 @@
 //! Spectra on a falling scale of chemical shifts.
 
-use eluate_core::Dataset;
+use eluate_core::{Dataset, keys};
 
 use crate::figure::Axis;
 
@@ -10,7 +10,7 @@ pub(crate) fn shift_axis() -> Axis {
 
 /// The shift of each feature; NaN where it has none.
 pub(crate) fn shifts(data: &Dataset) -> Vec<f64> {
-    data.features().iter().map(|feature| feature.metrics.number("ppm").unwrap_or(f64::NAN)).collect()
+    data.features().iter().map(|feature| feature.metrics.number(keys::PPM).unwrap_or(f64::NAN)).collect()
 }
 
 /// The positions of evenly spaced `shifts` in about `most` stretches, with an empty one at each gap in the scale.

@@ -7,7 +7,7 @@ mod spectra;
 pub use design::{GcmsDesign, NoiseModel};
 use eluate_core::ndarray::Array2;
 use eluate_core::{
-    Component, ComponentIon, Dataset, Error, Feature, IntensityMatrix, Platform, Result, Run, Sample,
+    Component, ComponentIon, Dataset, Error, Feature, IntensityMatrix, Platform, Result, Run, Sample, keys,
 };
 pub use matrix::simulate_matrix;
 
@@ -138,7 +138,7 @@ impl GcmsStudy {
             let mut feature = Feature::new(format!("compound{number}")).with_rt(compound.rt);
             feature.facts.set("class_fold", role.1);
             feature.facts.set("contaminant", role.2);
-            feature.facts.set("spectrum", compound.spectrum_text());
+            feature.facts.set(keys::SPECTRUM, compound.spectrum_text());
             feature
         });
         let values = Array2::from_shape_fn((self.samples.len(), self.compounds.len()), |(row, column)| {

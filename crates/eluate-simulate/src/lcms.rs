@@ -8,7 +8,7 @@ mod sequence;
 use std::path::Path;
 
 use eluate_core::ndarray::{Array2, ArrayView2};
-use eluate_core::{Dataset, Error, Feature, Platform, Progress, Result, Run, Sample};
+use eluate_core::{Dataset, Error, Feature, Platform, Progress, Result, Run, Sample, keys};
 
 pub use compounds::{Adduct, Ion};
 pub use design::LcmsDesign;
@@ -95,8 +95,8 @@ impl LcmsStudy {
         let features = (1..).zip(self.ions()).map(|(number, ion)| {
             let mut feature = Feature::new(format!("ion{number}")).with_mz(ion.mz).with_rt(ion.rt);
             feature.facts.set("compound", ion.compound);
-            feature.facts.set("adduct", ion.adduct.name());
-            feature.facts.set("isotope", ion.isotope);
+            feature.facts.set(keys::ADDUCT, ion.adduct.name());
+            feature.facts.set(keys::ISOTOPE, ion.isotope);
             feature.facts.set("class_fold", ion.class_fold);
             feature.facts.set("contaminant", ion.is_contaminant);
             feature

@@ -1,6 +1,6 @@
 //! Accuracy, precision and dilution.
 
-use eluate_core::{Context, Dataset, Note, Result, Sample, SampleType, Selection, Step, Table};
+use eluate_core::{Context, Dataset, Note, Result, Sample, SampleType, Selection, Step, Table, keys};
 use eluate_numeric::{finite, mean, median, std_dev};
 use serde::{Deserialize, Serialize};
 
@@ -44,7 +44,7 @@ impl Step for Assessment {
             let (all, pooled) = (known(&rows), known(&pools));
             let metrics = &mut data.features_mut()[column].metrics;
             if pools.len() > 1 {
-                metrics.set("rsd_qc", (pooled.len() > 1).then(|| rsd(&pooled)));
+                metrics.set(keys::RSD_QC, (pooled.len() > 1).then(|| rsd(&pooled)));
             }
             for (name, side) in [("below_limit", f64::NEG_INFINITY), ("above_limit", f64::INFINITY)] {
                 metrics
@@ -52,20 +52,20 @@ impl Step for Assessment {
             }
         }
         if let Some(table) = by_level(data, &rows)? {
-            data.set_table("accuracy_precision", table);
+            data.set_table(keys::ACCURACY_PRECISION, table);
         }
         Ok(())
     }
 
     fn method(&self, _: &(), data: &Dataset) -> String {
-        let has_levels = data.table("accuracy_precision").is_some_and(|table| table.rows() > 0);
+        let has_levels = data.table(keys::ACCURACY_PRECISION).is_some_and(|table| table.rows() > 0);
         if has_levels { "Accuracy and precision were measured at each expected concentration." } else { "" }
             .into()
     }
 }
 
 fn by_level(data: &mut Dataset, rows: &[usize]) -> Result<Option<Table>> {
-    let Some(expected) = data.layer("expected") else { return Ok(None) };
+    let Some(expected) = data.layer(keys::EXPECTED) else { return Ok(None) };
     let groups = SampleType::ALL.iter().map(|&kind| (kind.name(), Some(kind))).chain([("all", None)]);
     let (mut lines, mut is_mixed) = (Vec::new(), false);
     for (group, kind) in groups {
@@ -110,7 +110,7 @@ fn by_level(data: &mut Dataset, rows: &[usize]) -> Result<Option<Table>> {
     if is_mixed {
         let pooled = lines.iter().filter(|line| line.0 == SampleType::Pool.name());
         let typical = median(&finite(pooled.map(|line| line.2[2])));
-        data.set_result("accuracy", serde_json::json!({ "rsd_within_levels": typical }));
+        data.set_result(keys::ACCURACY, serde_json::json!({ "rsd_within_levels": typical }));
         let note = Note::warning(
             "the QCs are at several concentrations, so their overall RSD (rsd_qc) is no measure of precision",
         );

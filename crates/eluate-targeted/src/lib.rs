@@ -39,7 +39,7 @@ pub use ranges::{RangeComparison, compare_with_ranges};
 pub use report::{Reading, merge_reports, prepare_report};
 pub use targetlynx::prepare_targetlynx;
 
-use eluate_core::Feature;
+use eluate_core::{Feature, keys};
 
 /// A feature's column as text; empty if it has none.
 fn text(feature: &Feature, column: &str) -> String {
@@ -48,7 +48,7 @@ fn text(feature: &Feature, column: &str) -> String {
 
 /// Whether the feature has no calibration, so that no limit applies to it.
 fn is_monitored(feature: &Feature) -> bool {
-    text(feature, "quantification_type") == "Monitored"
+    text(feature, keys::QUANTIFICATION_TYPE) == "Monitored"
 }
 
 /// The position of the compound called `name`. An exact match comes first: `(Q)` and `(q)` may be two transitions.

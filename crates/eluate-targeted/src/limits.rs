@@ -1,6 +1,6 @@
 //! Merging batches, and censoring at the limits of quantification.
 
-use eluate_core::{Dataset, Feature, Note, Result, Table};
+use eluate_core::{Dataset, Feature, Note, Result, Table, keys};
 use serde::{Deserialize, Serialize};
 
 use crate::stack::Stack;
@@ -26,7 +26,7 @@ impl Default for Limits {
 type Range = [Option<f64>; 2];
 
 fn range_of(feature: &Feature) -> Range {
-    ["lloq", "uloq"].map(|limit| feature.metrics.number(limit).filter(|_| !is_monitored(feature)))
+    [keys::LLOQ, keys::ULOQ].map(|limit| feature.metrics.number(limit).filter(|_| !is_monitored(feature)))
 }
 
 impl Limits {
@@ -48,7 +48,7 @@ pub fn merge(batches: &[Dataset], settings: &Limits) -> Result<Dataset> {
     let mut data = censored(&stack, settings)?;
     if data.features().iter().any(|feature| range_of(feature) != [None; 2]) {
         let table = effect(&stack, &data, settings)?;
-        data.set_table("batch_limits", table);
+        data.set_table(keys::BATCH_LIMITS, table);
     }
     Ok(data)
 }
@@ -82,8 +82,8 @@ pub(crate) fn censored(stack: &Stack, settings: &Limits) -> Result<Dataset> {
                 (level.unwrap_or(value), level.is_some().into());
         }
         let feature = &mut data.features_mut()[column];
-        feature.metrics.set("lloq", shared[0]);
-        feature.metrics.set("uloq", shared[1]);
+        feature.metrics.set(keys::LLOQ, shared[0]);
+        feature.metrics.set(keys::ULOQ, shared[1]);
         // These belong to one batch's curve.
         ["noise_area", "a", "b"].into_iter().for_each(|term| _ = feature.metrics.remove(term));
         if settings.merge_limits
@@ -104,17 +104,17 @@ pub(crate) fn censored(stack: &Stack, settings: &Limits) -> Result<Dataset> {
         );
     }
     if noise.is_some() {
-        data.set_layer("filled", filled)?;
+        data.set_layer(keys::FILLED, filled)?;
     }
-    data.set_layer("uncensored", before)?;
+    data.set_layer(keys::UNCENSORED, before)?;
     Ok(data)
 }
 
 fn effect(stack: &Stack, data: &Dataset, settings: &Limits) -> Result<Table> {
     const HEADINGS: [&str; 7] =
-        ["lloq", "uloq", "samples", "below_own", "above_own", "below_merged", "above_merged"];
+        [keys::LLOQ, keys::ULOQ, "samples", "below_own", "above_own", "below_merged", "above_merged"];
     let (rows, mut lines) = (stack.rows(), Vec::new());
-    let before = data.layer("uncensored").unwrap_or(data.values());
+    let before = data.layer(keys::UNCENSORED).unwrap_or(data.values());
     for batch in 0..stack.batches.len() {
         let kept: Vec<usize> = data.kept_rows().into_iter().filter(|&row| rows[row].0 == batch).collect();
         for column in data.kept_columns() {

@@ -1,6 +1,6 @@
 //! The compounds of an assay, and how each is quantified.
 
-use eluate_core::{Dataset, Error, Feature, Note, Result, suggest};
+use eluate_core::{Dataset, Error, Feature, Note, Result, keys, suggest};
 
 use crate::{Equation, position_of, text};
 
@@ -21,7 +21,8 @@ impl Method {
         for at in 0..compounds.len() {
             let place = format!("compound {:?}", compounds[at].id);
             let is_twin = |other: &Feature| {
-                other.id == compounds[at].id || other.get("compound_id") == compounds[at].get("compound_id")
+                other.id == compounds[at].id
+                    || other.get(keys::COMPOUND_ID) == compounds[at].get(keys::COMPOUND_ID)
             };
             if compounds[..at].iter().any(is_twin) {
                 return Err(Error::input("its name or its id is there twice")
@@ -36,12 +37,12 @@ impl Method {
     /// What an export says by itself: its compounds, and which are others' internal standards.
     pub fn of_export(export: &Dataset) -> Self {
         let describe = |listed: &Feature| {
-            let id = listed.get("compound_id");
+            let id = listed.get(keys::COMPOUND_ID);
             let is_standard =
-                !id.is_missing() && export.features().iter().any(|other| other.get("standard_id") == id);
+                !id.is_missing() && export.features().iter().any(|other| other.get(keys::STANDARD_ID) == id);
             let mut compound = Feature::new(&listed.id);
-            compound.metrics.set("name", &*listed.id);
-            compound.metrics.set("quantification_type", if is_standard { "IS" } else { "QuantOther" });
+            compound.metrics.set(keys::NAME, &*listed.id);
+            compound.metrics.set(keys::QUANTIFICATION_TYPE, if is_standard { "IS" } else { "QuantOther" });
             compound
         };
         Self { compounds: export.features().iter().map(describe).collect() }
@@ -72,8 +73,8 @@ impl Method {
         let mut compounds = self.compounds.clone();
         for compound in &mut compounds {
             let Some(row) = position_of(&compound.id, report).map(|at| &report[at]) else { continue };
-            let factor = compound.metrics.number("unit_factor").unwrap_or(1.0);
-            ["lloq", "uloq"].into_iter().for_each(|limit| {
+            let factor = compound.metrics.number(keys::UNIT_FACTOR).unwrap_or(1.0);
+            [keys::LLOQ, keys::ULOQ].into_iter().for_each(|limit| {
                 compound.metrics.set(limit, row.metrics.number(limit).map(|own| own * factor))
             });
             ["noise_area", "a", "b"]
@@ -97,7 +98,7 @@ fn settle(compound: &mut Feature) -> Result<()> {
         Ok::<_, Error>(word)
     };
     let (kind, calibration) =
-        (word("quantification_type", &TYPES)?, word("calibration_method", &CALIBRATIONS)?);
+        (word(keys::QUANTIFICATION_TYPE, &TYPES)?, word(keys::CALIBRATION_METHOD, &CALIBRATIONS)?);
     if (word("internal_standard", &["True", "False"])? == "True") != (kind == "IS") {
         return Err(Error::input(format!("IS contradicts the quantification type {kind}"))
             .fix("set IS to True for the type IS only"));
@@ -106,11 +107,12 @@ fn settle(compound: &mut Feature) -> Result<()> {
         return Err(Error::input(format!("the type {kind} contradicts the calibration {calibration}"))
             .fix("use noCalibration for Monitored compounds, and for no others"));
     }
-    let factor = compound.metrics.number("unit_factor").filter(|&factor| factor > 0.0).ok_or_else(|| {
-        Error::input(format!("the unit factor is {:?}", text(compound, "unit_factor")))
-            .fix("give a positive number")
-    })?;
-    compound.metrics.set("unit_factor", factor);
+    let factor =
+        compound.metrics.number(keys::UNIT_FACTOR).filter(|&factor| factor > 0.0).ok_or_else(|| {
+            Error::input(format!("the unit factor is {:?}", text(compound, keys::UNIT_FACTOR)))
+                .fix("give a positive number")
+        })?;
+    compound.metrics.set(keys::UNIT_FACTOR, factor);
     compound.metrics.remove("internal_standard");
     match &*text(compound, "equation") {
         "" => Ok(()),

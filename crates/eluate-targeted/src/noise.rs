@@ -1,7 +1,7 @@
 //! The concentration that the noise would give.
 
 use eluate_core::ndarray::Array2;
-use eluate_core::{Dataset, Error, Note, Result, suggest};
+use eluate_core::{Dataset, Error, Note, Result, keys, suggest};
 
 use crate::{Equation, Import, Injection, is_monitored, text};
 
@@ -19,7 +19,7 @@ pub(crate) fn add_layer(batch: &mut Dataset, settings: &Import) -> Result<()> {
     let (mut levels, mut lacking) = (vec![f64::NAN; ids.len()], Vec::new());
     for column in batch.kept_columns() {
         let feature = &batch.features()[column];
-        if is_monitored(feature) || feature.get("lloq").is_missing() {
+        if is_monitored(feature) || feature.get(keys::LLOQ).is_missing() {
             continue;
         }
         let row = match settings.noise_reference_of.get(&feature.id) {
@@ -30,7 +30,7 @@ pub(crate) fn add_layer(batch: &mut Dataset, settings: &Import) -> Result<()> {
         let [noise, a, b] =
             ["noise_area", "a", "b"].map(|term| feature.metrics.number(term).unwrap_or(f64::NAN));
         if let Ok(equation) = text(feature, "equation").parse::<Equation>() {
-            let factor = feature.metrics.number("unit_factor").unwrap_or(1.0);
+            let factor = feature.metrics.number(keys::UNIT_FACTOR).unwrap_or(1.0);
             levels[column] = equation.solve(noise, cell("response") / cell("area"), a, b) * factor;
         }
         if !levels[column].is_finite() {

@@ -1,10 +1,10 @@
 //! Reference ranges.
 
-use eluate_core::{Context, Dataset, Error, Feature, Note, Result, Sample, Step};
+use eluate_core::{Context, Dataset, Error, Feature, Note, Result, Sample, Step, keys};
 
 use crate::{is_alike, text};
 
-const ENDS: [&str; 2] = ["reference_low", "reference_high"];
+const ENDS: [&str; 2] = [keys::REFERENCE_LOW, keys::REFERENCE_HIGH];
 
 /// Lays `ranges` over the vendor's, by name and any unit, and stores the shares of study samples that lie
 /// outside as `below_reference` and `above_reference`.
@@ -70,8 +70,8 @@ fn compare(data: &mut Dataset, ranges: &[Feature]) -> Result<()> {
     for column in 0..data.features().len() {
         let values: Vec<f64> = rows.iter().map(|&row| data.values()[[row, column]]).collect();
         let metrics = &mut data.features_mut()[column].metrics;
-        let floor = metrics.number("lloq").or(metrics.number("lod")).unwrap_or(f64::INFINITY);
-        let ceiling = metrics.number("uloq").unwrap_or(f64::NEG_INFINITY);
+        let floor = metrics.number(keys::LLOQ).or(metrics.number(keys::LOD)).unwrap_or(f64::INFINITY);
+        let ceiling = metrics.number(keys::ULOQ).unwrap_or(f64::NEG_INFINITY);
         // The interval in which each true value lies.
         let interval = |&value: &f64| match value {
             f64::NEG_INFINITY => (value, floor.next_down()),
@@ -84,8 +84,8 @@ fn compare(data: &mut Dataset, ranges: &[Feature]) -> Result<()> {
         };
         let [low, high] = ENDS.map(|end| metrics.number(end));
         if low.or(high).is_some() {
-            metrics.set("below_reference", low.map(|low| share(&|interval| interval.1 < low)));
-            metrics.set("above_reference", high.map(|high| share(&|interval| interval.0 > high)));
+            metrics.set(keys::BELOW_REFERENCE, low.map(|low| share(&|interval| interval.1 < low)));
+            metrics.set(keys::ABOVE_REFERENCE, high.map(|high| share(&|interval| interval.0 > high)));
         }
     }
     Ok(())

@@ -1,7 +1,7 @@
 //! Vendors' finished reports: Bruker's, of which each is a batch of one sample, and Biocrates'.
 
 use eluate_core::ndarray::Axis;
-use eluate_core::{Dataset, Error, Note, Platform, Result, Table};
+use eluate_core::{Dataset, Error, Note, Platform, Result, Table, keys};
 use serde::{Deserialize, Serialize};
 
 use crate::limits::censored;
@@ -36,7 +36,7 @@ pub fn prepare_report(report: &Dataset, is_unscreened: bool, settings: &Reading)
     let features: Vec<_> = columns.iter().map(|&column| report.features()[column].clone()).collect();
     let mut values = report.values().select(Axis(1), &columns);
     for (mut values, feature) in values.columns_mut().into_iter().zip(&features) {
-        let lod = feature.metrics.number("lod").filter(|_| is_unscreened).unwrap_or(f64::NEG_INFINITY);
+        let lod = feature.metrics.number(keys::LOD).filter(|_| is_unscreened).unwrap_or(f64::NEG_INFINITY);
         if !settings.keep_zeros && !is_monitored(feature) {
             values.mapv_inplace(|value| if value == 0.0 || value < lod { f64::NEG_INFINITY } else { value });
         }
@@ -57,11 +57,11 @@ pub fn merge_reports(reports: &[Dataset], settings: &Reading) -> Result<Dataset>
     let mut do_differ = false;
     for (column, feature) in data.features_mut().iter_mut().enumerate() {
         let lods: Vec<Option<f64>> =
-            rows.iter().map(|row| stack.own(row.0, column)?.metrics.number("lod")).collect();
+            rows.iter().map(|row| stack.own(row.0, column)?.metrics.number(keys::LOD)).collect();
         let (first, highest) =
             (lods.iter().flatten().copied().next(), lods.iter().flatten().copied().reduce(f64::max));
         do_differ |= lods.iter().flatten().any(|&lod| Some(lod) != first);
-        feature.metrics.set("lod", if settings.keep_zeros { first } else { highest });
+        feature.metrics.set(keys::LOD, if settings.keep_zeros { first } else { highest });
         table = table.with_numbers(&*feature.id, lods.into_iter().map(|lod| lod.unwrap_or(f64::NAN)))?;
     }
     if do_differ {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use eluate_core::ndarray::{Array2, ArrayView2};
-use eluate_core::{Column, Dataset, Feature, Platform, Result, Table};
+use eluate_core::{Column, Dataset, Feature, Platform, Result, Table, keys};
 
 use crate::{is_monitored, text};
 
@@ -18,7 +18,8 @@ pub(crate) struct Stack<'a> {
 
 /// Features are the same if their names and units are, and they were quantified alike.
 fn key(feature: &Feature) -> [String; 4] {
-    ["feature", "unit", "quantification_type", "calibration_method"].map(|column| text(feature, column))
+    ["feature", "unit", keys::QUANTIFICATION_TYPE, keys::CALIBRATION_METHOD]
+        .map(|column| text(feature, column))
 }
 
 impl<'a> Stack<'a> {
@@ -74,7 +75,7 @@ impl<'a> Stack<'a> {
             let is_shared = names.iter().filter(|other| *other == name).count() > 1;
             feature.id = if is_shared { format!("{name} [{}]", text(feature, "unit")) } else { name.clone() };
             while !taken.insert(feature.id.clone()) {
-                feature.id = format!("{} {}", feature.id, text(feature, "quantification_type"));
+                feature.id = format!("{} {}", feature.id, text(feature, keys::QUANTIFICATION_TYPE));
             }
         }
         features
@@ -93,9 +94,9 @@ impl<'a> Stack<'a> {
         for name in layers {
             data.set_layer(name, self.cells(|batch| batch.layer(name)))?;
         }
-        let peaks: Vec<&Table> = self.batches.iter().filter_map(|batch| batch.table("peaks")).collect();
+        let peaks: Vec<&Table> = self.batches.iter().filter_map(|batch| batch.table(keys::PEAKS)).collect();
         if let Some(first) = peaks.first() {
-            data.set_table("peaks", joined(first, &peaks)?);
+            data.set_table(keys::PEAKS, joined(first, &peaks)?);
         }
         self.batches.iter().flat_map(Dataset::notes).for_each(|note| data.note(note.clone()));
         Ok(data)

@@ -1,7 +1,7 @@
 //! One batch of a TargetLynx assay.
 
 use eluate_core::ndarray::{Array2, ArrayView2};
-use eluate_core::{Dataset, Error, Feature, Note, Platform, Result, Table};
+use eluate_core::{Dataset, Error, Feature, Note, Platform, Result, Table, keys};
 
 use crate::{Import, Injection, Method, is_alike, noise, text};
 
@@ -19,11 +19,11 @@ pub fn prepare_targetlynx(
     let mut notes = export.notes().to_vec();
     let mut features = matched(export.features(), &compounds, &mut notes)?;
     for feature in features.iter_mut().filter(|feature| feature.is_included()) {
-        let kind = text(feature, "quantification_type");
+        let kind = text(feature, keys::QUANTIFICATION_TYPE);
         let lacks = |metrics: [&str; 2]| metrics.iter().any(|metric| feature.get(metric).is_missing());
         if kind == "IS" && !settings.keep_internal_standards {
             feature.exclude("internal_standard", "an internal standard");
-        } else if report.is_some() && kind.ends_with("Analogue") && lacks(["lloq", "uloq"]) {
+        } else if report.is_some() && kind.ends_with("Analogue") && lacks([keys::LLOQ, keys::ULOQ]) {
             feature.exclude("no_limits", "no limits of quantification");
             let text =
                 format!("{} is excluded, as a calibration report gives it no LLOQ or no ULOQ", feature.id);
@@ -31,7 +31,7 @@ pub fn prepare_targetlynx(
         }
     }
     let factors: Vec<f64> =
-        features.iter().map(|feature| feature.metrics.number("unit_factor").unwrap_or(1.0)).collect();
+        features.iter().map(|feature| feature.metrics.number(keys::UNIT_FACTOR).unwrap_or(1.0)).collect();
     let converted =
         |cells: ArrayView2<f64>| Array2::from_shape_fn(cells.dim(), |at| cells[at] * factors[at.1]);
     let mut values = converted(export.values());
@@ -46,7 +46,7 @@ pub fn prepare_targetlynx(
     for (name, layer) in export.layers() {
         batch.set_layer(name, if name == "expected" { converted(layer) } else { layer.to_owned() })?;
     }
-    batch.set_table("peaks", peaks(&batch, export)?);
+    batch.set_table(keys::PEAKS, peaks(&batch, export)?);
     batch.prepend_notes(notes);
     if settings.fill_noise {
         noise::add_layer(&mut batch, settings)?;
@@ -60,7 +60,7 @@ fn matched(listed: &[Feature], compounds: &[Feature], notes: &mut Vec<Note>) -> 
     let rules: [fn(&Feature, &Feature) -> bool; 3] = [
         |a, b| a.id == b.id,
         |a, b| is_alike(&a.id, &b.id),
-        |a, b| a.get("compound_id") == b.get("compound_id"),
+        |a, b| a.get(keys::COMPOUND_ID) == b.get(keys::COMPOUND_ID),
     ];
     for rule in rules {
         for (column, own) in listed.iter().enumerate() {
@@ -117,7 +117,7 @@ fn peaks(batch: &Dataset, export: &Dataset) -> Result<Table> {
             table = table.with_numbers(heading, cells.iter().copied())?;
         }
     }
-    match export.table("flags").and_then(|flags| flags.text("flag")) {
+    match export.table(keys::FLAGS).and_then(|flags| flags.text("flag")) {
         Some(flags) => table.with_text("flag", flags),
         None => Ok(table),
     }

@@ -1,12 +1,12 @@
 //! Makes each feature's `adduct` and its candidates tell one story.
 
-use eluate_core::{Dataset, Feature, Note, Value};
+use eluate_core::{Dataset, Feature, Note, Value, keys};
 use eluate_numeric::grouped;
 
 use crate::candidates::Candidate;
 
 /// What grouping says of a molecule.
-const READING: [&str; 3] = ["adduct", "neutral_mass", "neutral_mass_alternative"];
+const READING: [&str; 3] = [keys::ADDUCT, "neutral_mass", "neutral_mass_alternative"];
 
 /// A candidate whose isotope fit is lower outweighs nothing.
 const LEAST_ISOTOPE_FIT: f64 = 0.8;
@@ -17,11 +17,11 @@ pub(super) fn reconcile(data: &mut Dataset, found: &mut [Vec<Candidate>], false_
     let mass_suffices = false_by_mass <= crate::group::false_adducts(data);
     let labelled =
         (0..found.len()).filter(|&column| data.features()[column].metrics.number("neutral_mass").is_some());
-    let groups = grouped(labelled, |&column| data.features()[column].get("compound_group").to_string());
+    let groups = grouped(labelled, |&column| data.features()[column].get(keys::COMPOUND_GROUP).to_string());
     let mut withdrawn = Vec::new();
     for (_, members) in groups {
         let features = data.features_mut();
-        let label = |features: &[Feature], column: usize| features[column].get("adduct").to_string();
+        let label = |features: &[Feature], column: usize| features[column].get(keys::ADDUCT).to_string();
         let is_confirmed = members.iter().any(|&column| {
             found[column].first().is_some_and(|best| best.adduct == Some(&label(features, column)))
         });

@@ -1,7 +1,7 @@
 //! Candidates from a list of compounds, by mass, time and isotopes.
 
 use eluate_compounds::Adduct;
-use eluate_core::{Feature, spectrum_from_text};
+use eluate_core::{Feature, keys, spectrum_from_text};
 use rayon::prelude::*;
 
 use super::Search;
@@ -79,7 +79,7 @@ fn judged<'a>(
     }
     candidate.isotope_fit = isotope_fit(feature, ion).unwrap_or(f64::NAN);
     let closeness = |error: f64, window: f64| 1.0 - 0.5 * (error / window).powi(2);
-    let is_expected = ion.is_usual || candidate.adduct == Some(&feature.get("adduct").to_string());
+    let is_expected = ion.is_usual || candidate.adduct == Some(&feature.get(keys::ADDUCT).to_string());
     let factors = [
         closeness(candidate.mz_error_ppm * ion.mz / 1e6, search.tolerance.at(ion.mz)),
         closeness(candidate.rt_error, search.settings.rt_window),
@@ -106,7 +106,7 @@ fn pattern(ion: &Expected, more: usize) -> Option<Vec<f64>> {
 
 /// Whether the feature's isotopologues show another charge, or other halogens than the ion has.
 pub(super) fn is_refuted_by_envelope(feature: &Feature, ion: &Expected) -> bool {
-    let charges = feature.metrics.number("charge").zip(ion.adduct);
+    let charges = feature.metrics.number(keys::CHARGE).zip(ion.adduct);
     let elements = feature.get("isotope_elements").to_string();
     let shows_halogen = elements.contains("Cl") || elements.contains("Br");
     let has_bromine = ion.reference.formula.as_ref().map(|formula| formula.count("Br") > 0);
@@ -119,7 +119,7 @@ pub(super) fn is_refuted_by_envelope(feature: &Feature, ion: &Expected) -> bool 
 
 /// The share of the envelope that agrees with the formula's, over the whole masses that were seen.
 fn isotope_fit(feature: &Feature, ion: &Expected) -> Option<f64> {
-    let points = spectrum_from_text(&feature.get("isotope_pattern").to_string())?;
+    let points = spectrum_from_text(&feature.get(keys::ISOTOPE_PATTERN).to_string())?;
     let (first, charge) = (points.first()?.0, f64::from(ion.adduct.map_or(1, Adduct::charge).abs()));
     let mut seen = std::collections::BTreeMap::<usize, f64>::new();
     for (mz, height) in points {

@@ -1,7 +1,7 @@
 //! Candidates from a spectral library, each with a q-value.
 
 use eluate_compounds::{Reference, Similarity};
-use eluate_core::{Feature, Platform, spectrum_from_text};
+use eluate_core::{Feature, Platform, keys, spectrum_from_text};
 use rayon::prelude::*;
 
 use super::Search;
@@ -62,7 +62,7 @@ pub(super) struct Matches<'a> {
 pub(super) fn search<'a>(search: Search, features: &[Feature], library: &Library<'a>) -> Matches<'a> {
     let spectra: Vec<Vec<(f64, f64)>> = features
         .iter()
-        .map(|feature| spectrum_from_text(&feature.get("spectrum").to_string()).unwrap_or_default())
+        .map(|feature| spectrum_from_text(&feature.get(keys::SPECTRUM).to_string()).unwrap_or_default())
         .collect();
     let at_shift = |shift: f64| -> Vec<Vec<Candidate<'a>>> {
         let candidates = |(feature, spectrum): (&Feature, &Vec<(f64, f64)>)| match library {
@@ -154,7 +154,7 @@ fn by_whole_spectrum<'a>(
     };
     let (own, monitored) = (moved(spectrum, shift), Monitored::of(feature));
     let (index, window) =
-        (feature.get("ri").number(), search.settings.fragment_da.unwrap_or(UNIT_FRAGMENT_DA));
+        (feature.get(keys::RI).number(), search.settings.fragment_da.unwrap_or(UNIT_FRAGMENT_DA));
     let compare = |&entry: &&'a Reference| {
         let ri_error = index.zip(entry.ri).map_or(f64::NAN, |(found, expected)| found - expected);
         if ri_error.abs() > search.settings.ri_window {

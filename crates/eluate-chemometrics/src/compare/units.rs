@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use eluate_core::ndarray::Array2;
-use eluate_core::{Dataset, Error, Facts, Note, Result, Sample, suggest};
+use eluate_core::{Dataset, Error, Facts, Note, Result, Sample, keys, suggest};
 
 use super::Comparison;
 
@@ -127,8 +127,8 @@ impl Units {
         for (mut out, &column) in values.rows_mut().into_iter().zip(columns) {
             let limit = |name: &str| data.features()[column].get(name).number().filter(|_| !is_transformed);
             let (low, high) = (
-                limit("lloq").or(limit("lod")).map_or(f64::NEG_INFINITY, |limit| limit / 2.0),
-                limit("uloq").unwrap_or(f64::INFINITY),
+                limit(keys::LLOQ).or(limit(keys::LOD)).map_or(f64::NEG_INFINITY, |limit| limit / 2.0),
+                limit(keys::ULOQ).unwrap_or(f64::INFINITY),
             );
             let stand_in = |value: f64| {
                 if value.is_finite() {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use eluate_core::{Dataset, Error, Facts, Note, Platform, Polarity, Result, Sample, Value, suggest};
+use eluate_core::{Dataset, Error, Facts, Note, Platform, Polarity, Result, Sample, Value, keys, suggest};
 use serde_json::Value as Json;
 
 use super::{Parcel, best_candidates, has_polarity, note_censored, one_line, raw_files};
@@ -299,22 +299,24 @@ fn assignments(data: &Dataset, species: &str, is_nmr: bool) -> String {
     let mut text = line(headings.iter().copied().chain(data.samples().iter().map(|sample| &*sample.name)));
     for (column, feature) in data.features().iter().enumerate() {
         let best = candidates.get(&feature.id).unwrap_or(&nothing);
-        let is_named = !best.get("name").is_missing();
+        let is_named = !best.get(keys::NAME).is_missing();
         let cell = |heading: &&str| match *heading {
             "database_identifier" => best.get("id").clone(),
             "chemical_formula" => best.get("formula").clone(),
             "metabolite_identification" => {
                 if is_named {
-                    best.get("name").clone()
+                    best.get(keys::NAME).clone()
                 } else {
                     feature.id.as_str().into()
                 }
             }
             "mass_to_charge" => feature.mz.into(),
-            "modifications" => feature.get("adduct"),
-            "charge" => feature.get("charge"),
+            "modifications" => feature.get(keys::ADDUCT),
+            "charge" => feature.get(keys::CHARGE),
             "retention_time" => feature.rt.map(|seconds| seconds / 60.0).into(),
-            "chemical_shift" => feature.get("ppm").number().or(feature.get("ppm_centre").number()).into(),
+            "chemical_shift" => {
+                feature.get(keys::PPM).number().or(feature.get(keys::PPM_CENTRE).number()).into()
+            }
             "species" => species.into(),
             "reliability" => is_named.then_some("putative").into(),
             "search_engine" => is_named.then_some("eluate").into(),

@@ -2,7 +2,7 @@
 
 use std::time::SystemTime;
 
-use eluate_core::{Dataset, Facts, Note, Sample};
+use eluate_core::{Dataset, Facts, Note, Sample, keys};
 use serde_json::{Value as Json, json};
 
 use super::{Parcel, raw_files, uri};
@@ -71,7 +71,7 @@ pub(super) fn write(data: &Dataset, summary: &Json, parcel: &mut Parcel) {
     let quality = |label: &str, inputs: Json, metrics: Vec<Json>| json!({ "metadata": { "label": label, "inputFiles": inputs, "analysisSoftware": [software] }, "qualityMetrics": metrics });
     let run = |(row, sample): (usize, &Sample)| {
         let mut figures = Facts::default();
-        let own = data.table("run_figures").and_then(|table| {
+        let own = data.table(keys::RUN_FIGURES).and_then(|table| {
             Some((table, table.text("sample")?.iter().position(|name| *name == sample.name)?))
         });
         own.into_iter().for_each(|(table, line)| {
@@ -85,7 +85,7 @@ pub(super) fn write(data: &Dataset, summary: &Json, parcel: &mut Parcel) {
         ));
         quality(&sample.name, json!([input(sample)]), metrics)
     };
-    if data.table("run_figures").is_none_or(|table| table.rows() == 0) {
+    if data.table(keys::RUN_FIGURES).is_none_or(|table| table.rows() == 0) {
         parcel.notes.push(Note::info(
             "the result has no figures of scans, so each run has just its count of features",
         ));

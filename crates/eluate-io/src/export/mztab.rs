@@ -4,7 +4,7 @@ mod evidence;
 
 use std::collections::BTreeMap;
 
-use eluate_core::{Dataset, Facts, Feature, Note, Platform, Polarity, Value};
+use eluate_core::{Dataset, Facts, Feature, Note, Platform, Polarity, Value, keys};
 use eluate_numeric::{coefficient_of_variation, finite, mean};
 use serde_json::Value as Json;
 
@@ -56,7 +56,8 @@ pub(super) fn write(data: &Dataset, summary: &Json, parcel: &mut Parcel) {
     let nothing = Facts::default();
     for (column, feature) in data.features().iter().enumerate() {
         let best = candidates.get(&feature.id).unwrap_or(&nothing);
-        let (is_named, is_assayed) = (!best.get("name").is_missing(), data.platform() == Platform::Targeted);
+        let (is_named, is_assayed) =
+            (!best.get(keys::NAME).is_missing(), data.platform() == Platform::Targeted);
         let formula = best
             .get("formula")
             .to_string()
@@ -70,10 +71,10 @@ pub(super) fn write(data: &Dataset, summary: &Json, parcel: &mut Parcel) {
             cell(best.get("formula").clone()),
             cell(Value::Missing),
             cell(Value::Missing),
-            cell(if is_assayed { feature.id.as_str().into() } else { best.get("name").clone() }),
+            cell(if is_assayed { feature.id.as_str().into() } else { best.get(keys::NAME).clone() }),
             cell(Value::Missing),
             cell(formula.map(|formula| formula.monoisotopic_mass())),
-            adduct(&if is_named { best.get("adduct").clone() } else { feature.get("adduct") }),
+            adduct(&if is_named { best.get(keys::ADDUCT).clone() } else { feature.get(keys::ADDUCT) }),
             cell(if is_named || is_assayed { 2.0 } else { 4.0 }),
             cell(is_named.then_some(SCORE)),
             cell(best.get("score").clone()),
@@ -119,19 +120,19 @@ fn identifier(candidate: &Facts) -> String {
 
 fn described(column: usize, feature: &Feature, evidence: &[usize]) -> [String; 10] {
     let references: Vec<String> = evidence.iter().map(ToString::to_string).collect();
-    let neutrons = feature.get("isotope").number().filter(|&neutrons| neutrons > 0.0);
+    let neutrons = feature.get(keys::ISOTOPE).number().filter(|&neutrons| neutrons > 0.0);
     [
         cell(column + 1),
         cell((!references.is_empty()).then(|| references.join("|"))),
         // The code 1 says that the rows are rival identifications.
         cell((references.len() > 1).then_some(1.0)),
-        adduct(&feature.get("adduct")),
+        adduct(&feature.get(keys::ADDUCT)),
         cell(neutrons.map(|neutrons| format!("[MS, MS:1002957, isotopomer MS peak, M+{neutrons}]"))),
         cell(feature.mz),
         cell(charge(feature)),
         cell(feature.rt),
-        cell(feature.get("rt_start").number()),
-        cell(feature.get("rt_end").number()),
+        cell(feature.get(keys::RT_START).number()),
+        cell(feature.get(keys::RT_END).number()),
     ]
 }
 

@@ -1,6 +1,6 @@
 //! nPYc-Toolbox's CSV files.
 
-use eluate_core::{AssayRole, Dataset, SampleType, Value};
+use eluate_core::{AssayRole, Dataset, SampleType, Value, keys};
 
 use super::{Parcel, censored};
 use crate::results::csv_text;
@@ -21,9 +21,9 @@ const HEADINGS: &[(&str, &str)] = &[
     ("mz", "m/z"),
     ("rt", "Retention Time"),
     ("unit", "Unit"),
-    ("lloq", "LLOQ"),
-    ("uloq", "ULOQ"),
-    ("lod", "LOD"),
+    (keys::LLOQ, "LLOQ"),
+    (keys::ULOQ, "ULOQ"),
+    (keys::LOD, "LOD"),
 ];
 
 fn renamed(mut listing: Listing) -> Listing {

@@ -2,15 +2,15 @@
 
 use std::collections::HashSet;
 
-use eluate_core::{Error, Result, Value};
+use eluate_core::{Error, Result, Value, keys};
 
 use super::{ExportOptions, Parcel};
 use crate::Study;
 use crate::results::csv_text;
 
 /// The layers that describe a peak, and those that mark it. A mark that no cell has is not stored.
-const MEASURES: [&str; 4] = ["rt", "rt_start", "rt_end", "height"];
-const MARKS: [&str; 3] = ["filled", "saturated", "doubtful"];
+const MEASURES: [&str; 4] = ["rt", keys::RT_START, keys::RT_END, "height"];
+const MARKS: [&str; 3] = [keys::FILLED, "saturated", "doubtful"];
 
 /// The areas are those that were extracted, since they belong with the heights and bounds.
 pub(super) fn write(study: &Study, options: &ExportOptions, parcel: &mut Parcel) -> Result<()> {

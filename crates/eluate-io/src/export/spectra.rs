@@ -1,7 +1,7 @@
 //! The features' spectra, for GNPS, for SIRIUS and as a library.
 
 use eluate_core::{
-    Dataset, Error, Feature, Note, Platform, Polarity, Result, Sample, Value, spectrum_from_text,
+    Dataset, Error, Feature, Note, Platform, Polarity, Result, Sample, Value, keys, spectrum_from_text,
 };
 use serde_json::Value as Json;
 
@@ -124,10 +124,10 @@ pub(super) fn gnps(data: &Dataset, summary: &Json, parcel: &mut Parcel) -> Resul
 pub(super) fn sirius(data: &Dataset, summary: &Json, parcel: &mut Parcel) -> Result<()> {
     tables(data, summary, parcel)?;
     let is_taken = |(_, feature): &(usize, &Feature)| {
-        charge(feature) == 1.0 && feature.get("isotope").number().is_none_or(|neutrons| neutrons == 0.0)
+        charge(feature) == 1.0 && feature.get(keys::ISOTOPE).number().is_none_or(|neutrons| neutrons == 0.0)
     };
     let blocks = (1..).zip(data.features()).filter(is_taken).flat_map(|(number, feature)| {
-        let spectra = [(1, points(feature, "isotope_pattern")), (2, points(feature, "spectrum"))];
+        let spectra = [(1, points(feature, keys::ISOTOPE_PATTERN)), (2, points(feature, "spectrum"))];
         spectra
             .into_iter()
             .filter(|spectrum| !spectrum.1.is_empty())
@@ -145,11 +145,11 @@ pub(super) fn msp(data: &Dataset, parcel: &mut Parcel) {
         let fields: [(&str, Value); 7] = [
             ("Name", feature.id.as_str().into()),
             ("PrecursorMZ", feature.mz.filter(|_| data.platform() != Platform::Gcms).into()),
-            ("Precursor_type", feature.get("adduct")),
+            ("Precursor_type", feature.get(keys::ADDUCT)),
             ("Ion_mode", polarity.map(|known| known.name().to_uppercase()).into()),
             ("RetentionTime", feature.rt.map(|seconds| seconds / 60.0).into()),
-            ("RetentionIndex", feature.get("ri")),
-            ("Comments", feature.get("candidate")),
+            ("RetentionIndex", feature.get(keys::RI)),
+            ("Comments", feature.get(keys::CANDIDATE)),
         ];
         let fields: String = fields
             .iter()

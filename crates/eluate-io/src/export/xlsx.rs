@@ -78,10 +78,9 @@ fn sheet(
 ) -> Result<(), XlsxError> {
     let is_large = rows * columns > MOST_CELLS_IN_MEMORY;
     if is_large {
-        // This fails, where adding the worksheet would panic, if no temporary file can be made.
-        book.use_zip_large_file(true).set_tempdir(std::env::temp_dir())?;
+        book.use_zip_large_file(true);
     }
-    let sheet = if is_large { book.add_worksheet_with_constant_memory() } else { book.add_worksheet() };
+    let sheet = if is_large { book.add_worksheet_with_constant_memory()? } else { book.add_worksheet() };
     sheet.set_name(name)?;
     for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
         let at =

@@ -1,12 +1,12 @@
 //! The times of the standards that fix a scale of retention indices.
 
-use eluate_core::{Error, Note, Result, Source, TimeUnit};
+use eluate_core::{Error, Note, Result, Source, TimeUnit, keys};
 
 use crate::grid::{self, Field, Grid, Notation};
 use crate::headings;
 
 const CARBONS: &[&str] = &["carbonnumber", "carbons", "carbon", "numberofcarbons", "num", "n", "c"];
-const INDEX: &[&str] = &["ri", "retentionindex", "index"];
+const INDEX: &[&str] = &[keys::RI, "retentionindex", "index"];
 /// A time in seconds, and its retention index.
 type Standard = (f64, f64);
 

@@ -1,6 +1,6 @@
 //! Numbers as people and locales write them. The decimal mark is settled for many cells at once.
 
-use eluate_core::{Error, Result};
+use eluate_core::{Error, Result, keys};
 
 use super::{Cell, Grid, key};
 
@@ -40,7 +40,7 @@ fn censored(text: &str) -> Option<f64> {
         (">", rest) => (f64::INFINITY, rest),
         _ => return None,
     };
-    let is_limit = ["lod", "loq", "lloq", "uloq"].contains(&&*key(rest));
+    let is_limit = [keys::LOD, "loq", keys::LLOQ, keys::ULOQ].contains(&&*key(rest));
     (is_limit || rest.trim().replace(',', ".").parse::<f64>().is_ok()).then_some(value)
 }
 

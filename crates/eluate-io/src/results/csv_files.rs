@@ -4,13 +4,13 @@ use std::io::Write;
 use std::path::Path;
 
 use eluate_core::ndarray::ArrayView2;
-use eluate_core::{Dataset, Error, Result, Sample, Table, Value};
+use eluate_core::{Dataset, Error, Result, Sample, Table, Value, keys};
 use rayon::prelude::*;
 
 use super::listings::{self, Listing};
 use crate::{files, formula};
 
-const OWN_FILES: &[&str] = &["intensities", "features", "samples", "filled"];
+const OWN_FILES: &[&str] = &["intensities", "features", "samples", keys::FILLED];
 
 /// The cells that one thread turns into text at a time, and how many such lots wait to be written.
 const LOT_CELLS: usize = 1 << 15;
@@ -125,7 +125,7 @@ pub fn write_results(data: &Dataset, folder: &Path) -> Result<()> {
     write_kept(data, data.values(), &folder.join("intensities.csv"))?;
     write_listing(&listings::samples(data.samples(), true), &folder.join("samples.csv"))?;
     write_listing(&listings::features(data.features()), &folder.join("features.csv"))?;
-    if let Some(filled) = data.layer("filled") {
+    if let Some(filled) = data.layer(keys::FILLED) {
         write_kept(data, filled, &folder.join("filled.csv"))?;
     }
     for (name, table) in data.tables().filter(|(_, table)| table.is_published()) {

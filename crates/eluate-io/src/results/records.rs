@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use eluate_core::ndarray::{Array2, ArrayView2};
 use eluate_core::{
     AssayRole, Column, Dataset, Error, Exclusion, Facts, Feature, NaiveDateTime, Note, Platform, Result,
-    Sample, SampleType, Scale, StepRecord, Table, Value,
+    Sample, SampleType, Scale, StepRecord, Table, Value, keys,
 };
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Value as Json, json};
@@ -165,7 +165,7 @@ pub(super) struct DatasetRecord<'a> {
 
 /// The scale of a dataset that was stored without one, from the steps that it went through.
 fn scale_by_history(history: &[StepRecord], results: &BTreeMap<String, Json>) -> Scale {
-    let transform = results.get("transform");
+    let transform = results.get(keys::TRANSFORM);
     let lambda = transform.and_then(|result| result["lambda"].as_f64());
     let after = |scale: Scale, step: &StepRecord| {
         let (method, base) = (step.parameters["method"].as_str(), step.parameters["base"].as_f64());

@@ -1,7 +1,7 @@
 //! From the parts that a layout has found to a dataset.
 
 use eluate_core::ndarray::{Array2, ArrayView1, ArrayViewMut1, Axis};
-use eluate_core::{Dataset, Error, Feature, Note, Platform, Result, Sample, TimeUnit};
+use eluate_core::{Dataset, Error, Feature, Note, Platform, Result, Sample, TimeUnit, keys};
 use rayon::prelude::*;
 
 use crate::columns;
@@ -160,7 +160,7 @@ fn set_peak_widths(features: &mut [Feature], fields: &[Field], notation: Notatio
     features
         .iter_mut()
         .zip(widths.into_iter().flatten())
-        .for_each(|(feature, width)| feature.metrics.set("peak_width", width));
+        .for_each(|(feature, width)| feature.metrics.set(keys::PEAK_WIDTH, width));
 }
 
 /// nPYc's form, such as `11.1_257.14m/z`, with the time in the table's own unit.

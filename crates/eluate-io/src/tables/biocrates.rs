@@ -1,6 +1,6 @@
 //! Biocrates MetIDQ exports: a row for each sample, among rows of classes and detection limits.
 
-use eluate_core::{AssayRole, Dataset, Error, Note, Result, Sample, SampleType};
+use eluate_core::{AssayRole, Dataset, Error, Note, Result, Sample, SampleType, keys};
 
 use super::Layout;
 use super::assemble::{Block, Descriptors, Habits};
@@ -41,15 +41,15 @@ fn read(grid: &Grid, header: usize) -> Result<Dataset> {
     )?;
 
     // Each plate has its own limit, and only the highest holds for all.
-    let limits = labelled("lod").map(|row| row.numbers()).collect::<Result<Vec<_>>>()?;
+    let limits = labelled(keys::LOD).map(|row| row.numbers()).collect::<Result<Vec<_>>>()?;
     data.set_feature_metric(
-        "lod",
+        keys::LOD,
         (0..analytes.len()).map(|at| limits.iter().filter_map(|row| row[at]).reduce(f64::max)),
     );
     let title = (0..header)
         .flat_map(|row| grid.filled(row))
         .find_map(|(_, text)| text.split_once('[')?.1.split_once(']'));
-    data.set_feature_metric("unit", analytes.iter().map(|_| title.map(|(unit, _)| unit)));
+    data.set_feature_metric(keys::UNIT, analytes.iter().map(|_| title.map(|(unit, _)| unit)));
     if !repeated.is_empty() {
         data.note(Note::info(format!("repeated injections were numbered: {}", Note::list(&repeated))));
     }

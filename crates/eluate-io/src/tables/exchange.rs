@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use eluate_core::{Dataset, Error, Feature, Platform, Result, Sample, TimeUnit};
+use eluate_core::{Dataset, Error, Feature, Platform, Result, Sample, TimeUnit, keys};
 
 use super::Layout;
 use super::assemble::{Block, Descriptors, Habits};
@@ -83,7 +83,7 @@ fn mztab(grid: &Grid, _: usize) -> Result<Dataset> {
         name.map(|column| grid.text(row, column))
             .filter(|name| *name != "null")
             .into_iter()
-            .for_each(|name| feature.facts.set("name", name));
+            .for_each(|name| feature.facts.set(keys::NAME, name));
         Ok(feature)
     };
     let mut data =

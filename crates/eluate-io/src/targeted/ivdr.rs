@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use eluate_core::ndarray::Array2;
-use eluate_core::{Dataset, Error, Feature, Format, Platform, Result, Sample, Source, TableReader};
+use eluate_core::{Dataset, Error, Feature, Format, Platform, Result, Sample, Source, TableReader, keys};
 use serde::{Deserialize, Serialize};
 
 use super::attribute;
@@ -131,11 +131,11 @@ struct Contents {
 impl Contents {
     fn add_value(&mut self, mut feature: Feature, element: &Element) -> Result<()> {
         let [old, old_unit, new, new_unit, lod, loq] =
-            element.attributes(["value", "unit", "conc", "concUnit", "lod", "loq"])?;
+            element.attributes(["value", "unit", "conc", "concUnit", keys::LOD, "loq"])?;
         let (value, unit) = if new.is_empty() { (old, old_unit) } else { (new, new_unit) };
-        feature.metrics.set("unit", &*unit);
-        feature.metrics.set("lloq", attribute("loq", &loq)?);
-        feature.metrics.set("lod", attribute("lod", &lod)?);
+        feature.metrics.set(keys::UNIT, &*unit);
+        feature.metrics.set(keys::LLOQ, attribute("loq", &loq)?);
+        feature.metrics.set(keys::LOD, attribute(keys::LOD, &lod)?);
         let value = if value.starts_with('<') { f64::NEG_INFINITY } else { attribute("the value", &value)? };
         self.values.push(Amount { feature, unit: unit.into(), value });
         Ok(())
@@ -159,13 +159,13 @@ impl Visitor for Contents {
             (b"PARAMETER", _) if self.is_in_quantification => {
                 let [name, kind, comment] = element.attributes(["name", "type", "comment"])?;
                 let mut feature = Feature::new(name.trim());
-                feature.metrics.set("name", name.trim());
+                feature.metrics.set(keys::NAME, name.trim());
                 feature.metrics.set(
-                    "quantification_type",
+                    keys::QUANTIFICATION_TYPE,
                     if kind == "quantification" { "QuantOther" } else { "Monitored" },
                 );
                 feature.metrics.set(
-                    "calibration_method",
+                    keys::CALIBRATION_METHOD,
                     if kind == "quantification" { "otherCalibration" } else { "noCalibration" },
                 );
                 feature.facts.set("comment", &*comment);
@@ -176,15 +176,16 @@ impl Visitor for Contents {
                 let [raw, unit] = element.attributes(["rawConc", "rawConcUnit"])?;
                 let raw = attribute("rawConc", &raw)?;
                 if let Some(amount) = self.in_unit(first, &unit).filter(|_| !raw.is_nan()) {
-                    let is_undetected = amount.feature.metrics.number("lod").is_some_and(|lod| raw <= lod);
+                    let is_undetected =
+                        amount.feature.metrics.number(keys::LOD).is_some_and(|lod| raw <= lod);
                     amount.value = if is_undetected { f64::NEG_INFINITY } else { raw };
                 }
             }
             (b"REFERENCE", Some((_, first))) => {
                 let [low, high, unit] = element.attributes(["vmin", "vmax", "unit"])?;
                 if let Some(amount) = self.in_unit(first, &unit) {
-                    amount.feature.metrics.set("reference_low", attribute("vmin", &low)?);
-                    amount.feature.metrics.set("reference_high", attribute("vmax", &high)?);
+                    amount.feature.metrics.set(keys::REFERENCE_LOW, attribute("vmin", &low)?);
+                    amount.feature.metrics.set(keys::REFERENCE_HIGH, attribute("vmax", &high)?);
                 }
             }
             _ => {}

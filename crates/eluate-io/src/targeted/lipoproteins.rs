@@ -1,7 +1,7 @@
 //! Bruker's B.I.LISA workbook: a row for each sample, under headings like `TPTG in mg/dL`.
 
 use eluate_core::ndarray::Array2;
-use eluate_core::{Dataset, Error, Feature, Format, Platform, Result, Sample, Source, TableReader};
+use eluate_core::{Dataset, Error, Feature, Format, Platform, Result, Sample, Source, TableReader, keys};
 
 use super::ivdr::sample_name;
 use crate::grid::{self, Grid, Notation};
@@ -54,8 +54,8 @@ fn values(grid: &Grid) -> Result<Dataset> {
         let mut feature = Feature::new(format!("{code} [{unit}]"));
         let about = [
             ("name", code),
-            ("quantification_type", "Monitored"),
-            ("calibration_method", "noCalibration"),
+            (keys::QUANTIFICATION_TYPE, "Monitored"),
+            (keys::CALIBRATION_METHOD, "noCalibration"),
             ("unit", unit),
         ];
         about.into_iter().for_each(|(metric, text)| feature.metrics.set(metric, text));
@@ -79,7 +79,7 @@ fn describe(data: &mut Dataset, sheet: &Grid) -> Option<()> {
         (sheet.find(top, &["matrix"])?, sheet.find(top, &["analyte"])?, sheet.find(top, &["name"])?);
     for feature in data.features_mut() {
         let row =
-            (top + 1..sheet.len()).find(|&row| feature.get("name").to_string() == sheet.text(row, code));
+            (top + 1..sheet.len()).find(|&row| feature.get(keys::NAME).to_string() == sheet.text(row, code));
         feature.facts.set(
             "comment",
             row.map(|row| format!("{}, {}", sheet.text(row, matrix), sheet.text(row, analyte))),

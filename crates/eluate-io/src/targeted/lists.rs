@@ -1,6 +1,6 @@
 //! Tables with a row for each compound: calibration reports and reference ranges.
 
-use eluate_core::{Error, Feature, ForeignFormat, Format, Result, Source};
+use eluate_core::{Error, Feature, ForeignFormat, Format, Result, Source, keys};
 
 use crate::columns;
 use crate::grid::{self, Field, Grid};
@@ -16,7 +16,7 @@ const HIGH: &[&str] = &["referencehigh", "high", "upper", "max", "upperreference
 type Numbers<'a> = [(&'a str, &'a [&'a str])];
 
 fn calibration_header(grid: &Grid) -> Option<usize> {
-    grid.header_with(&["compound", "lloq", "uloq"])
+    grid.header_with(&["compound", keys::LLOQ, keys::ULOQ])
 }
 
 pub(super) struct Calibration;
@@ -44,8 +44,8 @@ impl ForeignFormat for Calibration {
 /// `lloq`, `uloq`, `noise_area`, `a` and `b`. Other columns become facts.
 pub fn read_calibration_report(source: &Source) -> Result<Vec<Feature>> {
     let numbers: &Numbers = &[
-        ("lloq", &["lloq"]),
-        ("uloq", &["uloq"]),
+        (keys::LLOQ, &[keys::LLOQ]),
+        (keys::ULOQ, &[keys::ULOQ]),
         ("noise_area", &["noisearea"]),
         ("a", &["a"]),
         ("b", &["b"]),
@@ -61,7 +61,12 @@ pub fn read_reference_ranges(source: &Source) -> Result<Vec<Feature>> {
             grid.find(row, NAMES).is_some() && grid.find(row, LOW).or(grid.find(row, HIGH)).is_some()
         })
     };
-    read(source, header, "compound, low and high", &[("reference_low", LOW), ("reference_high", HIGH)])
+    read(
+        source,
+        header,
+        "compound, low and high",
+        &[(keys::REFERENCE_LOW, LOW), (keys::REFERENCE_HIGH, HIGH)],
+    )
 }
 
 /// The first two of `numbers` are the ends of a range.
@@ -81,7 +86,7 @@ fn read(
             Some(units) => features
                 .iter_mut()
                 .zip(&units.cells)
-                .for_each(|(feature, cell)| feature.metrics.set("unit", cell.text)),
+                .for_each(|(feature, cell)| feature.metrics.set(keys::UNIT, cell.text)),
             None => names.check_names("compound", |name| name)?,
         }
         for (metric, headings) in numbers {

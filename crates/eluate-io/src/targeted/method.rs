@@ -1,6 +1,6 @@
 //! nPYc's JSON method of a targeted assay: parallel lists with an item for each compound.
 
-use eluate_core::{Error, Feature, ForeignFormat, Format, Result, Source};
+use eluate_core::{Error, Feature, ForeignFormat, Format, Result, Source, keys};
 use serde_json::Value as Json;
 
 use crate::text;
@@ -11,12 +11,12 @@ pub const TARGETED_METHOD: &str = "the method of a targeted assay";
 /// Each list, and the metric that it becomes.
 const LISTS: [(&str, &str); 8] = [
     ("compoundName", "name"),
-    ("compoundID", "compound_id"),
+    ("compoundID", keys::COMPOUND_ID),
     ("IS", "internal_standard"),
-    ("quantificationType", "quantification_type"),
-    ("calibrationMethod", "calibration_method"),
+    ("quantificationType", keys::QUANTIFICATION_TYPE),
+    ("calibrationMethod", keys::CALIBRATION_METHOD),
     ("unitFinal", "unit"),
-    ("unitCorrectionFactor", "unit_factor"),
+    ("unitCorrectionFactor", keys::UNIT_FACTOR),
     ("calibrationEquation", "equation"),
 ];
 

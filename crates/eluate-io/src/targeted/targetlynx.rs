@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 
 use eluate_core::ndarray::Array2;
 use eluate_core::{
-    Dataset, Error, Feature, Format, Note, Platform, Result, Sample, Source, Table, TableReader,
+    Dataset, Error, Feature, Format, Note, Platform, Result, Sample, Source, Table, TableReader, keys,
 };
 
 use super::attribute;
@@ -66,7 +66,7 @@ struct Export {
 
 fn compound(id: &str, name: &str) -> Feature {
     let mut feature = Feature::new(name.trim());
-    feature.metrics.set("compound_id", id.trim());
+    feature.metrics.set(keys::COMPOUND_ID, id.trim());
     feature
 }
 
@@ -136,7 +136,7 @@ impl Visitor for Export {
                 self.compounds
                     .last_mut()
                     .into_iter()
-                    .for_each(|last| last.metrics.set("standard_id", standard.trim()));
+                    .for_each(|last| last.metrics.set(keys::STANDARD_ID, standard.trim()));
             }
             _ => {}
         }
@@ -162,7 +162,7 @@ impl Export {
     /// The column of a peak, by its name. Ids are not reliable, and only part compounds that share a name.
     fn column(compounds: &mut Vec<Feature>, peak: &Peak) -> usize {
         let named: Vec<usize> = (0..compounds.len()).filter(|&at| compounds[at].id == peak.name).collect();
-        let by_id = named.iter().find(|&&at| compounds[at].get("compound_id").to_string() == peak.id);
+        let by_id = named.iter().find(|&&at| compounds[at].get(keys::COMPOUND_ID).to_string() == peak.id);
         by_id.or(named.first()).copied().unwrap_or_else(|| {
             compounds.push(compound(&peak.id, &peak.name));
             compounds.len() - 1
@@ -198,7 +198,7 @@ impl Export {
             data.set_layer(name, cells.mapv(|peak| peak.map_or(f64::NAN, |peak| peak.layers[at])))?;
         }
         let flags = cells.iter().map(|peak| peak.map_or("", |peak| &peak.flag));
-        data.set_table("flags", Table::stored().with_text("flag", flags)?);
+        data.set_table(keys::FLAGS, Table::stored().with_text("flag", flags)?);
         if !repeated.is_empty() {
             data.note(Note::warning(format!("repeated names were numbered: {}", Note::list(&repeated))));
         }

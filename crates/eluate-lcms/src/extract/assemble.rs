@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use eluate_core::{Dataset, Feature, Note, Platform, Polarity, Result, Sample, spectrum_to_text};
+use eluate_core::{Dataset, Feature, Note, Platform, Polarity, Result, Sample, keys, spectrum_to_text};
 use eluate_numeric::median;
 
 use super::Detection;
@@ -52,9 +52,9 @@ pub(super) fn dataset(
         .filter_map(|(sample, run)| Some((&*sample.name, run.as_ref()?.figures)))
         .collect();
     let tables = [
-        ("run_figures", eluate_core::RunFigures::table(&figures)?),
-        ("run_curves", diagnostics::run_curves(&curves)?),
-        ("feature_traces", diagnostics::feature_traces(&traces)?),
+        (keys::RUN_FIGURES, eluate_core::RunFigures::table(&figures)?),
+        (keys::RUN_CURVES, diagnostics::run_curves(&curves)?),
+        (keys::FEATURE_TRACES, diagnostics::feature_traces(&traces)?),
     ];
     modes.iter().for_each(|mode| describe_samples(mode, &mut samples, modes.len() > 1));
     for (sample, run) in samples.iter_mut().zip(detections) {
@@ -64,11 +64,11 @@ pub(super) fn dataset(
     let shape = (samples.len(), features.len());
     let layer = |number: fn(&Cell) -> f64| cells::layer(shape, &runs, number);
     let mut data = Dataset::new(Platform::Lcms, samples, features, layer(|cell| cell.area))?;
-    data.set_layer("filled", layer(|cell| f64::from(!cell.is_detected)))?;
-    data.set_layer("rt", layer(|cell| cell.rt.into()))?;
-    data.set_layer("rt_start", layer(|cell| cell.bounds[0].into()))?;
-    data.set_layer("rt_end", layer(|cell| cell.bounds[1].into()))?;
-    data.set_layer("height", layer(|cell| cell.height.into()))?;
+    data.set_layer(keys::FILLED, layer(|cell| f64::from(!cell.is_detected)))?;
+    data.set_layer(keys::RT, layer(|cell| cell.rt.into()))?;
+    data.set_layer(keys::RT_START, layer(|cell| cell.bounds[0].into()))?;
+    data.set_layer(keys::RT_END, layer(|cell| cell.bounds[1].into()))?;
+    data.set_layer(keys::HEIGHT, layer(|cell| cell.height.into()))?;
     tables.into_iter().for_each(|(name, table)| data.set_table(name, table));
     let of_runs = detections.iter().flatten().flat_map(|run| &run.notes);
     of_runs
@@ -93,7 +93,7 @@ fn attach_spectra(features: &mut [Feature], runs: &[RunCells], samples: &[Sample
     let runs = || runs.iter().filter(|run| samples[run.row].is_included()).map(|run| run.measured);
     let envelopes: Vec<_> = runs().flat_map(|run| run.envelopes.iter().enumerate()).collect();
     let fragments = runs().flat_map(|run| &run.fragments).map(|(index, points)| (*index, points)).collect();
-    for (name, spectra) in [("isotope_pattern", envelopes), ("spectrum", fragments)] {
+    for (name, spectra) in [(keys::ISOTOPE_PATTERN, envelopes), ("spectrum", fragments)] {
         let mut best: Vec<Option<&Points>> = vec![None; features.len()];
         for (index, points) in spectra {
             if features[index].is_included() && total(points) > best[index].map_or(0.0, total) {
@@ -122,11 +122,11 @@ fn describe_features(mode: &IonMode, name_polarity: bool) -> Vec<Feature> {
         let mut feature = Feature::new(format!("M{mz:.4}T{rt:.0}{suffix}")).with_mz(mz).with_rt(rt);
         let errors =
             group.members.iter().map(|&(run, index)| 1e6 * (mode.peaks[run][index].mz / peak.mz - 1.0).abs());
-        feature.metrics.set("polarity", polarity.name());
+        feature.metrics.set(keys::POLARITY, polarity.name());
         let metrics = [
-            ("rt_start", rt - (peak.rt - peak.rt_start)),
-            ("rt_end", rt + (peak.rt_end - peak.rt)),
-            ("peak_width", peak.width),
+            (keys::RT_START, rt - (peak.rt - peak.rt_start)),
+            (keys::RT_END, rt + (peak.rt_end - peak.rt)),
+            (keys::PEAK_WIDTH, peak.width),
             ("height", peak.height),
             ("snr", peak.snr),
             ("shape", peak.shape),

@@ -1,7 +1,7 @@
 //! What is known of each feature across its runs: the layers, its quality and the marks on its values.
 
 use eluate_core::ndarray::Array2;
-use eluate_core::{Dataset, Feature, Note, Result, Sample, Table};
+use eluate_core::{Dataset, Feature, Note, Result, Sample, Table, keys};
 use eluate_numeric::{finite, median};
 
 use super::ion_mode::IonMode;
@@ -46,8 +46,8 @@ pub(super) fn judge_features(
     for (index, feature) in features.iter_mut().enumerate() {
         let cells = counted.iter().map(|run| &run.measured.cells[index]);
         let detected: Vec<&Cell> = cells.filter(|cell| cell.is_detected && !cell.area.is_nan()).collect();
-        feature.metrics.set("detection_rate", detected.len() as f64 / counted.len() as f64);
-        feature.metrics.set("peak_quality", peak_quality(index, mode, runs));
+        feature.metrics.set(keys::DETECTION_RATE, detected.len() as f64 / counted.len() as f64);
+        feature.metrics.set(keys::PEAK_QUALITY, peak_quality(index, mode, runs));
         if 2 * detected.iter().filter(|cell| cell.is_side_lobe).count() > detected.len() {
             feature.exclude(eluate_signal::SideLobe::RULE, eluate_signal::SideLobe::REASON);
         }

@@ -1,6 +1,6 @@
 //! Direct infusion, from raw runs or from DIMSpy's files.
 
-use eluate_core::{Dataset, Error, Note, PeakList, PeakMatrix, Result, Sample};
+use eluate_core::{Dataset, Error, Note, PeakList, PeakMatrix, Result, Sample, keys};
 use eluate_dims::{Extraction, Noise};
 use eluate_io::dimspy::{self, Contents};
 
@@ -62,14 +62,15 @@ impl Platform for Extraction {
 }
 
 fn plug_method(data: &Dataset) -> Option<String> {
-    let length =
-        |sample: &Sample| Some(sample.metrics.number("plug_end")? - sample.metrics.number("plug_start")?);
+    let length = |sample: &Sample| {
+        Some(sample.metrics.number(keys::PLUG_END)? - sample.metrics.number(keys::PLUG_START)?)
+    };
     let seconds = data.samples().iter().find_map(length)?;
     Some(format!("Of each flow injection, the {seconds:.0} s of the sample plug were used."))
 }
 
 fn flow_method(settings: &Extraction, data: &Dataset) -> Option<String> {
-    data.layer("filled").map(|_| format!(
+    data.layer(keys::FILLED).map(|_| format!(
         "Each feature was then measured in every run as its mean in the plug less its mean in the solvent outside it, \
          where the first was at least {} times the second.",
         settings.min_plug_ratio
@@ -89,7 +90,7 @@ fn peaks_method(settings: &Extraction, data: &Dataset) -> String {
             "Profile spectra were interpolated to a common m/z scale in steps of {ppm} ppm, and averaged."
         );
     }
-    if data.table("scan_windows").is_none() {
+    if data.table(keys::SCAN_WINDOWS).is_none() {
         return "Direct-infusion peaks that had been found earlier were imported from DIMSpy's files.".into();
     }
     let noise = match settings.scans.noise {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use eluate_compounds::RetentionScale;
-use eluate_core::{Component, Dataset, Error, Note, Reader, Result, Run, Sample, Source};
+use eluate_core::{Component, Dataset, Error, Note, Reader, Result, Run, Sample, Source, keys};
 use eluate_gcms::{Extraction, Quantity, ScanSummary};
 use serde::{Deserialize, Serialize};
 
@@ -90,7 +90,7 @@ impl Platform for Gcms {
     fn method(&self, data: &Dataset) -> String {
         let settings = &self.extraction;
         let aligned = "aligned by dynamic programming on their times and spectra (Robinson et al. 2007)";
-        if data.table("total_ion_currents").is_none_or(|table| table.rows() == 0) {
+        if data.table(keys::TOTAL_ION_CURRENTS).is_none_or(|table| table.rows() == 0) {
             return format!(
                 "Peaks that had been found earlier were {aligned}, and quantified by their total area."
             );

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use eluate_core::{Dataset, Error, Fid, NmrSpectrum, Note, Result, Sample};
+use eluate_core::{Dataset, Error, Fid, NmrSpectrum, Note, Result, Sample, keys};
 use eluate_io::BrukerExperiment;
 use eluate_nmr::{Biofluid, Extraction, Measured, Multiplicity, Phasing, Processing};
 use rayon::prelude::*;
@@ -247,7 +247,7 @@ impl Nmr {
             (experiment.spectrum(self.pdata)?, eretic.ok().flatten())
         };
         sample.facts.set("source", if is_transformed { "fid" } else { "1r" });
-        sample.facts.set("eretic_mm", eretic.and_then(|eretic| eretic.concentration));
+        sample.facts.set(keys::ERETIC_MM, eretic.and_then(|eretic| eretic.concentration));
         Ok((eluate_nmr::measure(&spectrum, eretic.map(|eretic| eretic.ppm), &self.extraction)?, remarks))
     }
 

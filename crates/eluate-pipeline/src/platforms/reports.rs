@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use eluate_core::ndarray::Array2;
-use eluate_core::{Dataset, Error, ErrorKind, Note, Result, Sample, Source};
+use eluate_core::{Dataset, Error, ErrorKind, Note, Result, Sample, Source, keys};
 use eluate_io::IvdrAssay;
 use eluate_targeted::{Reading, merge_reports, prepare_report};
 use rayon::prelude::*;
@@ -185,7 +185,7 @@ impl Platform for Biocrates {
         reading.keep_zeros = self.keep_zeros;
         let export = table::Import::default().extract(job)?;
         let mut data = prepare_report(&export, true, &reading)?;
-        data.set_layer("uncensored", export.values().to_owned())?;
+        data.set_layer(keys::UNCENSORED, export.values().to_owned())?;
         Ok(data)
     }
 

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use eluate_core::{Dataset, Error, Note, Result, Sample, Source};
+use eluate_core::{Dataset, Error, Note, Result, Sample, Source, keys};
 use eluate_targeted::{Import, Injection, Limits, Method};
 use serde::{Deserialize, Serialize};
 
@@ -102,7 +102,7 @@ impl Platform for TargetLynx {
         let merged =
             if self.limits.merge_limits { ", the strictest of any batch," } else { " of their batch" };
         let limits = format!(" Values below the lower limit of quantification{merged} were {below}{above}.");
-        let limits = data.table("batch_limits").map_or("", |_| &limits);
+        let limits = data.table(keys::BATCH_LIMITS).map_or("", |_| &limits);
         format!(
             "The concentrations of {} compounds were imported from TargetLynx.{limits}",
             data.kept_columns().len()

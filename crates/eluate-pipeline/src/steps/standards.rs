@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use eluate_core::{Context, Dataset, Error, Result, Sample, Step};
+use eluate_core::{Context, Dataset, Error, Result, Sample, Step, keys};
 use eluate_lcms::{SuitabilityLimits, check_suitability};
 use serde::{Deserialize, Serialize};
 
@@ -70,8 +70,8 @@ impl Step for InRuns<'_> {
         let outcome =
             check_suitability(&samples, &runs, &targets, &SuitabilityLimits::default(), job.progress)?;
         // Study samples differ from the pools by design, so they are not judged.
-        data.set_table("targets", outcome.targets().clone());
-        data.set_table("standards", outcome.tracking().clone());
+        data.set_table(keys::TARGETS, outcome.targets().clone());
+        data.set_table(keys::STANDARDS, outcome.tracking().clone());
         outcome.notes().iter().for_each(|note| data.note(note.clone()));
         Ok(())
     }

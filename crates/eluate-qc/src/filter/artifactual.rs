@@ -1,6 +1,6 @@
 //! One peak reported several times.
 
-use eluate_core::{Dataset, Error, Result, Selection};
+use eluate_core::{Dataset, Error, Result, Selection, keys};
 use eluate_numeric::{mean, pearson};
 use serde::{Deserialize, Serialize};
 
@@ -61,7 +61,7 @@ impl ArtifactualFilter {
                 column,
                 mz: feature.mz?,
                 rt: feature.rt?,
-                width: feature.get("peak_width").number()?,
+                width: feature.get(keys::PEAK_WIDTH).number()?,
             })
         };
         let mut places: Vec<Place> = data.kept_columns().into_iter().filter_map(place).collect();

@@ -1,7 +1,7 @@
 //! Filters on how a feature responds to dilution.
 
 use eluate_core::ndarray::ArrayView1;
-use eluate_core::{Dataset, Error, Note, Result, Selection, Table};
+use eluate_core::{Dataset, Error, Note, Result, Selection, Table, keys};
 use eluate_numeric::{Line, finite, mean, median, pearson, quantile, spearman};
 use serde::{Deserialize, Serialize};
 
@@ -120,10 +120,15 @@ impl DilutionFilter {
             let name = format!("series {name}");
             table = table.with_numbers(name.trim_end(), by_series.iter().map(|all| all[place]))?;
         }
-        data.set_table("dilution_series", table);
-        data.set_table("dilution_saturation", saturation(data, &rows, &dilutions)?);
+        data.set_table(keys::DILUTION_SERIES, table);
+        data.set_table(keys::DILUTION_SATURATION, saturation(data, &rows, &dilutions)?);
         let means: Vec<f64> = by_series.iter().map(|all| mean(all)).collect();
-        Bounds::of_fraction(self.min, self.max)?.judge(data, &self.features, "dilution_correlation", &means)
+        Bounds::of_fraction(self.min, self.max)?.judge(
+            data,
+            &self.features,
+            keys::DILUTION_CORRELATION,
+            &means,
+        )
     }
 }
 

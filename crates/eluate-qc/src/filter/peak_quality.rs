@@ -1,11 +1,11 @@
 //! The filter on how much a feature looks like a chromatographic peak.
 
-use eluate_core::{Dataset, Error, Result};
+use eluate_core::{Dataset, Error, Result, keys};
 use serde::{Deserialize, Serialize};
 
 use super::Bounds;
 
-const METRIC: &str = "peak_quality";
+const METRIC: &str = keys::PEAK_QUALITY;
 
 /// Excludes the features that are plainly no peak, by the `peak_quality` that extraction gave them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

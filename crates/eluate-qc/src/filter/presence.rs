@@ -1,6 +1,6 @@
 //! Filters on how often something was detected.
 
-use eluate_core::{Dataset, Note, Result, Selection};
+use eluate_core::{Dataset, Note, Result, Selection, keys};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -14,7 +14,7 @@ pub(crate) fn detection_rates(
     threshold: f64,
     count_filled: bool,
 ) -> Vec<f64> {
-    let (values, filled) = (data.values(), data.layer("filled").filter(|_| !count_filled));
+    let (values, filled) = (data.values(), data.layer(keys::FILLED).filter(|_| !count_filled));
     let is_detected = |at: [usize; 2]| values[at] > threshold && !filled.is_some_and(|layer| layer[at] > 0.0);
     let count = |column| rows.iter().filter(|&&row| is_detected([row, column])).count();
     (0..values.ncols()).into_par_iter().map(|column| count(column) as f64 / rows.len() as f64).collect()
@@ -130,9 +130,9 @@ impl MissingFilter {
             let missing = columns.iter().filter(|&&column| is_missing(values[[row, column]])).count();
             let (share, sample) =
                 (missing as f64 / columns.len().max(1) as f64, &mut data.samples_mut()[row]);
-            sample.metrics.set("missing_share", share);
-            if let Some(reason) = bounds.objection("missing_share", share) {
-                sample.exclude("missing_share", reason);
+            sample.metrics.set(keys::MISSING_SHARE, share);
+            if let Some(reason) = bounds.objection(keys::MISSING_SHARE, share) {
+                sample.exclude(keys::MISSING_SHARE, reason);
                 excluded.push(row);
             }
         }

@@ -1,6 +1,6 @@
 //! Filters on how much a feature varies in the QCs.
 
-use eluate_core::{Dataset, Error, Result, Selection};
+use eluate_core::{Dataset, Error, Result, Selection, keys};
 use serde::{Deserialize, Serialize};
 
 use super::{Bounds, store};
@@ -47,7 +47,7 @@ impl Default for RsdFilter {
             robust: false,
             ddof: 1,
             zero_over_zero: ZeroOverZero::Undefined,
-            metric: "rsd_qc".into(),
+            metric: keys::RSD_QC.into(),
         }
     }
 }

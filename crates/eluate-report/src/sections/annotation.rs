@@ -1,6 +1,6 @@
 //! The compounds behind the features, and the candidates for them.
 
-use eluate_core::{Value, spectrum_from_text};
+use eluate_core::{Value, keys, spectrum_from_text};
 
 use crate::draw::{bars, grouped, number, texts};
 use crate::figure::palette::{INK, group};
@@ -14,8 +14,8 @@ const MOST_MIRRORS: usize = 60;
 pub(super) fn section(scope: &Scope) -> Section {
     let mut section = Section::new("annotation", "Annotation");
     let kept: Vec<_> = scope.data.features().iter().filter(|feature| feature.is_included()).collect();
-    if !scope.result("grouping").is_null() {
-        let compounds = grouped(&kept, |feature| feature.get("compound_group").to_string()).len();
+    if !scope.result(keys::GROUPING).is_null() {
+        let compounds = grouped(&kept, |feature| feature.get(keys::COMPOUND_GROUP).to_string()).len();
         let having = |name: &str| {
             kept.iter()
                 .filter(|feature| !matches!(feature.get(name), Value::Missing | Value::Flag(false)))
@@ -23,14 +23,15 @@ pub(super) fn section(scope: &Scope) -> Section {
         };
         section.text(format!(
             "The {} fall into {} of isotopologues and adducts; a compound may still be several. {} are fit for identification, and {} have a fragment spectrum.",
-            counted(kept.len(), "kept feature"), counted(compounds, "group"), having("fit_for_identification"), having("spectrum")
+            counted(kept.len(), "kept feature"), counted(compounds, "group"), having(keys::FIT_FOR_IDENTIFICATION), having("spectrum")
         ));
-        let kinds =
-            grouped(&kept, |feature| match (feature.metrics.number("isotope"), feature.get("adduct")) {
+        let kinds = grouped(&kept, |feature| {
+            match (feature.metrics.number(keys::ISOTOPE), feature.get(keys::ADDUCT)) {
                 (Some(1.0..), _) => "isotopologue".into(),
                 (_, Value::Missing) => "unassigned".into(),
                 (_, adduct) => adduct.to_string(),
-            });
+            }
+        });
         let mut counts: Vec<_> = kinds.into_iter().map(|(kind, all)| (kind, all.len() as f64)).collect();
         counts.sort_by(|a, b| b.1.total_cmp(&a.1));
         let figure = bars("ions", "Kinds of ion", "Ion", Axis::from_zero("Kept features"), &counts);
@@ -38,7 +39,7 @@ pub(super) fn section(scope: &Scope) -> Section {
             .figure(figure.read_as("An ion is named only if another ion of the same molecule supports it."));
     }
     decoys(scope, &mut section);
-    let Some(candidates) = scope.data.table("candidates") else { return section };
+    let Some(candidates) = scope.data.table(keys::CANDIDATES) else { return section };
     section.choice("Feature", mirrors(scope));
     let ids = texts(candidates, "feature");
     let mut best: Vec<usize> = (0..ids.len())
@@ -52,7 +53,7 @@ pub(super) fn section(scope: &Scope) -> Section {
     let columns = [
         ("feature", "Feature"),
         ("name", "Candidate"),
-        ("adduct", "Ion"),
+        (keys::ADDUCT, "Ion"),
         ("evidence", "Evidence"),
         ("score", "Score"),
         ("q_value", "q-value"),
@@ -76,7 +77,7 @@ pub(super) fn section(scope: &Scope) -> Section {
 }
 
 fn decoys(scope: &Scope, section: &mut Section) {
-    let results = ["grouping", "identification"].map(|step| scope.result(step));
+    let results = [keys::GROUPING, keys::IDENTIFICATION].map(|step| scope.result(step));
     let kinds = results.iter().flat_map(|result| result["labels"].as_array().into_iter().flatten());
     let row = |kind: &serde_json::Value| {
         let figure = |key: &str| kind[key].as_f64().unwrap_or_default();
@@ -96,7 +97,7 @@ fn decoys(scope: &Scope, section: &mut Section) {
 }
 
 fn mirrors(scope: &Scope) -> Vec<(String, Figure)> {
-    let Some(table) = scope.data.table("candidate_spectra") else { return Vec::new() };
+    let Some(table) = scope.data.table(keys::CANDIDATE_SPECTRA) else { return Vec::new() };
     let entries = texts(table, "feature").iter().zip(texts(table, "name")).zip(texts(table, "spectrum"));
     let mut entries: Vec<_> = entries.enumerate().collect();
     entries.sort_by(|a, b| number(table, "score", b.0).total_cmp(&number(table, "score", a.0)));
@@ -113,7 +114,7 @@ fn mirrors(scope: &Scope) -> Vec<(String, Figure)> {
         )
     };
     let figure = |(line, ((id, name), known)): (usize, ((&String, &String), &String))| {
-        let own = scope.feature(scope.column(id)?).get("spectrum").to_string();
+        let own = scope.feature(scope.column(id)?).get(keys::SPECTRUM).to_string();
         let figure = Figure::new(
             format!("mirror-{line}-{}", slug(id)),
             format!("{id}: {name}?"),

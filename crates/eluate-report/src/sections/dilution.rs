@@ -1,6 +1,6 @@
 //! How the features respond to the dilution series.
 
-use eluate_core::Table;
+use eluate_core::{Table, keys};
 
 use super::features::{QC_RSD, detector_voltage, extracted_totals, kept_and_excluded};
 use crate::draw::{INTENSITY, heat_map, histogram, number, numbers, texts, thinned, thinning};
@@ -35,7 +35,7 @@ pub(super) fn section(scope: &Scope) -> Section {
         "dilution-correlation",
         "Correlation with dilution",
         axis(),
-        "dilution_correlation",
+        keys::DILUTION_CORRELATION,
     );
     section.figure(
         figure
@@ -49,7 +49,7 @@ pub(super) fn section(scope: &Scope) -> Section {
         Axis::log(QC_RSD),
     );
     let figure = scope.scatter(figure, |column| {
-        (scope.of_feature(column, "dilution_correlation"), scope.of_feature(column, "rsd_qc"))
+        (scope.of_feature(column, keys::DILUTION_CORRELATION), scope.of_feature(column, keys::RSD_QC))
     });
     let figure = figure.upright(limit, "").level(scope.limit("rsd", "max"), "limit");
     section.figure(figure.read_as("Features at the lower right are both precise and responsive."));
@@ -61,16 +61,19 @@ pub(super) fn section(scope: &Scope) -> Section {
         Axis::linear(CORRELATION),
     );
     let figure = scope.scatter(figure, |column| {
-        (scope.of_feature(column, "median_intensity"), scope.of_feature(column, "dilution_correlation"))
+        (
+            scope.of_feature(column, keys::MEDIAN_INTENSITY),
+            scope.of_feature(column, keys::DILUTION_CORRELATION),
+        )
     });
     section.figure(
         figure
             .level(limit, "limit")
             .read_as("Weak features may fail. Strong ones that do are background, or saturated."),
     );
-    section.figure(scope.data.table("dilution_saturation").map(saturation));
+    section.figure(scope.data.table(keys::DILUTION_SATURATION).map(saturation));
 
-    let Some(table) = scope.data.table("dilution_series") else { return section };
+    let Some(table) = scope.data.table(keys::DILUTION_SERIES) else { return section };
     let names: Vec<&str> = table.columns().skip(1).map(|column| column.0).collect();
     if names.len() > 1 {
         let series = names
@@ -85,7 +88,7 @@ pub(super) fn section(scope: &Scope) -> Section {
         let ids = texts(table, "feature");
         let mut lines: Vec<(usize, usize)> =
             ids.iter().enumerate().filter_map(|(line, id)| Some((line, scope.column(id)?))).collect();
-        let mean = |line: &(usize, usize)| scope.of_feature(line.1, "dilution_correlation");
+        let mean = |line: &(usize, usize)| scope.of_feature(line.1, keys::DILUTION_CORRELATION);
         lines.sort_by(|a, b| mean(b).total_cmp(&mean(a)));
         let drawn = thinned(&lines, MOST_FEATURES);
         let x = Axis::of_names("Feature, by falling mean correlation", drawn.iter().map(|line| &ids[line.0]));
@@ -118,7 +121,7 @@ fn along_run(scope: &Scope, rows: &[usize], totals: &[f64]) -> Vec<(String, Figu
 
 /// The features at the top, the middle and the bottom of the correlation, as they were extracted.
 fn examples(scope: &Scope, rows: &[usize]) -> Vec<(String, Figure)> {
-    let correlation = |column: usize| scope.of_feature(column, "dilution_correlation");
+    let correlation = |column: usize| scope.of_feature(column, keys::DILUTION_CORRELATION);
     let mut columns: Vec<usize> =
         scope.columns.iter().copied().filter(|&column| correlation(column).is_finite()).collect();
     columns.sort_by(|&a, &b| correlation(b).total_cmp(&correlation(a)));

@@ -1,6 +1,6 @@
 //! How the infusions compare: by window, between replicates, and in m/z.
 
-use eluate_core::{Platform, Table};
+use eluate_core::{Platform, Table, keys};
 use eluate_numeric::{finite, median};
 
 use super::features::kept_and_excluded;
@@ -20,9 +20,9 @@ pub(super) fn section(scope: &Scope) -> Section {
     if scope.data.platform() != Platform::Dims {
         return section;
     }
-    scope.data.table("scan_windows").into_iter().for_each(|table| windows(scope, table, &mut section));
+    scope.data.table(keys::SCAN_WINDOWS).into_iter().for_each(|table| windows(scope, table, &mut section));
     let figure = scope.along_run("peaks-found", "Peaks in each sample", Axis::from_zero("Peaks"), |row| {
-        scope.of_sample(row, "features_detected")
+        scope.of_sample(row, keys::FEATURES_DETECTED)
     });
     section.figure(
         figure.read_as(
@@ -30,7 +30,7 @@ pub(super) fn section(scope: &Scope) -> Section {
         ),
     );
     let figure = scope.along_run("mass-error", "Mass error", Axis::linear("Median m/z error (ppm)"), |row| {
-        scope.of_sample(row, "mass_shift_ppm")
+        scope.of_sample(row, keys::MASS_SHIFT_PPM)
     });
     section.figure(figure.level(Some(0.0), "").read_as(
         "Each sample's m/z against that of the whole study. A slope or a step is drift of the calibration.",
@@ -40,7 +40,7 @@ pub(super) fn section(scope: &Scope) -> Section {
     section.figure(figure.read_as(
         "The spread should lie well below extract.ppm. If it comes near, ions are being split into several features.",
     ));
-    scope.data.table("replicates").into_iter().for_each(|table| replicates(table, &mut section));
+    scope.data.table(keys::REPLICATES).into_iter().for_each(|table| replicates(table, &mut section));
     section
 }
 

@@ -1,7 +1,7 @@
 //! The feature table, in which choosing a row shows that feature across the run.
 
 use eluate_core::ndarray::ArrayView2;
-use eluate_core::{Platform, Value};
+use eluate_core::{Platform, Value, keys};
 use eluate_qc::CorrectionSummary;
 use rayon::prelude::*;
 use serde_json::{Map, Value as Json, json};
@@ -25,15 +25,15 @@ const COLUMNS: &[(&str, &str, Option<usize>)] = &[
     ("unit", "Unit", None),
     ("mz", "m/z", Some(4)),
     ("rt", "Time (s)", Some(1)),
-    ("adduct", "Ion", None),
-    ("median_intensity", "Median", None),
-    ("rsd_qc", "QC RSD (%)", Some(1)),
+    (keys::ADDUCT, "Ion", None),
+    (keys::MEDIAN_INTENSITY, "Median", None),
+    (keys::RSD_QC, "QC RSD (%)", Some(1)),
     ("rsd_study", "Study RSD (%)", Some(1)),
     ("d_ratio", "D-ratio", Some(2)),
-    ("detection_rate", "Detected", Some(2)),
+    (keys::DETECTION_RATE, "Detected", Some(2)),
     ("fold_change", "Fold", Some(2)),
     ("q_value", "q", None),
-    ("candidate", "Candidate", None),
+    (keys::CANDIDATE, "Candidate", None),
     ("exclusion", "Excluded for", None),
 ];
 
@@ -51,7 +51,7 @@ pub(super) fn section(scope: &Scope) -> Section {
     }
     let traces = chromatograms(scope);
     let strength = |column: &usize| {
-        (scope.feature(*column).is_included(), scope.of_feature(*column, "median_intensity").max(0.0))
+        (scope.feature(*column).is_included(), scope.of_feature(*column, keys::MEDIAN_INTENSITY).max(0.0))
     };
     let strongest = traces
         .iter()
@@ -79,9 +79,7 @@ pub(super) fn section(scope: &Scope) -> Section {
         most_rows,
         "samples",
     ))];
-    figures.extend(
-        layers.map(|layers| with_trend(scope, "feature-uncorrected", name, &rows, first, layers.into())),
-    );
+    figures.extend(layers.map(|layers| with_trend(scope, "feature-uncorrected", name, &rows, first, layers)));
     figures.extend(traces.iter().find(|trace| trace.0 == first).map(|trace| trace.1.clone()));
     if figures.len() % 2 == 1 {
         figures[0].is_wide = true;

@@ -1,6 +1,6 @@
 //! The features' abundance, precision and completeness.
 
-use eluate_core::{Facts, Platform};
+use eluate_core::{Facts, Platform, keys};
 use eluate_numeric::{finite, quantile};
 
 use crate::draw::{INTENSITY, MOST_POINTS, TIME, histogram, only, thinned, thinning};
@@ -23,7 +23,7 @@ pub(super) fn section(scope: &Scope) -> Section {
         "abundance",
         "Abundance",
         Axis::log(format!("Median {}", INTENSITY.to_lowercase())),
-        "median_intensity",
+        keys::MEDIAN_INTENSITY,
     );
     section.figure(abundance.read_as(
         "How many features have each median intensity. Weak ones are the likeliest to be excluded.",
@@ -35,7 +35,7 @@ pub(super) fn section(scope: &Scope) -> Section {
             "peak-widths",
             "Peak widths",
             Axis::linear("Peak width (s)"),
-            "peak_width",
+            keys::PEAK_WIDTH,
         );
         section.figure(widths.read_as(
             "Widths should form one hump. Very narrow peaks are often spikes, and very wide ones background.",
@@ -93,7 +93,7 @@ fn totals(scope: &Scope, section: &mut Section) {
     });
     section.choice("Colour by", figures);
     let total = |row: usize| {
-        if scope.sample(row).is_included() { scope.of_sample(row, "total_intensity") } else { f64::NAN }
+        if scope.sample(row).is_included() { scope.of_sample(row, keys::TOTAL_INTENSITY) } else { f64::NAN }
     };
     let curated = scope.along_run("total-curated", "Total intensity after curation", y(), total);
     section.figure(curated.read_as(
@@ -115,7 +115,7 @@ fn precision(scope: &Scope, section: &mut Section) {
         ("rsd_study", "Study sample", BLUE),
         ("rsd_external_reference", "External reference", ORANGE),
         ("rsd_method_reference", "Method reference", PINK),
-        ("rsd_qc", "Pooled QC", GREEN),
+        (keys::RSD_QC, "Pooled QC", GREEN),
     ];
     let kept = scope.data.kept_columns();
     let series = kinds.map(|(metric, name, style)| {
@@ -140,7 +140,7 @@ fn precision(scope: &Scope, section: &mut Section) {
         Axis::log(QC_RSD),
     );
     let figure = scope.scatter(figure, |column| {
-        (scope.of_feature(column, "median_intensity"), scope.of_feature(column, "rsd_qc"))
+        (scope.of_feature(column, keys::MEDIAN_INTENSITY), scope.of_feature(column, keys::RSD_QC))
     });
     if figure.is_empty() && scope.data.platform() != Platform::Nmr {
         section
@@ -157,7 +157,7 @@ fn precision(scope: &Scope, section: &mut Section) {
             Figure::new("rsd-study-by-qc", "Biological against analytical RSD", Axis::log(QC_RSD), y);
         let reading = "A feature on the line varies as much in repeat injections as between samples, and shows no biology.";
         section.figure(
-            against_diagonal(scope, figure, ["rsd_qc", "rsd_study"], "Equal")
+            against_diagonal(scope, figure, [keys::RSD_QC, "rsd_study"], "Equal")
                 .map(|figure| figure.read_as(reading)),
         );
     }
@@ -178,7 +178,7 @@ pub(super) fn against_diagonal(
 }
 
 fn missing(scope: &Scope, section: &mut Section) {
-    let share = |row: usize| 100.0 * scope.of_sample(row, "missing_share");
+    let share = |row: usize| 100.0 * scope.of_sample(row, keys::MISSING_SHARE);
     if !scope.rows.iter().any(|&row| share(row) > 0.0) {
         if scope.rows.iter().any(|&row| share(row) == 0.0) {
             section.text("No value of a kept feature is missing.");
@@ -194,7 +194,7 @@ fn missing(scope: &Scope, section: &mut Section) {
     section.figure(figure.read_as(
         "Blanks lack most features. Any other sample that stands out was probably not injected well.",
     ));
-    let rates = scope.of_features("detection_rate").into_iter().map(|rate| 100.0 * rate);
+    let rates = scope.of_features(keys::DETECTION_RATE).into_iter().map(|rate| 100.0 * rate);
     let figure = histogram(
         "detection-rate",
         "Missing values by feature",
@@ -210,7 +210,7 @@ fn missing(scope: &Scope, section: &mut Section) {
 /// The ion map of features that have no time.
 fn mass_spectrum(scope: &Scope) -> Figure {
     let point =
-        |column: usize| (scope.of_feature(column, "mz"), scope.of_feature(column, "median_intensity"));
+        |column: usize| (scope.of_feature(column, "mz"), scope.of_feature(column, keys::MEDIAN_INTENSITY));
     let y = Axis::log(format!("Median {}", INTENSITY.to_lowercase()));
     scope
         .scatter(Figure::new("ion-map", "Features by m/z", Axis::linear("m/z"), y), point)
@@ -219,12 +219,12 @@ fn mass_spectrum(scope: &Scope) -> Figure {
 }
 
 fn ion_map(scope: &Scope) -> Figure {
-    let strength = |column: usize| scope.of_feature(column, "median_intensity").log10();
+    let strength = |column: usize| scope.of_feature(column, keys::MEDIAN_INTENSITY).log10();
     let drawn = thinned(&scope.columns, MOST_POINTS);
     let (mut kept, excluded): (Vec<usize>, Vec<usize>) =
         drawn.iter().partition(|&&column| scope.feature(column).is_included());
     kept.sort_by(|&a, &b| strength(a).total_cmp(&strength(b)));
-    let point = |column: usize| (scope.of_feature(column, "rt"), scope.of_feature(column, "mz"));
+    let point = |column: usize| (scope.of_feature(column, keys::RT), scope.of_feature(column, "mz"));
     let shades = finite(kept.iter().map(|&column| strength(column)));
     let mut layer = scope.feature_points(&kept, INK, point).named("Kept");
     if !shades.is_empty() {

@@ -1,6 +1,6 @@
 //! The peaks of the GC-MS runs, and how they were aligned.
 
-use eluate_core::{Component, Platform, Table};
+use eluate_core::{Component, Platform, Table, keys};
 
 use super::lcms::lines_by_kind;
 use crate::components::{marked, picker};
@@ -25,7 +25,8 @@ pub(super) fn section(scope: &Scope) -> Section {
     if scope.data.platform() != Platform::Gcms {
         return section;
     }
-    let all = scope.data.table("total_ion_currents").map(|table| curves(scope, table)).unwrap_or_default();
+    let all =
+        scope.data.table(keys::TOTAL_ION_CURRENTS).map(|table| curves(scope, table)).unwrap_or_default();
     let (curves, remark) = (thinned(&all, MOST_CURVES), thinning(all.len(), MOST_CURVES, "runs"));
     let lines = curves
         .iter()
@@ -36,7 +37,7 @@ pub(super) fn section(scope: &Scope) -> Section {
             .read_as("The runs should share one outline. Hover over one that does not to see its name.")
             .remark(&remark),
     );
-    if let Some(peaks) = scope.data.table("peaks") {
+    if let Some(peaks) = scope.data.table(keys::PEAKS) {
         section.choice(
             "Run",
             curves
@@ -53,19 +54,20 @@ pub(super) fn section(scope: &Scope) -> Section {
         Axis::linear(TIME),
         Axis::from_zero("SD of the aligned times (s)"),
     );
-    let spread = scope
-        .scatter(spread, |column| (scope.of_feature(column, "rt"), scope.of_feature(column, "rt_spread")));
+    let spread = scope.scatter(spread, |column| {
+        (scope.of_feature(column, keys::RT), scope.of_feature(column, keys::RT_SPREAD))
+    });
     section.figure(spread.read_as("A compound far above the others is broad, or joins the peaks of two."));
     let found = scope.along_run(
         "peaks-found",
         "Compounds detected in each run",
         Axis::from_zero("Compounds"),
-        |row| scope.of_sample(row, "features_detected"),
+        |row| scope.of_sample(row, keys::FEATURES_DETECTED),
     );
     section.figure(found.read_as(
         "Peaks found before gaps were filled. Only blanks and dilutions should be far below the rest.",
     ));
-    if let Some(joins) = scope.data.table("guide_tree") {
+    if let Some(joins) = scope.data.table(keys::GUIDE_TREE) {
         let stages = texts(joins, "stage");
         let tree = |(number, (stage, rows)): (usize, (&String, Vec<usize>))| {
             (stage.clone(), guide_tree(format!("guide-tree-{}-{}", number + 1, slug(stage)), joins, &rows))
@@ -104,14 +106,17 @@ fn detected(number: usize, (name, times, totals): &RunCurve, peaks: &Table) -> F
 /// The compounds on the run that has most of them, each with its consensus spectrum.
 fn compounds(scope: &Scope, curves: &[RunCurve], section: &mut Section) {
     let found =
-        |run: &RunCurve| scope.row(run.0).map_or(0.0, |row| scope.of_sample(row, "features_detected"));
+        |run: &RunCurve| scope.row(run.0).map_or(0.0, |row| scope.of_sample(row, keys::FEATURES_DETECTED));
     let Some((name, times, totals)) = curves.iter().max_by(|a, b| found(a).total_cmp(&found(b))) else {
         return;
     };
     let consensus = |&column: &usize| {
         let feature = scope.feature(column);
-        let mut peak =
-            Component::new(0, feature.rt?, Component::parse_spectrum(&feature.get("spectrum").to_string())?);
+        let mut peak = Component::new(
+            0,
+            feature.rt?,
+            Component::parse_spectrum(&feature.get(keys::SPECTRUM).to_string())?,
+        );
         peak.area = scope.extracted.values().column(column).fold(0.0, |most, &value| value.max(most));
         Some((feature.id.clone(), peak))
     };
@@ -127,7 +132,7 @@ fn compounds(scope: &Scope, curves: &[RunCurve], section: &mut Section) {
 }
 
 fn gaps(scope: &Scope) -> Option<Figure> {
-    let filled = scope.data.layer("filled")?;
+    let filled = scope.data.layer(keys::FILLED)?;
     let mut columns = scope.columns.clone();
     columns.sort_unstable();
     let (rows, columns) = (thinned(&scope.rows, MOST_RUNS), thinned(&columns, MOST_COMPOUNDS));

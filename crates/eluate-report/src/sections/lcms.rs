@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use eluate_core::{Platform, Table};
+use eluate_core::{Platform, Table, keys};
 
 use super::features::kept_and_excluded;
 use crate::draw::{INTENSITY, TIME, grouped, number, numbers, texts};
@@ -13,7 +13,7 @@ use crate::words::slug;
 
 pub(super) fn section(scope: &Scope) -> Section {
     let mut section = Section::new("extraction", "Extraction");
-    let Some(curves) = scope.data.table("run_curves").filter(|_| scope.data.platform() == Platform::Lcms)
+    let Some(curves) = scope.data.table(keys::RUN_CURVES).filter(|_| scope.data.platform() == Platform::Lcms)
     else {
         return section;
     };
@@ -46,14 +46,14 @@ pub(super) fn section(scope: &Scope) -> Section {
         "How far alignment moved each run. Curves should be smooth, and within a few peak widths of 0.";
     section.choice("Polarity", overlay("shift", "Retention-time shifts", Axis::linear("Shift (s)"), reading));
     let figure = scope.along_run("mass-error", "Mass error", Axis::linear("Median m/z error (ppm)"), |row| {
-        scope.of_sample(row, "mass_shift_ppm")
+        scope.of_sample(row, keys::MASS_SHIFT_PPM)
     });
     section.figure(figure.level(Some(0.0), "").read_as(
         "Each run's m/z against that of the whole study. A slope or a step is drift of the calibration.",
     ));
     let figure =
         scope.along_run("peaks-found", "Features detected in each run", Axis::from_zero("Features"), |row| {
-            scope.of_sample(row, "features_detected")
+            scope.of_sample(row, keys::FEATURES_DETECTED)
         });
     section.figure(figure.read_as(
         "Peaks found before gaps were filled. Only blanks and dilutions should be far below the rest.",
@@ -90,12 +90,12 @@ pub(super) fn lines_by_kind<'a>(
 
 /// The overlaid chromatograms of each feature that has them, by its column.
 pub(super) fn chromatograms(scope: &Scope) -> Vec<(usize, Figure)> {
-    let Some(table) = scope.data.table("feature_traces") else { return Vec::new() };
+    let Some(table) = scope.data.table(keys::FEATURE_TRACES) else { return Vec::new() };
     let (ids, names) = (texts(table, "feature"), texts(table, "sample"));
     let points = trace_columns(table);
     let figure = |(id, lines): (&String, Vec<usize>)| {
         let column = scope.column(id)?;
-        let [start, end] = ["rt_start", "rt_end"].map(|bound| scope.of_feature(column, bound));
+        let [start, end] = [keys::RT_START, keys::RT_END].map(|bound| scope.of_feature(column, bound));
         // A trace reaches half the peak's length beyond each bound.
         let time = |at: usize| start + (end - start) * (2.0 * at as f64 / (points.len() - 1) as f64 - 0.5);
         let trace =

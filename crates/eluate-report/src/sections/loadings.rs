@@ -1,7 +1,7 @@
 //! A PCA's loadings in the shape of the platform's data.
 
 use eluate_chemometrics::PcaOutput;
-use eluate_core::Platform;
+use eluate_core::{Platform, keys};
 use eluate_numeric::{finite, quantile};
 
 use crate::draw::{TIME, bars};
@@ -20,7 +20,7 @@ const LOADING: &str = "Loading (no unit)";
 pub(super) fn figures(scope: &Scope, pca: &PcaOutput) -> Vec<(String, Figure)> {
     let columns: Vec<Option<usize>> = pca.features.iter().map(|id| scope.column(id)).collect();
     let is_spectrum = scope.data.platform() == Platform::Nmr
-        && columns.iter().flatten().all(|&column| scope.of_feature(column, "ppm").is_finite());
+        && columns.iter().flatten().all(|&column| scope.of_feature(column, keys::PPM).is_finite());
     let back_scaled = is_spectrum.then(|| pca.back_scaled_loadings(scope.data)).flatten();
     let matrix = back_scaled.as_ref().unwrap_or(&pca.loadings);
     let figure = |component: usize| {
@@ -43,7 +43,7 @@ fn as_spectrum(
     loadings: &[(usize, f64)],
     is_back_scaled: bool,
 ) -> Figure {
-    let shifts: Vec<f64> = loadings.iter().map(|loading| scope.of_feature(loading.0, "ppm")).collect();
+    let shifts: Vec<f64> = loadings.iter().map(|loading| scope.of_feature(loading.0, keys::PPM)).collect();
     let points = outline(&shifts, &stretches(&shifts, SPECTRUM_POINTS), |at| loadings[at].1);
     let (y, undone) = match is_back_scaled {
         true => (
@@ -82,7 +82,7 @@ fn shaped(scope: &Scope, id: &str, title: &str, mut loadings: Vec<(usize, f64)>)
     let figure = if has_mz && has_rt && scope.data.platform() != Platform::Gcms {
         let points = loadings
             .iter()
-            .map(|loading| (scope.of_feature(loading.0, "rt"), scope.of_feature(loading.0, "mz")));
+            .map(|loading| (scope.of_feature(loading.0, keys::RT), scope.of_feature(loading.0, "mz")));
         let reach = quantile(&finite(loadings.iter().map(|loading| loading.1.abs())), 0.99);
         Figure::new(id, title, Axis::linear(TIME), Axis::linear("m/z"))
             .with([Layer::new(Mark::Points, INK, points)

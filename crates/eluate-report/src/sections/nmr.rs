@@ -1,6 +1,6 @@
 //! NMR spectra, and the checks on them.
 
-use eluate_core::Platform;
+use eluate_core::{Platform, keys};
 use eluate_numeric::{finite, quantile};
 use serde_json::Value as Json;
 
@@ -50,7 +50,7 @@ pub(super) fn section(scope: &Scope) -> Section {
     let overlay =
         spectra.overlay("spectra-overlay", "Spectra as extracted", &data.kept_columns(), WHOLE_POINTS, None);
     section.figure(overlay.wide().read_as("Drag to zoom. The gaps are the excluded regions."));
-    match scope.data.table("regions") {
+    match scope.data.table(keys::REGIONS) {
         Some(_) => spectra.integrated(&mut section),
         None => section.figure(medians(scope)),
     }
@@ -58,7 +58,7 @@ pub(super) fn section(scope: &Scope) -> Section {
     spectra.calibration(&mut section);
     let widths =
         scope.along_run("line-widths", "Line widths", Axis::from_zero("Width at half height (Hz)"), |row| {
-            scope.of_sample(row, "line_width_hz")
+            scope.of_sample(row, keys::LINE_WIDTH_HZ)
         });
     section.figure(
         widths
@@ -119,7 +119,7 @@ impl Spectra<'_> {
     fn integrated(&self, section: &mut Section) {
         let scope = self.scope;
         let mut shown: Vec<usize> = (0..scope.data.features().len()).collect();
-        shown.sort_by(|&a, &b| scope.of_feature(b, "snr").total_cmp(&scope.of_feature(a, "snr")));
+        shown.sort_by(|&a, &b| scope.of_feature(b, keys::SNR).total_cmp(&scope.of_feature(a, keys::SNR)));
         let remark = match shown.len() > MOST_REGIONS {
             true => format!("The {MOST_REGIONS} highest of {} regions are drawn.", shown.len()),
             false => String::new(),
@@ -166,9 +166,9 @@ impl Spectra<'_> {
         );
         let moves =
             scope.along_run("calibration-shifts", "Calibration", Axis::linear("Correction (ppm)"), |row| {
-                scope.of_sample(row, "delta_ppm")
+                scope.of_sample(row, keys::DELTA_PPM)
             });
-        let [low, high] = [0, 1].map(|end| scope.result("nmr_limits")["delta_ppm"][end].as_f64());
+        let [low, high] = [0, 1].map(|end| scope.result(keys::NMR_LIMITS)[keys::DELTA_PPM][end].as_f64());
         section.figure(moves.level(low, "").level(high, "limit").read_as("A correction beyond three standard deviations of the rest suggests that the wrong signal was found."));
     }
 
@@ -182,7 +182,7 @@ impl Spectra<'_> {
 
     fn regions(&self, section: &mut Section, check: &str, title: &str, reading: &str) {
         for (number, region) in
-            (1..).zip(self.scope.result("nmr_limits")[check].as_array().into_iter().flatten())
+            (1..).zip(self.scope.result(keys::NMR_LIMITS)[check].as_array().into_iter().flatten())
         {
             let [from, to, low, high] = ["from", "to", "low", "high"].map(|key| region[key].as_f64());
             let columns = self.columns(from.unwrap_or(f64::NAN), to.unwrap_or(f64::NAN));
@@ -204,7 +204,7 @@ fn flagged(scope: &Scope, section: &mut Section) {
     let line = |&row: &usize| {
         let failed: Vec<&str> =
             FLAGS.iter().filter(|flag| is_flagged(scope, row, flag.0)).map(|flag| flag.1).collect();
-        let (sample, width) = (scope.sample(row), scope.of_sample(row, "line_width_hz"));
+        let (sample, width) = (scope.sample(row), scope.of_sample(row, keys::LINE_WIDTH_HZ));
         let width = if width.is_nan() { "not found".into() } else { short(width) };
         (!failed.is_empty()).then(|| {
             vec![

@@ -1,6 +1,6 @@
 //! What was acquired, what is known about it, and what was left out.
 
-use eluate_core::{Facts, Note};
+use eluate_core::{Facts, Note, keys};
 
 use crate::draw::grouped;
 use crate::figure::palette::{KINDS, kind_of};
@@ -27,7 +27,7 @@ pub(super) fn section(scope: &Scope) -> Section {
     missing_metadata(scope, &mut section);
 
     let excluded = grouped(samples.iter().filter(|sample| !sample.is_included()), |sample| {
-        sample.get("exclusion").to_string()
+        sample.get(keys::EXCLUSION).to_string()
     });
     let lines = excluded.iter().map(|(reason, samples)| {
         let names: Vec<_> = samples.iter().map(|sample| &*sample.name).collect();

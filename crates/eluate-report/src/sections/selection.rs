@@ -1,6 +1,6 @@
 //! What each step left, and what other limits would leave.
 
-use eluate_core::Table;
+use eluate_core::{Table, keys};
 
 use crate::draw::{bars, grouped, heat_map, number, numbers};
 use crate::figure::{Axis, Figure, short};
@@ -25,7 +25,7 @@ pub(super) fn section(scope: &Scope) -> Section {
             "Steps that excluded no feature are left out. features.csv gives each feature's reasons.",
         ));
     }
-    section.figure(scope.data.table("thresholds").and_then(thresholds));
+    section.figure(scope.data.table(keys::THRESHOLDS).and_then(thresholds));
     let lines = history.iter().map(|step| {
         let remark = step.skipped.as_ref().map(|reason| format!("Skipped: {reason}")).unwrap_or_default();
         vec![step.name.clone(), step.samples.to_string(), step.features.to_string(), remark]
@@ -52,7 +52,7 @@ fn thresholds(table: &Table) -> Option<Figure> {
             .map(|level| *level.1[0])
             .collect::<Vec<f64>>()
     };
-    let (rsds, others) = (levels("rsd_qc"), levels(other));
+    let (rsds, others) = (levels(keys::RSD_QC), levels(other));
     let name = |limit: &f64| if limit.is_finite() { short(*limit) } else { "any".into() };
     let y = Axis::of_names(
         if other == "d_ratio" { "Highest D-ratio" } else { "Lowest correlation with dilution" },

@@ -5,14 +5,16 @@ use crate::figure::Axis;
 use crate::page::Section;
 use crate::scope::Scope;
 use crate::words::{shown, slug};
+use eluate_core::keys;
 
 pub(crate) fn section(scope: &Scope) -> Section {
     let mut section = Section::new("suitability", "Suitability and standards");
-    let (Some(targets), Some(standards)) = (scope.data.table("targets"), scope.data.table("standards"))
+    let (Some(targets), Some(standards)) =
+        (scope.data.table(keys::TARGETS), scope.data.table(keys::STANDARDS))
     else {
         return section;
     };
-    if let Some(verdicts) = scope.data.table("verdicts") {
+    if let Some(verdicts) = scope.data.table(keys::VERDICTS) {
         let lines = (0..verdicts.rows())
             .map(|line| verdicts.columns().map(|column| shown(&column.1.get(line))).collect());
         section.table("Check runs", &["Run", "Result", "Cause"], lines);

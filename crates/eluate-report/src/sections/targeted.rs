@@ -1,6 +1,6 @@
 //! Concentrations against their limits, their expected values and their reference ranges.
 
-use eluate_core::{Platform, Table};
+use eluate_core::{Platform, Table, keys};
 
 use crate::draw::{grouped, heat_map, histogram, number, only, texts, thinned, thinning};
 use crate::figure::palette::{RED, SKY, group};
@@ -34,13 +34,13 @@ pub(super) fn section(scope: &Scope) -> Section {
     section.figure(censored_along_run(scope, &kept));
     section.choice("Feature", each(against_limits));
     section.choice("Feature", each(spread));
-    if let Some(table) = scope.data.table("accuracy_precision").filter(|table| table.rows() > 0) {
+    if let Some(table) = scope.data.table(keys::ACCURACY_PRECISION).filter(|table| table.rows() > 0) {
         section.heading("Accuracy and precision");
         accuracy(table, &mut section);
     }
     if let Some(table) = scope
         .data
-        .table("batch_limits")
+        .table(keys::BATCH_LIMITS)
         .filter(|table| texts(table, "batch").iter().any(|batch| batch != "1"))
     {
         section.heading("Merging the limits of the batches");
@@ -64,7 +64,7 @@ fn percent(share: Option<f64>) -> String {
 }
 
 fn amount(scope: &Scope, column: usize) -> String {
-    match &*scope.feature(column).get("unit").to_string() {
+    match &*scope.feature(column).get(keys::UNIT).to_string() {
         "" | "noUnit" => "Amount (no unit)".into(),
         unit => format!("Concentration ({unit})"),
     }
@@ -80,8 +80,9 @@ fn overview(scope: &Scope, kept: &[usize], section: &mut Section) {
         count(f64::INFINITY)
     ));
     let line = |&column: &usize| {
-        let cells = ["feature", "unit", "quantification_type", "lod", "lloq", "uloq", "rsd_qc"]
-            .map(|name| shown(&scope.feature(column).get(name)));
+        let cells =
+            ["feature", "unit", keys::QUANTIFICATION_TYPE, keys::LOD, keys::LLOQ, keys::ULOQ, keys::RSD_QC]
+                .map(|name| shown(&scope.feature(column).get(name)));
         [&cells[..], &["below_limit", "above_limit"].map(|name| percent(known(scope, column, name)))].concat()
     };
     let headings =
@@ -111,7 +112,7 @@ fn censored_along_run(scope: &Scope, kept: &[usize]) -> Option<Figure> {
 fn as_measured(scope: &Scope, column: usize) -> Option<(Vec<f64>, [Vec<usize>; 3])> {
     let (data, id) = (scope.extracted, &scope.feature(column).id);
     let own = data.features().iter().position(|feature| feature.id == *id)?;
-    let uloq = known(scope, column, "uloq");
+    let uloq = known(scope, column, keys::ULOQ);
     let (mut places, mut sides) =
         (vec![f64::NAN; scope.data.samples().len()], [Vec::new(), Vec::new(), Vec::new()]);
     for (at, sample) in data.samples().iter().enumerate() {
@@ -120,7 +121,7 @@ fn as_measured(scope: &Scope, column: usize) -> Option<(Vec<f64>, [Vec<usize>; 3
         };
         let value = data.values()[[at, own]];
         let measured =
-            data.layer("uncensored").map(|layer| layer[[at, own]]).filter(|value| value.is_finite());
+            data.layer(keys::UNCENSORED).map(|layer| layer[[at, own]]).filter(|value| value.is_finite());
         let (side, place) = match value {
             f64::NEG_INFINITY => (1, measured.unwrap_or(0.0)),
             f64::INFINITY => (2, measured.or(uloq).unwrap_or(f64::NAN)),
@@ -133,7 +134,7 @@ fn as_measured(scope: &Scope, column: usize) -> Option<(Vec<f64>, [Vec<usize>; 3
 }
 
 fn with_limits(scope: &Scope, column: usize, figure: Figure) -> Figure {
-    ["lod", "lloq", "uloq"]
+    [keys::LOD, keys::LLOQ, keys::ULOQ]
         .iter()
         .fold(figure, |figure, limit| figure.level(known(scope, column, limit), limit.to_uppercase()))
 }
@@ -244,7 +245,7 @@ fn merging(table: &Table, section: &mut Section) {
         heat_map("merged-limits", "Values lost to the merged limits", x, y, lost).shaded_by("Values", None);
     section.figure(figure.read_as("Values within their own batch's limits, but beyond the strictest of any batch. One poor curve can cost the other batches many."));
     let line = |row: usize| {
-        let limits = ["lloq", "uloq"].map(|name| shown(&number(table, name, row).into()));
+        let limits = [keys::LLOQ, keys::ULOQ].map(|name| shown(&number(table, name, row).into()));
         let counts = [number(table, "samples", row), beyond(row, "own"), beyond(row, "merged")].map(short);
         [&[features[row].clone(), batches[row].clone()][..], &limits, &counts].concat()
     };
@@ -258,7 +259,7 @@ fn merging(table: &Table, section: &mut Section) {
 }
 
 fn against_range(scope: &Scope, column: usize) -> Option<Figure> {
-    let [low, high] = ["reference_low", "reference_high"].map(|end| known(scope, column, end));
+    let [low, high] = [keys::REFERENCE_LOW, keys::REFERENCE_HIGH].map(|end| known(scope, column, end));
     low.or(high)?;
     let rows = scope.data.rows_where(|sample| sample.is_study());
     let values: Vec<f64> = rows.iter().map(|&row| scope.data.values()[[row, column]]).collect();
@@ -287,13 +288,14 @@ fn against_range(scope: &Scope, column: usize) -> Option<Figure> {
 
 fn outside_ranges(scope: &Scope, kept: &[usize], section: &mut Section) {
     let line = |&column: &usize| {
-        known(scope, column, "reference_low").or(known(scope, column, "reference_high"))?;
-        let cells = ["feature", "unit", "reference_low", "reference_high"]
+        known(scope, column, keys::REFERENCE_LOW).or(known(scope, column, keys::REFERENCE_HIGH))?;
+        let cells = ["feature", "unit", keys::REFERENCE_LOW, keys::REFERENCE_HIGH]
             .map(|name| shown(&scope.feature(column).get(name)));
         Some(
             [
                 &cells[..],
-                &["below_reference", "above_reference"].map(|name| percent(known(scope, column, name))),
+                &[keys::BELOW_REFERENCE, keys::ABOVE_REFERENCE]
+                    .map(|name| percent(known(scope, column, name))),
             ]
             .concat(),
         )

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use eluate_core::{Dataset, Platform, Value};
+use eluate_core::{Dataset, Platform, Value, keys};
 
 use super::{adduct, cell, identifier, line};
 use crate::export::{candidates, charge};
@@ -38,10 +38,10 @@ impl Section {
                 cell(candidate.get("formula").clone()),
                 cell(Value::Missing),
                 cell(Value::Missing),
-                cell(candidate.get("name").clone()),
+                cell(candidate.get(keys::NAME).clone()),
                 cell(Value::Missing),
                 cell(Value::Missing),
-                adduct(candidate.get("adduct")),
+                adduct(candidate.get(keys::ADDUCT)),
                 cell(feature.mz),
                 cell(charge(feature)),
                 cell(expected),
