@@ -1,7 +1,7 @@
 //! Groups a dataset's features into compounds, and matches them to lists and spectral libraries.
 //!
 //! ```
-//! use eluate_annotate::{Grouped, Grouping, group};
+//! use eluate_annotate::{Grouping, group};
 //! use eluate_core::{Dataset, Feature, Platform, Polarity, Sample, ndarray::array};
 //!
 //! let ions = [205.0972, 206.1005, 227.0791].map(|mz| Feature::new(mz.to_string()).with_mz(mz).with_rt(90.0));
@@ -27,5 +27,5 @@ mod isotopes;
 mod monitored;
 mod trial;
 
-pub use group::{Grouping, group};
+pub use group::{Grouped, Grouping, group};
 pub use identify::{Identification, Identified, Lookup, identify};

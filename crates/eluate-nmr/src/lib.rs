@@ -3,7 +3,7 @@
 //! [`transform`] makes a spectrum of a free induction decay. [`measure`] calibrates one spectrum, fits its line
 //! width and puts it on the common scale; [`assemble`] joins such spectra and flags those that differ from the
 //! rest. [`correct_baseline`], [`align`], and [`integrate`] or [`bucket`] are optional steps after that, and
-//! [`review`] says whether the first two are needed.
+//! [`Review`] says whether the first two are needed.
 //!
 //! ```
 //! use eluate_core::{NmrSpectrum, Sample};

@@ -8,7 +8,7 @@
 //! ```
 //! let filter = eluate::signal::SavitzkyGolay::new(5, 2).ok_or("the window must be odd")?;
 //! let smooth = filter.smooth(&[0.0, 1.0, 5.0, 8.0, 17.0, 24.0, 36.0]);
-//! assert!((smooth[3] - 9.2).abs() < 0.01);
+//! assert!((smooth[3] - 325.0 / 35.0).abs() < 1e-9);
 //! # Ok::<(), &str>(())
 //! ```
 //!
@@ -63,7 +63,7 @@
 //! data.apply(&qc::Correction::default())?;
 //! let excluded = data.apply(&qc::RsdFilter::default())?;
 //! let pca = data.apply(&Pca::default())?;
-//! assert!(excluded.features.is_empty() && pca.scores().nrows() == 22);
+//! assert!(excluded.features.is_empty() && pca.scores.nrows() == 22);
 //! assert_eq!(data.history().len(), 3);
 //! # Ok::<(), eluate::Error>(())
 //! ```
