@@ -23,6 +23,7 @@ pub const ALL: &[(&str, &str)] = sops! {
     "nmr-jres-urine",
     "nmr-jres-blood",
 
+    "quantify",
     "targetlynx",
     "ivdr-urine",
     "ivdr-plasma",

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use eluate::simulate::{LcmsDesign, LcmsStudy};
 
-use crate::support::{Csv, Desk, python, reference};
+use crate::support::{Csv, Desk, Draws, python, reference};
 
 /// The row of features.csv nearest to an ion, if one is near.
 fn row_of(features: &Csv, mz: f64, rt: f64, seconds: f64) -> Option<usize> {
@@ -84,11 +84,8 @@ fn a_simulated_studys_compounds_and_differences_are_found() {
 
 /// 60 features in `subjects` subjects, each injected twice. The first five features rise with the class if it `matters`.
 fn classes_on_desk(subjects: usize, classes: usize, matters: bool, seed: u64) -> Desk {
-    let mut state = seed;
-    let mut random = || {
-        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        (state >> 40) as f64 / f64::from(1 << 24)
-    };
+    let mut draws = Draws::new(seed);
+    let mut random = || draws.uniform();
     let mut table = format!("sample,{}\n", (0..60).map(|at| format!("F{at}")).collect::<Vec<_>>().join(","));
     let mut sheet = "sample,sample_type,class,Subject\n".to_owned();
     for subject in 0..subjects {

@@ -4,7 +4,9 @@
 
 mod support;
 
+mod bad_studies;
 mod cache;
+mod calibration;
 mod curation;
 mod curation_reference;
 mod dims;
@@ -19,6 +21,7 @@ mod flow_injection;
 mod gcms;
 mod gcms_studies;
 mod gcms_tools;
+mod growth;
 mod handover;
 mod inputs;
 mod lcms;
@@ -27,14 +30,19 @@ mod lcms_studies;
 #[cfg(target_os = "linux")]
 mod limits;
 mod manual;
+mod models;
 mod names;
 mod names_reference;
 mod nmr;
 mod nmr_regions;
 mod odd_studies;
+mod quantify;
+mod quantify_peaks;
+mod quantify_reference;
 mod recognition;
 mod released;
 mod report;
+mod review;
 mod scans;
 mod sops;
 mod targeted;

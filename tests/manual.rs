@@ -79,10 +79,12 @@ fn the_pages_on_lcms_and_on_results_can_be_followed() {
         ("RESULT", "study"),
         ("table.csv", "raw/intensities.csv"),
         ("samples.csv", "sheet.csv"),
+        ("all-runs", "runs"),
         ("result-may", "study"),
-        ("result-june", "raw"),
+        ("serum_pos", "study"),
+        ("serum_neg", "raw"),
     ];
-    for page in ["lcms", "curation", "findings", "sops", "report", "exports"] {
+    for page in ["lcms", "curation", "findings", "growing", "sops", "report", "exports"] {
         follow(&format!("docs/{page}.md"), &desk, &names);
     }
     std::fs::remove_file(desk.path("runs/samples.csv")).unwrap();
@@ -123,6 +125,16 @@ fn the_pages_on_infusion_nmr_and_assays_can_be_followed() {
     follow("docs/nmr.md", &desk, &names);
 
     follow("docs/targeted.md", &crate::targeted::two_batches(), &[("study/", "in")]);
+}
+
+#[test]
+fn the_page_on_lists_of_compounds_can_be_followed() {
+    let names = [
+        ("RUNS", "runs"),
+        ("RUN", "runs/b1_cal_10.mzML"),
+        ("extract.targets=targets.csv", "extract.targets=runs/targets.csv"),
+    ];
+    follow("docs/quantify.md", &crate::quantify::with_study(), &names);
 }
 
 #[test]

@@ -34,6 +34,30 @@ fn printed_by(script: &Path, arguments: &[impl AsRef<OsStr>]) -> Vec<u8> {
     output.stdout
 }
 
+/// Seeded random numbers.
+pub struct Draws(u64);
+
+impl Draws {
+    pub fn new(seed: u64) -> Self {
+        Self(seed)
+    }
+
+    /// From 0 up to 1.
+    pub fn uniform(&mut self) -> f64 {
+        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (self.0 >> 40) as f64 / f64::from(1 << 24)
+    }
+
+    /// By the method of Box and Muller.
+    pub fn normal(&mut self) -> f64 {
+        (-2.0 * (1.0 - self.uniform()).ln()).sqrt() * (std::f64::consts::TAU * self.uniform()).cos()
+    }
+
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
+        (1..items.len()).rev().for_each(|at| items.swap(at, (self.uniform() * (at + 1) as f64) as usize));
+    }
+}
+
 /// An empty working directory for the command.
 pub struct Desk(TempDir);
 

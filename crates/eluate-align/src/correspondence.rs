@@ -35,6 +35,11 @@ pub struct Group {
 }
 
 impl Group {
+    /// A feature that is known from elsewhere, and has no peaks yet.
+    pub fn expected_at(typical: Peak) -> Self {
+        Self { typical, members: Vec::new() }
+    }
+
     fn of(members: Vec<(usize, usize)>, runs: &[Vec<Peak>]) -> Self {
         let middle = |field: fn(&Peak) -> f64| {
             median_in_place(

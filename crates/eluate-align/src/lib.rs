@@ -18,16 +18,22 @@
 mod clustering;
 mod coarse;
 mod correspondence;
+mod extension;
 mod guide_tree;
 mod landmarks;
 mod merge;
 mod progressive;
+mod side_by_side;
 mod warp;
 
 pub use clustering::cluster_mz;
 pub use correspondence::{Group, Matching, match_peaks};
+pub use extension::extend;
+#[doc(hidden)]
+pub use extension::{further_ids, name_by_mass};
 pub use guide_tree::{GuideTree, Join};
 pub use landmarks::{Aligner, Alignment};
 pub use merge::{Merging, merge};
 pub use progressive::{Position, Progressive, Similarity};
+pub use side_by_side::merge_by_sample;
 pub use warp::Warp;

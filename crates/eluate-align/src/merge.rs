@@ -1,12 +1,15 @@
 //! Joining finished tables of different samples.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use eluate_core::ndarray::{Array2, ArrayView2};
+use eluate_core::traces::{self, StoredTraces};
 use eluate_core::{Dataset, Error, Feature, MzTolerance, Note, Peak, Platform, Result, Sample, Scale, keys};
 use eluate_numeric::{finite, median};
 use serde::{Deserialize, Serialize};
 
+use crate::extension::mark_not_measured;
+use crate::side_by_side::without_polarity;
 use crate::{Aligner, Matching, match_peaks};
 
 /// How [`merge`] decides that features of different tables are the same.
@@ -34,7 +37,10 @@ impl Default for Merging {
 const LASTING_LAYERS: [&str; 7] =
     [keys::FILLED, "saturated", "doubtful", "rt", keys::RT_START, keys::RT_END, "height"];
 
-type Part<'a> = (&'a str, &'a Dataset);
+/// The column that names the part which a sample or feature came from.
+pub(crate) const MERGED_FROM: &str = "merged_from";
+
+pub(crate) type Part<'a> = (&'a str, &'a Dataset);
 
 /// A feature of the merged table, and its column in each part that has it.
 struct Joined {
@@ -45,7 +51,7 @@ struct Joined {
 /// One table with the samples of all `parts`, each of which has a name of its own.
 ///
 /// Kept features are matched by m/z and time within each polarity, and by id if they have no m/z. One that
-/// a part lacks is missing in its samples. Batch labels and sample names stay as they are, unless parts
+/// a part lacks is marked as not measured in its samples. Batch labels and sample names stay as they are, unless parts
 /// share them: then they begin with the part's name. The column `merged_from` names each sample's part.
 ///
 /// Fails if some values are transformed and others are not, or not alike.
@@ -60,7 +66,7 @@ pub fn merge(parts: &[(&str, &Dataset)], settings: &Merging) -> Result<Dataset> 
     if !(settings.rt > 0.0 && settings.max_shift >= 0.0 && (settings.rt + settings.max_shift).is_finite()) {
         return Err(Error::setting("rt or max_shift is out of range").fix("give positive numbers of seconds"));
     }
-    let mut notes = Vec::new();
+    let mut notes = Vec::from_iter(same_specimens(&parts));
     let scale = common_scale(&parts, &mut notes)?;
     let mut joined = join_by_position(&parts, settings, &mut notes)?;
     joined.extend(join_by_id(&parts));
@@ -97,23 +103,76 @@ pub fn merge(parts: &[(&str, &Dataset)], settings: &Merging) -> Result<Dataset> 
         stacked
     };
     let values = stack(&|data| Some(data.values()));
-    let layers =
-        LASTING_LAYERS.into_iter().filter(|name| parts.iter().any(|(_, data)| data.layer(name).is_some()));
-    let layers: Vec<_> = layers.map(|name| (name, stack(&|data| data.layer(name)))).collect();
-    let first = parts[0].1.platform();
-    let platform =
-        if parts.iter().all(|(_, data)| data.platform() == first) { first } else { Platform::Table };
-    let mut merged =
-        Dataset::new(platform, samples, joined.into_iter().map(|j| j.feature).collect(), values)?;
+    let layers: Vec<_> = lasting_layers(&parts).map(|name| (name, stack(&|data| data.layer(name)))).collect();
+    let gaps = stack(&|data| data.layer(keys::NOT_MEASURED));
+    let part_of: Vec<usize> =
+        (0..parts.len()).flat_map(|part| vec![part; parts[part].1.samples().len()]).collect();
+    let is_in =
+        |(row, column): (usize, usize)| joined[column].members.iter().any(|member| member.0 == part_of[row]);
+    let gaps = Array2::from_shape_fn(gaps.dim(), |at| gaps[at] > 0.0 || !is_in(at));
+    let (features, members): (Vec<_>, Vec<_>) = joined.into_iter().map(|j| (j.feature, j.members)).unzip();
+    let mut merged = Dataset::new(common_platform(&parts), samples, features, values)?;
+    let merged_row = |part: usize, row: usize| Some(part_of.partition_point(|&own| own < part) + row);
+    carry_traces(&mut merged, &parts, merged_row, |column| &members[column])?;
     merged.set_scale(scale);
     layers.into_iter().try_for_each(|(name, layer)| merged.set_layer(name, layer))?;
+    mark_not_measured(&mut merged, |at| gaps[at])?;
     notes.into_iter().for_each(|note| merged.note(note));
     Ok(merged)
 }
 
+/// Gives `merged` the chromatograms of the `parts`, given where a part's row went and which columns make each feature.
+pub(crate) fn carry_traces<'a>(
+    merged: &mut Dataset,
+    parts: &[Part],
+    merged_row: impl Fn(usize, usize) -> Option<usize>,
+    members: impl Fn(usize) -> &'a [(usize, usize)],
+) -> Result<()> {
+    let rows_of = |part: usize| -> HashMap<&str, usize> {
+        let samples = parts[part].1.samples().iter().enumerate();
+        samples.filter_map(|(row, sample)| Some((&*sample.name, merged_row(part, row)?))).collect()
+    };
+    let stored: Vec<_> =
+        (0..parts.len()).map(|part| (StoredTraces::of(parts[part].1), rows_of(part))).collect();
+    let of_member = |&(part, column): &(usize, usize)| {
+        stored[part].0.in_rows(&parts[part].1.features()[column].id, &stored[part].1)
+    };
+    traces::carry_over(merged, |column| members(column).iter().flat_map(of_member).collect())
+}
+
+pub(crate) fn lasting_layers<'a>(parts: &'a [Part]) -> impl Iterator<Item = &'static str> + 'a {
+    LASTING_LAYERS.into_iter().filter(|name| parts.iter().any(|(_, data)| data.layer(name).is_some()))
+}
+
+pub(crate) fn common_platform(parts: &[Part]) -> Platform {
+    let mut platforms = parts.iter().map(|part| part.1.platform());
+    platforms.next().filter(|&first| platforms.all(|other| other == first)).unwrap_or(Platform::Table)
+}
+
+/// A warning if the parts have mostly the same samples, and so should likely stand side by side.
+fn same_specimens(parts: &[Part]) -> Option<Note> {
+    let names = |data: &Dataset| -> HashSet<String> {
+        data.samples()
+            .iter()
+            .filter(|sample| sample.is_study())
+            .map(|sample| without_polarity(&sample.name))
+            .collect()
+    };
+    let (first, second) = (names(parts[0].1), names(parts[1].1));
+    (2 * first.intersection(&second).count() > first.len().max(second.len())).then(|| {
+        Note::warning(format!(
+            "{} and {} have mostly the same study samples, which now have two rows each",
+            parts[0].0, parts[1].0
+        ))
+        .advise("if they are two assays of the same specimens, merge them with ⟨by-sample⟩")
+    })
+}
+
 /// The scale that the values of all parts have.
-fn common_scale(parts: &[Part], notes: &mut Vec<Note>) -> Result<Scale> {
-    let (first, scale) = (parts[0].0, parts[0].1.scale());
+pub(crate) fn common_scale(parts: &[Part], notes: &mut Vec<Note>) -> Result<Scale> {
+    let Some((first, scale)) = parts.first().map(|part| (part.0, part.1.scale())) else {
+        return Ok(Scale::Raw);
+    };
     let differing = parts.iter().map(|(name, data)| (name, data.scale())).filter(|part| part.1 != scale);
     let Some((name, other)) = differing.min_by_key(|part| part.1.is_linear()) else { return Ok(scale) };
     let cause = format!("{first} holds {scale}, and {name} holds {other}");
@@ -241,7 +300,7 @@ fn join_samples(parts: &[Part]) -> Vec<Sample> {
             sample.correction_batch = sample.correction_batch.map(relabel);
             sample.run_order = sample.run_order.map(|order| order + shift);
             last = last.max(sample.run_order.unwrap_or(last));
-            sample.facts.set("merged_from", *part);
+            sample.facts.set(MERGED_FROM, *part);
             samples.push(sample);
         }
     }

@@ -66,6 +66,28 @@ impl Ion {
         all.sort_by(|a, b| a.mz.total_cmp(&b.mz));
         all
     }
+
+    /// The logarithms of both, in the samples that have both.
+    fn shared_logs(&self, other: &Self) -> (Vec<f64>, Vec<f64>) {
+        self.logs.iter().zip(&other.logs).filter(|(a, b)| a.is_finite() && b.is_finite()).unzip()
+    }
+
+    /// That of their logarithms, and the number of samples that it rests on.
+    pub fn correlation(&self, other: &Self) -> (f64, usize) {
+        let (x, y) = self.shared_logs(other);
+        (pearson(&x, &y), x.len())
+    }
+
+    /// Whether their intensities allow them to be ions of one compound.
+    pub fn varies_with(&self, other: &Self, min_correlation: f64) -> bool {
+        let (x, y) = self.shared_logs(other);
+        if x.len() < FEWEST_SAMPLES {
+            // In a large study, two ions that are hardly ever seen together are not one compound.
+            return 3 * x.len() >= self.logs.len();
+        }
+        let ratios: Vec<f64> = x.iter().zip(&y).map(|(a, b)| a - b).collect();
+        pearson(&x, &y) >= min_correlation || std_dev(&ratios, 1) <= STEADY_RATIO
+    }
 }
 
 impl<'a> Ions<'a> {
@@ -90,7 +112,7 @@ impl<'a> Ions<'a> {
             .take_while(move |&other| self.all[other].mz - self.shift <= high + window)
             .filter(move |&other| other != with && self.all[other].polarity == own.polarity)
             .filter(move |&other| self.apart(with, other) <= self.rt_window)
-            .filter(move |&other| wanted(other) && self.vary_together(own, &self.all[other]))
+            .filter(move |&other| wanted(other) && own.varies_with(&self.all[other], self.min_correlation))
     }
 
     /// Of the [`partners`](Self::partners), the nearest in time and mass.
@@ -110,16 +132,5 @@ impl<'a> Ions<'a> {
 
     fn apart(&self, one: usize, other: usize) -> f64 {
         self.all[one].rt.zip(self.all[other].rt).map_or(0.0, |(a, b)| (a - b).abs())
-    }
-
-    fn vary_together(&self, one: &Ion, other: &Ion) -> bool {
-        let both = one.logs.iter().zip(&other.logs).filter(|(a, b)| a.is_finite() && b.is_finite());
-        let (x, y): (Vec<f64>, Vec<f64>) = both.unzip();
-        if x.len() < FEWEST_SAMPLES {
-            // In a large study, two ions that are hardly ever seen together are not one compound.
-            return 3 * x.len() >= one.logs.len();
-        }
-        let ratios: Vec<f64> = x.iter().zip(&y).map(|(a, b)| a - b).collect();
-        pearson(&x, &y) >= self.min_correlation || std_dev(&ratios, 1) <= STEADY_RATIO
     }
 }

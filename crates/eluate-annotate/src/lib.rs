@@ -25,7 +25,9 @@ mod identify;
 mod ions;
 mod isotopes;
 mod monitored;
+mod polarities;
 mod trial;
 
 pub use group::{Grouped, Grouping, group};
 pub use identify::{Identification, Identified, Lookup, identify};
+pub use polarities::link_polarities;

@@ -10,11 +10,13 @@ use eluate_numeric::{finite, mean};
 pub use output::{ComparisonOutput, ComparisonSummary, PlsdaSummary, SubjectMatrix};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use units::{FEWEST_IN_CLASS, Units};
+use units::Units;
 
 use crate::pls::{Design, plsda};
 use crate::univariate::{anova, benjamini_hochberg, mann_whitney, welch};
 
+/// A class needs this many subjects to show how they vary.
+pub(crate) const FEWEST_IN_CLASS: usize = 2;
 /// PLS-DA is tried only with at least this many subjects, and at most this many classes.
 const FEWEST_FOR_PLS: usize = 6;
 const MOST_CLASSES_FOR_PLS: usize = 20;
@@ -116,8 +118,8 @@ impl Step for Comparison {
     fn method(&self, output: &Self::Output, _: &Dataset) -> String {
         let Some(output) = output else { return String::new() };
         let ComparisonSummary { test, rank_test, plsda, .. } = &output.summary;
-        let model = plsda.as_ref().map(|PlsdaSummary { components, .. }| {
-            format!(" A PLS-DA of {components} components was validated by {}-fold cross-validation, with scaling fitted within each fold, and by {} permutations.", self.folds, self.permutations)
+        let model = plsda.as_ref().map(|PlsdaSummary { components, subjects, .. }| {
+            format!(" A PLS-DA of {components} components was validated by {}-fold cross-validation, with scaling fitted within each fold, and by {} permutations.", self.folds.min(*subjects), self.permutations)
         });
         format!(
             "Classes were compared by {test} and by the {rank_test}, with Benjamini-Hochberg correction.{}",

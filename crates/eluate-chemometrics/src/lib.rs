@@ -1,6 +1,6 @@
 //! Multivariate views of a feature table: principal components, outliers, and what the components follow.
 //!
-//! [`Pca`] and [`Comparison`] are steps. Applied to a [`Dataset`](eluate_core::Dataset), they work on its kept
+//! [`Pca`], [`Comparison`] and [`LinearModel`] are steps. Applied to a [`Dataset`](eluate_core::Dataset), they work on its kept
 //! part, give what they find, and store it there for the report. [`PcaModel`] works on any matrix.
 //!
 //! ```
@@ -23,15 +23,18 @@
 //! ```
 
 mod association;
+mod censoring;
 mod compare;
 mod correlation;
 mod distributions;
 mod gapped;
+mod linear;
 mod model;
 mod pairing;
 mod partners;
 mod pca;
 mod pls;
+mod reference;
 mod scaling;
 mod stored;
 mod univariate;
@@ -40,6 +43,7 @@ mod validation;
 pub use association::{Association, AssociationTest, kruskal_wallis};
 pub use compare::{Comparison, ComparisonOutput, ComparisonSummary, PlsdaSummary, SubjectMatrix, compare};
 pub use correlation::{Coefficient, correlate, find_driver};
+pub use linear::{Basis, Effect, LinearModel, ModelOutput, ModelSummary, TestSummary};
 pub use model::{PcaModel, Projection};
 pub use pairing::pair_samples;
 pub use partners::best_partners;

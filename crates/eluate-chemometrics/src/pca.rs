@@ -11,9 +11,9 @@ pub use output::{PcaOutput, PcaSummary};
 use serde::{Deserialize, Serialize};
 pub use warnings::pca_warnings;
 
+use crate::PcaModel;
 use crate::association::associations;
-use crate::validation::choose_components;
-use crate::{PcaModel, q2};
+use crate::validation::Validation;
 
 /// Beyond this many cells, cross-validation would take minutes, and is done on a part.
 const MOST_VALIDATED_CELLS: usize = 15_000_000;
@@ -61,6 +61,8 @@ pub struct Pca {
     pub max_components: usize,
     /// A component is kept if it raises Q² by this share.
     pub min_gain: f64,
+    /// Whether that is nPYc's optimistic Q², which adds components even while it is negative.
+    pub npyc_q2: bool,
     /// The number of folds of the cross-validation.
     pub folds: usize,
     /// The confidence of the limits for T² and DModX.
@@ -93,6 +95,7 @@ impl Default for Pca {
             components: None,
             max_components: 10,
             min_gain: 0.05,
+            npyc_q2: false,
             folds: 7,
             confidence: 0.95,
             dmodx_limit: DmodxLimit::RootF,
@@ -158,7 +161,7 @@ impl Step for Pca {
     fn run(&self, data: &mut Dataset, _: &Context) -> Result<PcaOutput> {
         self.check(data)?;
         let output = fit(data, self)?;
-        output.store(data, &if self.write { Table::published() } else { Table::stored() })?;
+        output.store(data, &if self.write { Table::published() } else { Table::stored() }, self.npyc_q2)?;
         if is_validated_in_part(output.summary.samples, output.summary.features) {
             data.note(Note::info(format!("the table is large, so Q² is from up to {VALIDATED_ROWS} samples and {VALIDATED_COLUMNS} features")));
         }
@@ -170,7 +173,7 @@ impl Step for Pca {
         Ok(output)
     }
 
-    fn method(&self, output: &PcaOutput, _: &Dataset) -> String {
+    fn method(&self, output: &PcaOutput, data: &Dataset) -> String {
         if !self.write {
             return String::new();
         }
@@ -181,12 +184,14 @@ impl Step for Pca {
             0.0 => "centring only".into(),
             power => format!("scaling by the standard deviation to the power {power}"),
         };
-        let (samples, count) = (self.samples.in_words(), output.summary.components);
+        let (samples, count) = (self.samples.in_words_for(data), output.summary.components);
+        let q2 = if self.npyc_q2 { &output.summary.q2 } else { &output.summary.q2_predicted[..count] };
         format!(
-            "A PCA of {samples} with {scaling} had {count} components (R²X {:.2}, {}-fold Q² {:.2}).",
+            "A PCA of {samples} with {scaling} had {} (R²X {:.2}, {}-fold Q² {:.2}).",
+            eluate_core::counted(count, "component"),
             last(&output.summary.r2x),
-            self.folds,
-            last(&output.summary.q2)
+            self.folds.min(output.summary.samples),
+            last(q2)
         )
     }
 }
@@ -221,14 +226,17 @@ fn fit(data: &Dataset, settings: &Pca) -> Result<PcaOutput> {
 
     let most = settings.components.unwrap_or(settings.max_components).min(fitted - 2).min(columns.len());
     let is_thinned = is_validated_in_part(fitted, columns.len());
-    let tried = q2(
+    let tried = Validation::of(
         if is_thinned { thinned(training).into() } else { CowArray::from(training) }.view(),
         settings.scaling,
         most,
         settings.folds,
     )?;
-    let count =
-        if settings.components.is_some() { most } else { choose_components(&tried, settings.min_gain) };
+    let count = match settings.components {
+        Some(_) => most,
+        None if settings.npyc_q2 => tried.components_as_npyc(settings.min_gain),
+        None => tried.components_that_predict(settings.min_gain),
+    };
     let model = PcaModel::fit(training, settings.scaling, count)?;
     let (placed, count) = (model.project(values.view())?, model.r2x().len());
 
@@ -252,8 +260,9 @@ fn fit(data: &Dataset, settings: &Pca) -> Result<PcaOutput> {
         samples: fitted,
         features: columns.len(),
         r2x: (1..=count).map(|end| model.r2x()[..end].iter().sum()).collect(),
-        q2: tried[..count].to_vec(),
-        q2_tried: tried,
+        q2: tried.projected[..count].to_vec(),
+        q2_tried: tried.projected,
+        q2_predicted: tried.predicted,
         confidence: settings.confidence,
         t2_critical: t2_limit,
         dmodx_critical: dmodx_limit,

@@ -1,7 +1,9 @@
 //! Tests of one feature between groups. Each gives a two-sided p-value, or NaN where it is undefined.
 
 use eluate_numeric::{mean, ranks, variance};
-use statrs::distribution::{ContinuousCDF, FisherSnedecor, Normal, StudentsT};
+use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
+
+use crate::distributions::f_p;
 
 /// Mann-Whitney's p-value is exact, in the absence of ties, if a group is at most this large.
 const EXACT_UP_TO: usize = 8;
@@ -27,11 +29,7 @@ pub fn anova(groups: &[Vec<f64>]) -> f64 {
         (mean(&all), [groups.len() as f64 - 1.0, all.len() as f64 - groups.len() as f64]);
     let between: f64 = groups.iter().map(|group| group.len() as f64 * (mean(group) - centre).powi(2)).sum();
     let within: f64 = groups.iter().map(|group| group.len() as f64 * variance(group, 0)).sum();
-    let f = (between / freedoms[0]) / (within / freedoms[1]);
-    FisherSnedecor::new(freedoms[0], freedoms[1])
-        .ok()
-        .filter(|_| f.is_finite())
-        .map_or(f64::NAN, |distribution| distribution.sf(f))
+    f_p((between / freedoms[0]) / (within / freedoms[1]), freedoms[0], freedoms[1])
 }
 
 /// The Mann-Whitney U test: exact for a small group without ties, else normal with a continuity correction.

@@ -4,7 +4,7 @@
 //! which reads `the setting extract.x=1` unless a front end has a word of its own for it.
 
 /// Each choice, with its plain words.
-const CHOICES: [(&str, &str); 15] = [
+const CHOICES: [(&str, &str); 17] = [
     ("set", "the setting"),
     ("sop", "the SOP"),
     ("until", "a run that ends at"),
@@ -15,6 +15,8 @@ const CHOICES: [(&str, &str); 15] = [
     ("skip-bad-files", "the setting extract.skip_bad_files=true"),
     ("worksheet", "the setting extract.worksheet"),
     ("pair-by", "the column to pair by"),
+    ("by-sample", "a join by sample"),
+    ("extend", "the result to extend"),
     ("labels", "the labels"),
     ("mz", "the m/z"),
     ("window", "the window"),

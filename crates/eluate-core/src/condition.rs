@@ -60,6 +60,29 @@ impl Condition {
         Ok(Some(Self { column: column.into(), test, operand: operand.into(), number }))
     }
 
+    /// What it asks, to follow a noun: `whose run order was below 5`.
+    pub(crate) fn in_words(&self) -> String {
+        let (column, unit) = crate::column_in_words(&self.column);
+        if let (Test::Equal, Ok(is_set)) = (self.test, self.operand.to_lowercase().parse::<bool>()) {
+            return match column.strip_suffix(" fail") {
+                Some(check) => format!("that {} the {check} check", if is_set { "failed" } else { "passed" }),
+                None => format!("that were {}marked as {column}", if is_set { "" } else { "not " }),
+            };
+        }
+        let verb = match self.test {
+            Test::Equal => "was",
+            Test::Unequal => "was not",
+            Test::Less => "was below",
+            Test::AtMost => "was at most",
+            Test::Greater => "was above",
+            Test::AtLeast => "was at least",
+            Test::Contains => "contained",
+            Test::Missing => return format!("whose {column} was not known"),
+            Test::Present => return format!("whose {column} was known"),
+        };
+        format!("whose {column} {verb} {}{unit}", self.operand)
+    }
+
     pub(crate) fn holds(&self, cell: &Value) -> bool {
         if cell.is_missing() {
             return matches!(self.test, Test::Missing | Test::Unequal);

@@ -2,6 +2,8 @@
 
 use crate::{Exclusion, Facts, Polarity, Value, keys};
 
+const ACCEPTED: &str = "accepted";
+
 /// One measured quantity: a column of a [`Dataset`](crate::Dataset).
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -40,9 +42,12 @@ impl Feature {
 
     /// The sign of its ion, by the column `polarity`: `pos` or `neg`, or a word that begins so.
     pub fn polarity(&self) -> Polarity {
-        let own = self.get(keys::POLARITY).to_string().to_lowercase();
-        let is_named = |polarity: &Polarity| own.starts_with(&polarity.name()[..3]);
-        [Polarity::Positive, Polarity::Negative].into_iter().find(is_named).unwrap_or_default()
+        Polarity::named(&self.get(keys::POLARITY).to_string())
+    }
+
+    /// Whether it was added to every sample as an internal standard, by the column `is_internal_standard`.
+    pub fn is_internal_standard(&self) -> bool {
+        self.get(keys::IS_INTERNAL_STANDARD) == Value::Flag(true)
     }
 
     /// Whether nothing has excluded it.
@@ -50,9 +55,20 @@ impl Feature {
         self.exclusions.is_empty()
     }
 
-    /// Leaves it out by `rule`, for `reason`.
+    /// Leaves it out by `rule`, for `reason`. One that has been [accepted](Self::accept) only notes the reason.
     pub fn exclude(&mut self, rule: impl Into<String>, reason: impl Into<String>) {
         self.exclusions.push(Exclusion::new(rule, reason));
+        if matches!(self.metrics.get(keys::REVIEW), Value::Text(verdict) if verdict == ACCEPTED) {
+            self.accept();
+        }
+    }
+
+    /// Keeps it, whatever has excluded it or will. Those reasons go to the column `accepted_despite`.
+    pub fn accept(&mut self) {
+        let known = self.metrics.get(keys::ACCEPTED_DESPITE).to_string();
+        let reasons = [known, Exclusion::join(&std::mem::take(&mut self.exclusions))];
+        self.metrics.set(keys::REVIEW, ACCEPTED);
+        self.metrics.set(keys::ACCEPTED_DESPITE, reasons.join(";").trim_matches(';'));
     }
 
     /// The cell of any column of `features.csv`, typed or not.

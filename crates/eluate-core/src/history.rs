@@ -103,6 +103,12 @@ impl Note {
         Self { skip, ..Self::warning(format!("the step {step} was skipped: {reason}")) }
     }
 
+    /// Whether it says that a step was skipped. Likewise no part of the interface.
+    #[doc(hidden)]
+    pub fn is_about_skipping(&self) -> bool {
+        self.skip.is_some()
+    }
+
     /// The notes with those that have a headline first, and those about steps that were skipped for one reason
     /// as one. Likewise no part of the interface.
     #[doc(hidden)]
@@ -124,8 +130,8 @@ impl Note {
             }
             let mut advice: Vec<_> = alike().rev().filter_map(|note| note.advice.as_deref()).collect();
             advice.dedup();
-            let joined =
-                Self::warning(format!("the steps {} and {last} were skipped: {reason}", first.join(", ")));
+            let text = format!("the steps {} and {last} were skipped: {reason}", first.join(", "));
+            let joined = Self { text, advice: None, ..note.clone() };
             Some(if advice.is_empty() { joined } else { joined.advise(advice.join("; ")) })
         };
         let mut notes: Vec<Self> = notes.iter().enumerate().filter_map(condense).collect();

@@ -6,6 +6,8 @@
 
 /// The share of study samples above the reference range.
 pub const ABOVE_REFERENCE: &str = "above_reference";
+/// What would have excluded it, had a review not accepted it.
+pub const ACCEPTED_DESPITE: &str = "accepted_despite";
 /// The kind of ion, such as `[M+H]+`.
 pub const ADDUCT: &str = "adduct";
 /// The same below it.
@@ -20,12 +22,24 @@ pub const CHARGE: &str = "charge";
 pub const COMPOUND_GROUP: &str = "compound_group";
 /// A compound's number in a vendor's method.
 pub const COMPOUND_ID: &str = "compound_id";
+/// The unit that its values will have once they are calibrated.
+pub const CONCENTRATION_UNIT: &str = "concentration_unit";
 /// The share of runs in which it was detected.
 pub const DETECTION_RATE: &str = "detection_rate";
 /// Its correlation with a dilution series.
 pub const DILUTION_CORRELATION: &str = "dilution_correlation";
+/// The estimate of the linear model's first term, in log2.
+pub const EFFECT: &str = "effect";
+/// Its p-value.
+pub const EFFECT_P: &str = "effect_p";
+/// Its q-value.
+pub const EFFECT_Q: &str = "effect_q";
 /// Whether it is monoisotopic, with an envelope, and strong enough to fragment.
 pub const FIT_FOR_IDENTIFICATION: &str = "fit_for_identification";
+/// The id of the feature that is its own internal standard.
+pub const INTERNAL_STANDARD: &str = "internal_standard";
+/// Whether it is an internal standard itself.
+pub const IS_INTERNAL_STANDARD: &str = "is_internal_standard";
 /// How many neutrons it has more than the monoisotopic ion.
 pub const ISOTOPE: &str = "isotope";
 /// Its isotope envelope, as `m/z:intensity`.
@@ -40,6 +54,8 @@ pub const MEDIAN_INTENSITY: &str = "median_intensity";
 pub const MONITORED_MASSES: &str = "monitored_masses";
 /// Its name, where that is not its id.
 pub const NAME: &str = "name";
+/// In how many samples it was not looked for.
+pub const NOT_MEASURED_RUNS: &str = "not_measured_runs";
 /// How far it can be trusted to be a peak, from 0 to 1.
 pub const PEAK_QUALITY: &str = "peak_quality";
 /// Its width at half height, in seconds.
@@ -56,6 +72,10 @@ pub const QUANTIFICATION_TYPE: &str = "quantification_type";
 pub const REFERENCE_HIGH: &str = "reference_high";
 /// The lower end of it.
 pub const REFERENCE_LOW: &str = "reference_low";
+/// Its response over that of its internal standard at the same concentration.
+pub const RESPONSE_FACTOR: &str = "response_factor";
+/// `accepted` or `rejected`, by a person.
+pub const REVIEW: &str = "review";
 /// Its retention index.
 pub const RI: &str = "ri";
 /// Its RSD in the pooled QCs, in percent.
@@ -66,6 +86,8 @@ pub const RT_SPREAD: &str = "rt_spread";
 pub const SNR: &str = "snr";
 /// Its MS2 or EI spectrum, as `m/z:intensity`.
 pub const SPECTRUM: &str = "spectrum";
+/// For an internal standard, its concentration in every sample.
+pub const STANDARD_CONCENTRATION: &str = "standard_concentration";
 /// The number of its internal standard.
 pub const STANDARD_ID: &str = "standard_id";
 /// Its upper limit of quantification.
@@ -100,12 +122,16 @@ pub const TOTAL_INTENSITY: &str = "total_intensity";
 
 // Layers; some are columns of features too
 
+/// Where no peak was found, the greatest area that could lie unseen at its place.
+pub const AREA_AT_MOST: &str = "area_at_most";
 /// The known concentrations.
 pub const EXPECTED: &str = "expected";
 /// 1 where a value comes from no detected peak.
 pub const FILLED: &str = "filled";
 /// The height of each value's peak.
 pub const HEIGHT: &str = "height";
+/// 1 where a feature was not looked for, so that the gap says nothing about the sample.
+pub const NOT_MEASURED: &str = "not_measured";
 /// The time of its apex, in seconds.
 pub const RT: &str = "rt";
 /// When it ends.
@@ -121,6 +147,10 @@ pub const UNCENSORED: &str = "uncensored";
 pub const ACCURACY_PRECISION: &str = "accuracy_precision";
 /// The limits of quantification of each batch.
 pub const BATCH_LIMITS: &str = "batch_limits";
+/// Each calibrant against its curve, and whether it was accepted.
+pub const CALIBRANTS: &str = "calibrants";
+/// The curve of each compound in each batch.
+pub const CALIBRATION: &str = "calibration";
 /// The library spectrum of each best candidate.
 pub const CANDIDATE_SPECTRA: &str = "candidate_spectra";
 /// Each feature's candidates.

@@ -14,8 +14,10 @@
 //! # Ok::<(), eluate_core::Error>(())
 //! ```
 
+mod analyte;
 mod choices;
 mod chromatogram;
+mod column_words;
 mod component;
 mod condition;
 mod dataset;
@@ -36,6 +38,7 @@ mod profile;
 mod progress;
 mod reader;
 mod registry;
+mod review;
 mod run;
 mod run_figures;
 mod sample;
@@ -49,8 +52,14 @@ mod spelling;
 mod step;
 mod table;
 mod tolerance;
+#[doc(hidden)]
+pub mod traces;
+mod transition;
 
+pub use analyte::{Analyte, Qualifier};
 pub use chrono::NaiveDateTime;
+#[doc(hidden)]
+pub use column_words::column_in_words;
 pub use component::{Component, ComponentIon, Fragment};
 pub use dataset::{Dataset, Platform};
 pub use error::{Error, ErrorKind, Result};
@@ -70,6 +79,9 @@ pub use profile::centroid_profiles;
 pub use progress::{Cancellation, Progress, Silent};
 pub use reader::{ForeignFormat, Format, RunReader, SheetReader, TableReader};
 pub use registry::{Reader, Registry};
+pub use review::{Action, Edit};
+#[doc(hidden)]
+pub use review::{Integration, Interval};
 pub use run::{
     Analyser, Chromatogram, Polarity, Precursor, Run, RunHeader, ScanKind, ScanSettings, Spectrum,
     SpectrumMode, VendorPeak,
@@ -86,3 +98,4 @@ pub use spelling::{counted, nearest, spoken, suggest};
 pub use step::{Context, Excluded, Step};
 pub use table::{Column, Table};
 pub use tolerance::MzTolerance;
+pub use transition::Transition;

@@ -208,6 +208,9 @@ impl Run {
         if first.is_none() && last.is_none() {
             return Ok(self);
         }
+        if self.spectra().is_empty() && self.is_of_transitions() {
+            return self.trim_chromatograms(first, last);
+        }
         let times: Vec<f64> = self.spectra().iter().map(|scan| scan.rt).collect();
         let first = first.unwrap_or(Span::Scans(1)).index(&times)?;
         let last = last.unwrap_or(Span::Scans(times.len())).index(&times)?;

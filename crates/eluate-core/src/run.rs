@@ -5,7 +5,7 @@ use std::sync::Arc;
 use chrono::NaiveDateTime;
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Facts, Note, Result};
+use crate::{Error, Facts, Note, Result, Transition};
 
 /// The sign of the ions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -21,6 +21,15 @@ pub enum Polarity {
 }
 
 impl Polarity {
+    /// The one that a word begins like: `pos` or `neg`, in any letter case. Unknown for any other.
+    pub fn named(word: &str) -> Self {
+        let word = word.to_lowercase();
+        [Self::Positive, Self::Negative]
+            .into_iter()
+            .find(|own| word.starts_with(&own.name()[..3]))
+            .unwrap_or_default()
+    }
+
     /// The word used in output files.
     pub fn name(self) -> &'static str {
         match self {
@@ -223,13 +232,30 @@ pub struct Chromatogram {
     name: String,
     time: Vec<f64>,
     intensity: Vec<f64>,
+    transition: Option<Transition>,
 }
 
 impl Chromatogram {
     /// A chromatogram through (seconds, intensity) points.
     pub fn new(name: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         let (time, intensity) = points.into_iter().unzip();
-        Self { name: name.into(), time, intensity }
+        Self { name: name.into(), time, intensity, transition: None }
+    }
+
+    /// Says which transition it is of, if any.
+    #[must_use]
+    pub fn with_transition(self, transition: Option<Transition>) -> Self {
+        Self { transition, ..self }
+    }
+
+    /// The transition or selected ion that it is of.
+    pub fn transition(&self) -> Option<Transition> {
+        self.transition
+    }
+
+    /// Its points as (seconds, intensity).
+    pub fn points(&self) -> impl Iterator<Item = (f64, f64)> + '_ {
+        self.time.iter().copied().zip(self.intensity.iter().copied())
     }
 
     /// What it shows, such as `TIC`.

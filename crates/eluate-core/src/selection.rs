@@ -1,5 +1,7 @@
 //! Which samples or features a step is computed from or applied to.
 
+mod words;
+
 use std::fmt;
 use std::str::FromStr;
 
@@ -71,18 +73,6 @@ impl Term {
 }
 
 impl Selection {
-    /// The samples that it selects, for a sentence: `the pooled QCs`.
-    pub fn in_words(&self) -> String {
-        match &*self.to_string() {
-            "qc" => "the pooled QCs".into(),
-            "study" => "the study samples".into(),
-            "blank" => "the blanks".into(),
-            "study or qc" => "the study samples and pooled QCs".into(),
-            "all" => "all samples".into(),
-            other => format!("the samples selected by \"{other}\""),
-        }
-    }
-
     /// The union of `alternatives`.
     pub fn any_of<T: AsRef<str>>(alternatives: impl IntoIterator<Item = T>) -> Result<Self> {
         let parse = |text: T| {

@@ -1,6 +1,6 @@
 //! DIMSpy's blank filter, which counts the samples above the blanks where `eluate-qc`'s compares their mean.
 
-use eluate_core::{Context, Dataset, Error, Excluded, Result, Sample, Step};
+use eluate_core::{Context, Dataset, Error, Excluded, Feature, Result, Sample, Step};
 use eluate_numeric::{mean, median, quantile};
 use serde::{Deserialize, Serialize};
 
@@ -112,7 +112,9 @@ impl BlankFraction {
                 others.iter().filter(|&&row| seen.is_empty() || values[row].max(0.0) >= level * self.fold);
             shares.push(above.count() as f64 / others.len() as f64);
         }
-        for (feature, _) in data.features_mut().iter_mut().zip(&shares).filter(|pair| *pair.1 < self.min) {
+        let is_background =
+            |(feature, share): &(&mut Feature, &f64)| **share < self.min && !feature.is_internal_standard();
+        for (feature, _) in data.features_mut().iter_mut().zip(&shares).filter(is_background) {
             feature.exclude("above_blank", format!("above_blank below {}", self.min));
         }
         data.set_feature_metric("above_blank", shares);

@@ -113,12 +113,13 @@ fn features(
         let (members, mut consensus) = (&compound.position.members, compound.consensus.clone());
         let shifts: Vec<f64> =
             counted.iter().map(|&run| warps[run].to_own(consensus.rt) - consensus.rt).collect();
-        consensus.rt += mean(&shifts);
+        consensus.rt += if compound.id.is_none() { mean(&shifts) } else { 0.0 };
         consensus.ions.retain(|ion| ion.intensity >= LEAST_LISTED || ion.mass == compound.quantifier);
         let aligned: Vec<f64> =
             members.iter().map(|&(run, index)| warps[run].to_common(peaks[run][index].rt)).collect();
         let detected = counted.iter().filter(|&&run| compound.peak_in(run).is_some()).count();
-        let mut feature = Feature::new(format!("P{number:04}")).with_rt(consensus.rt);
+        let id = compound.id.clone().unwrap_or_else(|| format!("P{number:04}"));
+        let mut feature = Feature::new(id).with_rt(consensus.rt);
         feature.mz = Some(compound.quantifier).filter(|mass| mass.is_finite());
         feature.metrics.set(keys::NAME, consensus.uid());
         feature.metrics.set(keys::PEAKS, members.len());

@@ -25,7 +25,7 @@ const SECOND_ION: f64 = 0.2;
 
 /// Gives each feature the metric `bleed`, which is true if its spectrum is that of column bleed or a siloxane.
 /// Returns those features' columns.
-pub fn mark_bleed(data: &mut Dataset) -> Vec<usize> {
+fn mark_bleed(data: &mut Dataset) -> Vec<usize> {
     let is_bleed = |feature: &Feature| {
         // A few selected masses cannot tell a siloxane from the compound that they were chosen for.
         feature.get(keys::MONITORED_MASSES).is_missing()

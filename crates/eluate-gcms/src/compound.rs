@@ -17,6 +17,8 @@ const PURITY_POWER: i32 = 4;
 const INTENSITY_POWER: f64 = 0.3;
 
 pub(crate) struct Compound {
+    /// Its id, if it has been put on the clock of an earlier result.
+    pub id: Option<String>,
     /// Its peaks in order of run, and at most one of each.
     pub position: Position,
     /// The mean of the spectra, each scaled to a maximum of 100. An ion that a peak lacks has purity 0 there.
@@ -65,6 +67,7 @@ impl Compound {
             position.members.iter().map(|member| peak(member).width.unwrap_or(usual_width)).collect();
         let fingerprint = Fingerprint::new(&consensus, settings);
         Self {
+            id: None,
             position,
             consensus,
             fingerprint,

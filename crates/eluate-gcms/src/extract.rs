@@ -1,13 +1,13 @@
 //! The whole way from runs to a dataset.
 
 use eluate_core::{
-    Component, Dataset, Error, Note, Progress, Result, RunSource, Sample, each_sample, pilots,
+    Component, Dataset, Error, Note, Progress, Result, RunSource, Sample, each_sample, pilots, traces,
 };
 use eluate_numeric::{finite, median};
 
 use crate::matching::{Matching, match_runs};
 use crate::passes::{self, Outline, Target};
-use crate::{Detector, Extraction, Quantity, assemble};
+use crate::{Detector, Extraction, Quantity, assemble, known};
 
 /// How many runs the peak width is measured in.
 const SURVEYED_RUNS: usize = 3;
@@ -19,6 +19,30 @@ const USUAL_SECONDS: f64 = 2.5;
 /// The layer `filled` is 1 where a value comes from no detected peak, and `rt` has the time of each
 /// detected one. Also returns `settings` with the estimates filled in.
 pub fn extract(
+    samples: Vec<Sample>,
+    runs: &impl RunSource,
+    settings: &Extraction,
+    progress: &dyn Progress,
+) -> Result<(Dataset, Extraction)> {
+    extract_onto(None, samples, runs, settings, progress)
+}
+
+/// The same as [`extract`] for runs that add to an `earlier` table, which was extracted with these `settings`.
+///
+/// The runs are aligned to that table, and its compounds are measured in them under their ids and on their ions.
+/// `eluate_align::extend` then joins the two tables.
+pub fn extract_further(
+    earlier: &Dataset,
+    samples: Vec<Sample>,
+    runs: &impl RunSource,
+    settings: &Extraction,
+    progress: &dyn Progress,
+) -> Result<Dataset> {
+    Ok(extract_onto(Some(earlier), samples, runs, settings, progress)?.0)
+}
+
+fn extract_onto(
+    earlier: Option<&Dataset>,
     samples: Vec<Sample>,
     runs: &impl RunSource,
     settings: &Extraction,
@@ -43,24 +67,34 @@ pub fn extract(
         .map(|found| found.map_or((Vec::new(), None), |(peaks, outline)| (peaks, Some(outline))))
         .unzip();
     let notes = || outlines.iter().flatten().flat_map(|outline| outline.notes.clone());
-    let matching = match_study(&samples, &peaks, &used).map_err(|error| error.after(notes()))?;
+    let mut matching =
+        match_study(&samples, &peaks, &used, earlier.is_some()).map_err(|error| error.after(notes()))?;
+    let unaligned = earlier.and_then(|earlier| known::bring_onto(&mut matching, earlier, &used));
 
-    let areas = if settings.quantity == Quantity::Ion {
+    let (areas, chromatograms): (Vec<_>, Vec<_>) = if settings.quantity == Quantity::Ion {
         progress.begin("Measuring compounds", samples.len());
+        let read: Vec<usize> = (0..samples.len()).filter(|&row| outlines[row].is_some()).collect();
+        let traced = traces::traced_runs(&samples, &read);
         let areas = each_sample(&samples, 0..samples.len(), |row| {
             progress.go_on()?;
-            let targets = targets(row, &peaks[row], &matching, settings);
+            let targets = targets(row, &peaks[row], &matching, settings, &traced);
             let key = ("gcms areas", &used, &targets);
             let areas = runs.with_run(row, &key, |run| passes::areas(run, &targets, &used));
             progress.advance(&samples[row].name);
             areas
         })?;
-        areas.into_iter().map(Option::unwrap_or_default).collect()
+        areas.into_iter().map(Option::unwrap_or_default).unzip()
     } else {
-        total_areas(&peaks, &matching)
+        (total_areas(&peaks, &matching), Vec::new())
     };
     used.rt_tolerance = Some(matching.rt_tolerance);
     let mut data = assemble::dataset(samples, &peaks, &outlines, &matching, &areas)?;
+    unaligned.into_iter().for_each(|note| data.note(note));
+    let by_row = chromatograms.iter().enumerate();
+    traces::store(
+        &mut data,
+        by_row.flat_map(|(row, own)| own.iter().map(move |(column, trace)| (row, *column, trace))),
+    )?;
     if let (None, Some(width)) = (settings.peak_width, used.peak_width) {
         data.note(Note::info(format!("Peaks are about {width} s wide at half height.")));
     }
@@ -77,7 +111,7 @@ pub fn align_peak_lists(
     if samples.len() != peaks.len() {
         return Err(Error::input(format!("{} peak lists for {} samples", peaks.len(), samples.len())));
     }
-    let matching = match_study(&samples, peaks, settings)?;
+    let matching = match_study(&samples, peaks, settings, false)?;
     let outlines: Vec<_> = peaks.iter().map(|_| Some(Outline::default())).collect();
     let mut data = assemble::dataset(samples, peaks, &outlines, &matching, &total_areas(peaks, &matching))?;
     if settings.quantity == Quantity::Ion {
@@ -88,11 +122,16 @@ pub fn align_peak_lists(
     Ok(data)
 }
 
-fn match_study(samples: &[Sample], peaks: &[Vec<Component>], settings: &Extraction) -> Result<Matching> {
+fn match_study(
+    samples: &[Sample],
+    peaks: &[Vec<Component>],
+    settings: &Extraction,
+    may_be_empty: bool,
+) -> Result<Matching> {
     let listed = || median(&finite(peaks.iter().flatten().filter_map(|peak| peak.width)));
     let width = [settings.peak_width.unwrap_or_else(listed), settings.rt_tolerance.unwrap_or(USUAL_SECONDS)];
     let matching = match_runs(samples, peaks, finite(width)[0], settings);
-    if !matching.compounds.is_empty() {
+    if may_be_empty || !matching.compounds.is_empty() {
         return Ok(matching);
     }
     let count: usize = peaks.iter().map(Vec::len).sum();
@@ -138,6 +177,7 @@ fn targets(
     peaks: &[Component],
     matching: &Matching,
     settings: &Extraction,
+    traced: &[usize],
 ) -> Vec<Option<Target>> {
     let targets = matching.compounds.iter().map(|compound| {
         let (mass, peak) = (compound.quantifier, compound.peak_in(run).map(|index| &peaks[index]));
@@ -148,6 +188,10 @@ fn targets(
             time: peak.map_or_else(expected, |peak| peak.rt),
             width: peak.and_then(|peak| peak.width).unwrap_or(0.0).max(compound.width),
             fitted: ion.map(|ion| ion.area),
+            // A compound that none of the traced runs has is shown in the first that does.
+            is_traced: traced.contains(&run)
+                || (compound.position.members.first().is_some_and(|member| member.0 == run)
+                    && traced.iter().all(|&other| compound.peak_in(other).is_none())),
         })
     });
     targets.collect()

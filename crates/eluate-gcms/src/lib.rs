@@ -21,6 +21,7 @@
 mod assemble;
 mod biller_biemann;
 mod bleed;
+mod chromatogram;
 mod compound;
 mod deconvolve;
 mod detector;
@@ -29,11 +30,13 @@ mod dropouts;
 mod extract;
 mod ion_trace;
 mod isotopomers;
+mod known;
 mod ladder;
 mod matching;
 mod measure;
 mod passes;
 mod profile;
+mod reintegrate;
 mod retention;
 mod runs;
 mod selected_ions;
@@ -42,11 +45,13 @@ mod similarity;
 
 pub use assemble::peak_table;
 pub use biller_biemann::{biller_biemann, ion_area};
-pub use bleed::{Bleed, mark_bleed};
+pub use bleed::Bleed;
 pub use detector::Detector;
-pub use extract::{align_peak_lists, extract};
+pub use extract::{align_peak_lists, extract, extract_further};
 pub use isotopomers::{IsotopomerSettings, Isotopomers, extract_isotopomers};
 pub use ladder::find_alkanes;
+#[doc(hidden)]
+pub use reintegrate::reintegrate;
 pub use retention::add_retention_indices;
 #[doc(hidden)]
 pub use runs::GcEvidence;

@@ -36,6 +36,7 @@ pub(crate) struct Matching {
     pub drift: Drift,
     pub stages: Vec<Stage>,
     pub rt_tolerance: f64,
+    pub peak_width: f64,
 }
 
 /// The runs of each class, in order of appearance. Runs without a class are grouped by their type.
@@ -110,7 +111,29 @@ pub(crate) fn match_runs(
     if settings.merge_duplicates {
         drop_same_signal(&mut compounds);
     }
-    Matching { compounds, drift, stages, rt_tolerance }
+    Matching { compounds, drift, stages, rt_tolerance, peak_width }
+}
+
+impl Compound {
+    /// In seconds.
+    fn apart(&self, other: &Self) -> f64 {
+        (self.position.time - other.position.time).abs()
+    }
+
+    /// How alike the two are, if they are near and alike enough to be one compound.
+    pub fn likeness(&self, other: &Self, tolerance: f64) -> Option<f64> {
+        let (distance, width) = (self.apart(other), self.width.max(other.width));
+        if distance > (SPLIT_APART * tolerance).max(width) {
+            return None;
+        }
+        let cosine = other.fingerprint.cosine(&self.fingerprint);
+        (cosine > SAME_SPECTRUM).then_some(cosine - COST_OF_DISTANCE * distance / width)
+    }
+}
+
+/// Whether the two would be measured on one ion at one time.
+pub(crate) fn is_same_signal(one: &Compound, other: &Compound) -> bool {
+    one.quantifier == other.quantifier && one.apart(other) < SAME_APEX * one.width.max(other.width)
 }
 
 /// Dynamic programming keeps the order of elution, so two compounds that swap places leave one of them
@@ -127,18 +150,13 @@ fn merge_duplicates(
     let mut kept: Vec<Compound> = Vec::new();
     for compound in compounds {
         let likeness = |other: &Compound| {
-            let (distance, width) =
-                ((other.position.time - compound.position.time).abs(), other.width.max(compound.width));
-            if distance > (SPLIT_APART * tolerance).max(width) {
-                return None;
-            }
+            let likeness = compound.likeness(other, tolerance)?;
             let members = &compound.position.members;
             let shared = members.iter().filter(|member| other.peak_in(member.0).is_some()).count();
-            let cosine = other.fingerprint.cosine(&compound.fingerprint);
-            let are_pieces = may_be_pieces && cosine > PIECES_SPECTRUM && distance < PIECES_APART * width;
-            (are_pieces
-                || (cosine > SAME_SPECTRUM && shared as f64 <= BOTH_IN_ONE_RUN * members.len() as f64))
-                .then_some(cosine - COST_OF_DISTANCE * distance / width)
+            let are_pieces = may_be_pieces
+                && other.fingerprint.cosine(&compound.fingerprint) > PIECES_SPECTRUM
+                && compound.apart(other) < PIECES_APART * other.width.max(compound.width);
+            (are_pieces || shared as f64 <= BOTH_IN_ONE_RUN * members.len() as f64).then_some(likeness)
         };
         let twins = kept.iter().enumerate().filter_map(|(index, other)| Some((index, likeness(other)?)));
         match twins.max_by(|a, b| a.1.total_cmp(&b.1)) {
@@ -156,11 +174,10 @@ fn drop_same_signal(compounds: &mut Vec<Compound>) {
     let rank = |index: usize| (compounds[index].position.members.len(), compounds[index].height, index);
     let is_repeat = |index: usize| {
         let own = &compounds[index];
-        compounds.iter().enumerate().any(|(number, other)| {
-            other.quantifier == own.quantifier
-                && (other.position.time - own.position.time).abs() < SAME_APEX * own.width.max(other.width)
-                && rank(number) > rank(index)
-        })
+        compounds
+            .iter()
+            .enumerate()
+            .any(|(number, other)| is_same_signal(own, other) && rank(number) > rank(index))
     };
     let mut repeats = (0..compounds.len()).map(is_repeat).collect::<Vec<_>>().into_iter();
     compounds.retain(|_| repeats.next() == Some(false));

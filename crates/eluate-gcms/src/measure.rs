@@ -11,23 +11,24 @@ const LONGEST_SIDE: f64 = 6.0;
 /// Ends that are this many deviations high stand on something other than noise.
 const RAISED: f64 = 2.0;
 
-/// The sum over the scans of the peak that is expected at `scan` and `width` scans wide.
+/// The sum over the scans of the peak that is expected at `scan` and `width` scans wide, and the first and the
+/// last of those scans.
 ///
-/// `None` where there is no signal of its own: nothing above the baseline, or only a neighbour's flank.
-pub(crate) fn area(trace: &IonTrace, scan: usize, width: f64) -> Option<f64> {
+/// The sum is `None` where there is no signal of its own: nothing above the baseline, or only a neighbour's flank.
+pub(crate) fn area(trace: &IonTrace, scan: usize, width: f64) -> (Option<f64>, [usize; 2]) {
     let values = &trace.values;
     let around = |centre: usize, widths: f64| {
         let wing = (widths * width).round().max(1.0) as usize;
         centre.saturating_sub(wing)..=(centre + wing).min(values.len() - 1)
     };
-    let apex = around(scan, 0.5).max_by(|&a, &b| values[a].total_cmp(&values[b]))?;
+    let apex = around(scan, 0.5).max_by(|&a, &b| values[a].total_cmp(&values[b])).unwrap_or(scan);
     let (height, noise) = (values[apex], |level| trace.noise(apex, level));
     let is_top =
         values[apex.saturating_sub(1)..values.len().min(apex + 2)].iter().all(|&value| value <= height);
     let sum = |first: usize, last: usize, base: f64| {
-        values[first..=last].iter().map(|value| value - base).sum::<f64>()
+        (values[first..=last].iter().map(|value| value - base).sum::<f64>(), [first, last])
     };
-    let area = if height < FAINT * noise(0.0) {
+    let (area, bounds) = if height < FAINT * noise(0.0) {
         // Following the noise to its apex would bias the sum upwards.
         let (first, last) = around(scan, 1.0).into_inner();
         let side = |outwards: &mut dyn Iterator<Item = &f64>| reach(outwards.copied(), noise, |_, _| false);
@@ -51,5 +52,5 @@ pub(crate) fn area(trace: &IonTrace, scan: usize, width: f64) -> Option<f64> {
         let (first, last) = around(scan, 1.0).into_inner();
         sum(first, last, (values[first] + values[last]) / 2.0)
     };
-    (area > 0.0).then_some(area)
+    ((area > 0.0).then_some(area), bounds)
 }

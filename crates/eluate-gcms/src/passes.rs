@@ -1,9 +1,11 @@
 //! The work on one run. Each pass depends only on its arguments, and gives a small value.
 
+use eluate_core::traces::Trace;
 use eluate_core::{Component, IntensityMatrix, Note, Result, Run, RunFigures, RunHeader};
 use serde::{Deserialize, Serialize};
 
-use crate::{Detector, Extraction, measure};
+use crate::ion_trace::IonTrace;
+use crate::{Detector, Extraction, chromatogram, measure};
 
 /// The most points of a total ion current that is kept for the report.
 const CURVE_POINTS: usize = 1500;
@@ -28,7 +30,12 @@ pub(crate) struct Target {
     pub width: f64,
     /// The share of the ion that was fitted to a detected peak, for when it is buried in a neighbour's flank.
     pub fitted: Option<f64>,
+    /// Whether its chromatogram is kept for the report.
+    pub is_traced: bool,
 }
+
+/// The area of each target in a run, and the chromatograms of some by their place among the targets.
+pub(crate) type Measured = (Vec<Option<f64>>, Vec<(usize, Trace)>);
 
 /// The widths of the clearest peaks, and the time between scans.
 pub(crate) fn widths(run: Run, settings: &Extraction) -> Result<(Vec<f64>, f64)> {
@@ -55,25 +62,47 @@ fn curve(matrix: &IntensityMatrix) -> Vec<(f64, f64)> {
     stretches.filter_map(|stretch| stretch.iter().copied().max_by(|a, b| a.1.total_cmp(&b.1))).collect()
 }
 
-/// The area of each target, in intensity times seconds.
-pub(crate) fn areas(run: Run, targets: &[Option<Target>], settings: &Extraction) -> Result<Vec<Option<f64>>> {
-    let detector = Detector::new(settings)?;
-    let mut raw = detector.matrix(run)?;
-    let width = detector.peak_width(&raw)?;
-    let (scale, _) = detector.repair(&mut raw, width);
+/// A run, and the traces of the ions that its compounds are measured on.
+pub(crate) struct QuantifierTraces {
+    pub raw: IntensityMatrix,
+    traces: Vec<IonTrace>,
+}
+
+impl QuantifierTraces {
+    pub fn of(run: Run, masses: &[f64], settings: &Extraction) -> Result<Self> {
+        let detector = Detector::new(settings)?;
+        let mut raw = detector.matrix(run)?;
+        let width = detector.peak_width(&raw)?;
+        let (scale, _) = detector.repair(&mut raw, width);
+        let wanted = raw.select_masses(|mass| settings.is_among(masses, mass)).ok();
+        let traces =
+            wanted.map(|wanted| detector.ion_traces(&wanted, scale)).transpose()?.unwrap_or_default();
+        Ok(Self { raw, traces })
+    }
+
+    /// `None` if the run has not got that mass.
+    pub fn at(&self, mass: f64, settings: &Extraction) -> Option<&IonTrace> {
+        self.traces.iter().find(|trace| settings.is_among(&[mass], trace.mass))
+    }
+}
+
+/// The area of each target, in intensity times seconds, and the chromatograms of those that are traced.
+pub(crate) fn areas(run: Run, targets: &[Option<Target>], settings: &Extraction) -> Result<Measured> {
     let masses: Vec<f64> = targets.iter().flatten().map(|target| target.mass).collect();
-    let Ok(wanted) = raw.select_masses(|mass| settings.is_among(&masses, mass)) else {
-        return Ok(Vec::new());
-    };
-    let (traces, step, times) = (detector.ion_traces(&wanted, scale)?, raw.time_step(), raw.times());
-    let area = |target: &Option<Target>| {
+    let ions = QuantifierTraces::of(run, &masses, settings)?;
+    let (raw, step, times) = (&ions.raw, ions.raw.time_step(), ions.raw.times());
+    let mut chromatograms = Vec::new();
+    let area = |(index, target): (usize, &Option<Target>)| {
         let target =
             target.as_ref().filter(|target| (times[0]..=times[times.len() - 1]).contains(&target.time))?;
-        let trace = traces.iter().find(|trace| settings.is_among(&[target.mass], trace.mass))?;
-        Some(
-            step * measure::area(trace, raw.nearest_scan(target.time), target.width / step)
-                .or(target.fitted)?,
-        )
+        let trace = ions.at(target.mass, settings)?;
+        let (sum, bounds) = measure::area(trace, raw.nearest_scan(target.time), target.width / step);
+        if target.is_traced {
+            let chromatogram = chromatogram::around(times, &trace.values, bounds, target.time);
+            chromatograms.extend(chromatogram.map(|chromatogram| (index, chromatogram)));
+        }
+        Some(step * sum.or(target.fitted)?)
     };
-    Ok(targets.iter().map(area).collect())
+    let areas = targets.iter().enumerate().map(area).collect();
+    Ok((areas, chromatograms))
 }

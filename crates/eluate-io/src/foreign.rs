@@ -29,7 +29,8 @@ const FORMATS: &[Foreign] = &[
     Foreign {
         name: "a list of features or targets, with no values of samples",
         test: |source| grid::preview(source).iter().any(|grid| targets::header(grid).is_some()),
-        advice: "give targets to `eluate suitability` with ⟨targets⟩, or features beside their table with \
+        advice: "give targets to `eluate run` with ⟨set⟩ extract.targets=FILE or to `eluate suitability` with \
+                 ⟨targets⟩, or features beside their table with \
                  ⟨set⟩ extract.feature_table=FILE",
     },
     Foreign {

@@ -111,6 +111,9 @@ const DESCRIPTORS: &[&str] = &[
     keys::ULOQ,
     "unit",
     "peakwidth",
+    "internalstandard",
+    "isinternalstandard",
+    "isistd",
     // Summaries that people add in a spreadsheet.
     "mean",
     "average",

@@ -14,6 +14,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod analytes;
 mod archive;
 mod bruker;
 mod columns;
@@ -35,8 +36,10 @@ mod limits;
 mod names;
 mod regions;
 mod results;
+mod review;
 mod runs;
 mod sheets;
+mod standard_list;
 mod table_signs;
 mod tables;
 mod targeted;
@@ -44,6 +47,7 @@ mod targets;
 mod text;
 mod xml;
 
+pub use analytes::read_analytes;
 pub use archive::{Unpacked, is_zip, unpack_zip, unpack_zip_into};
 pub use bruker::{BrukerExperiment, Eretic, write_bruker};
 use eluate_core::Registry;
@@ -57,13 +61,16 @@ pub use libraries::{read_library, read_library_with_note};
 pub use names::{match_names, sample_name};
 pub use regions::read_regions;
 pub use results::{OutputFolder, Study, write_results, write_sheet, write_table};
+pub use review::read_review;
 pub use runs::{AndiNetcdf, RunSummary, write_mzml};
 pub use runs::{write_chromatogram, write_leco_csv, write_matrix_ascii, write_matrix_csv, write_scans_csv};
 pub use sheets::guess_types;
 pub use sheets::{
     Described, NamePattern, Sheets, describe_from_raw, infer_batches, order_by_acquisition, start_batch_at,
 };
+pub use standard_list::{StandardList, read_standard_list};
 pub use tables::{TableSummary, table_files};
+pub use targeted::read_concentrations;
 pub use targeted::{
     BI_LISA_WORKBOOK, CALIBRATION_REPORT, IVDR_REPORT, IvdrAssay, TARGETED_METHOD, TARGETLYNX, is_targetlynx,
     read_calibration_report, read_reference_ranges, read_targeted_method,

@@ -1,11 +1,13 @@
 //! The files of targeted assays. Reports are tables; compounds are features that carry their settings as metrics.
 
+mod concentrations;
 mod ivdr;
 mod lipoproteins;
 mod lists;
 mod method;
 mod targetlynx;
 
+pub use concentrations::read_concentrations;
 use eluate_core::{Registry, Result};
 pub use ivdr::{IVDR_REPORT, IvdrAssay};
 pub use lipoproteins::BI_LISA_WORKBOOK;

@@ -6,7 +6,7 @@ use eluate_core::{Error, Result, Source, Target};
 use crate::grid::{self, Cell, Field, Grid, Notation};
 use crate::headings::{self, MZ};
 
-const NAME: &[&str] = &[
+pub(crate) const NAME: &[&str] = &[
     "name",
     "compound",
     "compoundname",
@@ -17,7 +17,7 @@ const NAME: &[&str] = &[
     "feature",
     "id",
 ];
-const FORMULA: &[&str] = &["formula", "molecularformula", "chemicalformula", "sumformula"];
+pub(crate) const FORMULA: &[&str] = &["formula", "molecularformula", "chemicalformula", "sumformula"];
 
 pub(crate) fn header(grid: &Grid) -> Option<usize> {
     grid.top().find(|&row| grid.find(row, MZ).is_some() && grid.find(row, NAME).is_some())

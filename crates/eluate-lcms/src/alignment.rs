@@ -55,6 +55,8 @@ impl AlignmentStatus {
 pub(crate) struct StudyAlignment {
     pub runs: Vec<(AlignmentStatus, Alignment)>,
     pub notes: Vec<Note>,
+    /// Whether the common scales are those of an earlier result, and so the ones to report.
+    is_moved: bool,
 }
 
 impl StudyAlignment {
@@ -68,6 +70,7 @@ impl StudyAlignment {
         let unaligned = |notes| Self {
             runs: vec![(AlignmentStatus::Unaligned, Alignment::default()); samples.len()],
             notes,
+            is_moved: false,
         };
         let references = references(samples, landmarks, settings)?;
         let wanted = samples.iter().filter(|sample| !sample.is_blank()).count();
@@ -85,8 +88,11 @@ impl StudyAlignment {
                         (AlignmentStatus::Aligned, fit)
                     }),
             };
-            let mut study =
-                Self { runs: (0..samples.len()).into_par_iter().map(align).collect(), notes: Vec::new() };
+            let mut study = Self {
+                runs: (0..samples.len()).into_par_iter().map(align).collect(),
+                notes: Vec::new(),
+                is_moved: false,
+            };
             let order = injection_order(samples);
             for order in [order.clone(), order.iter().rev().copied().collect()] {
                 study.follow_drift(&order, &fitter, landmarks, detector, settings);
@@ -103,6 +109,30 @@ impl StudyAlignment {
         )
         .advise("Check that the runs are of one method. If times drift, raise extract.max_shift or name a rich run in extract.reference.");
         Ok(unaligned(vec![note.lead_with("The runs could not be aligned")]))
+    }
+
+    /// Moves the common scales, on which the runs' features were `found`, onto those of the `known` features.
+    /// Returns that move.
+    pub fn move_onto(
+        &mut self,
+        known: &[Peak],
+        found: &[Peak],
+        detector: &Detector,
+        settings: &Extraction,
+    ) -> Alignment {
+        let fit = || aligner(known, detector, settings).align(found);
+        let onto = if settings.align { fit() } else { Some(Alignment::default()) };
+        if onto.is_none() {
+            let note = Note::warning(
+                "The new runs share too few clear peaks with the earlier result to be aligned to it, so their times are taken as they are.",
+            );
+            let note = note.advise("Check that they are of the same method, or process all runs afresh.");
+            self.notes.push(note.lead_with("The new runs could not be aligned to the earlier ones"));
+        }
+        let onto = onto.unwrap_or_default();
+        self.runs.iter_mut().for_each(|run| run.1 = run.1.then(&onto));
+        self.is_moved = true;
+        onto
     }
 
     /// Tries each failed or partly fitted run again from where the fitted run before it in `order` lies.
@@ -202,13 +232,13 @@ impl StudyAlignment {
     /// The median of the runs' own times for the reference's `time`: no one run's drift is reported.
     pub fn typical_time(&self, time: f64) -> f64 {
         let mut times: Vec<f64> = self.fitted().map(|run| run.warp.to_own(time)).collect();
-        if times.is_empty() { time } else { median_in_place(&mut times) }
+        if times.is_empty() || self.is_moved { time } else { median_in_place(&mut times) }
     }
 
     /// The median of the runs' mass shifts, in parts per million.
     pub fn typical_mass_shift(&self) -> f64 {
         let mut shifts: Vec<f64> = self.fitted().map(|run| run.mass_shift_ppm).collect();
-        if shifts.is_empty() { 0.0 } else { median_in_place(&mut shifts) }
+        if shifts.is_empty() || self.is_moved { 0.0 } else { median_in_place(&mut shifts) }
     }
 }
 
@@ -225,19 +255,22 @@ impl<'a> Fitter<'a> {
         detector: &Detector,
         settings: &Extraction,
     ) -> Self {
-        let usual = (DRIFT_IN_RUNS * target.span())
-            .max(DRIFT_IN_WIDTHS * detector.peak_width())
-            .max(DRIFT_IN_SECONDS);
-        let max_shift = settings.max_shift.unwrap_or(usual);
-        let aligner =
-            Aligner::new(&target.moved(correction), detector.tolerance(), detector.peak_width(), max_shift);
-        Self { aligner, target }
+        Self { aligner: aligner(&target.moved(correction), detector, settings), target }
     }
 
     /// What is left to correct in `run` after `start`.
     fn fit(&self, run: &Landmarks, start: &Alignment) -> Option<Alignment> {
         self.aligner.align_with(&run.moved(start), |own, other| run.likeness(own, self.target, other))
     }
+}
+
+/// Aligns to the `reference`, over as much drift as is usual for runs of its length.
+fn aligner(reference: &[Peak], detector: &Detector, settings: &Extraction) -> Aligner {
+    let times = || reference.iter().map(|peak| peak.rt);
+    let span =
+        times().reduce(f64::max).zip(times().reduce(f64::min)).map_or(0.0, |(last, first)| last - first);
+    let usual = (DRIFT_IN_RUNS * span).max(DRIFT_IN_WIDTHS * detector.peak_width()).max(DRIFT_IN_SECONDS);
+    Aligner::new(reference, detector.tolerance(), detector.peak_width(), settings.max_shift.unwrap_or(usual))
 }
 
 fn injection_order(samples: &[&Sample]) -> Vec<usize> {

@@ -23,7 +23,7 @@ const MARGIN: f64 = 4.0;
 /// A region starts from points this many times the noise level.
 const SEED_IN_NOISE: f64 = 2.0;
 /// Scatter is seen in blocks of scans, this many to a typical width: few enough to keep a peak's shape.
-const BLOCKS_IN_WIDTH: f64 = 6.0;
+pub(crate) const BLOCKS_IN_WIDTH: f64 = 6.0;
 
 /// Traces ions and picks their peaks, with a mass tolerance, peak width and noise level.
 #[derive(Clone, Debug)]

@@ -9,9 +9,8 @@ use crate::survey::Series;
 
 /// Runs whose total ion current and shifts are kept.
 pub(crate) const DRAWN_RUNS: usize = 100;
-/// Runs and features whose chromatograms are kept.
-pub(crate) const TRACED_RUNS: usize = 8;
-pub(crate) const TRACED_FEATURES: usize = 500;
+/// Runs in which isotope envelopes are looked for.
+pub(crate) const ENVELOPE_RUNS: usize = 8;
 const CURVE_POINTS: usize = 300;
 const TRACE_POINTS: usize = 32;
 
@@ -42,10 +41,15 @@ pub(crate) fn run_curves(curves: &[(&str, &str, Vec<[f64; 3]>)]) -> Result<Table
 pub(crate) type FeatureTrace = [f32; TRACE_POINTS];
 
 pub(crate) fn feature_trace(reading: &Reading, window: &Window) -> FeatureTrace {
-    let length = window.end - window.start;
+    trace_around(reading.times, &reading.trace, window.start, window.end)
+}
+
+/// The same of any signal, for a peak from `start` to `end` seconds.
+pub(crate) fn trace_around(times: &[f64], signal: &[f64], start: f64, end: f64) -> FeatureTrace {
+    let length = end - start;
     std::array::from_fn(|point| {
-        let time = window.start + length * (2.0 * point as f64 / (TRACE_POINTS - 1) as f64 - 0.5);
-        interpolate(reading.times, &reading.trace, time) as f32
+        let time = start + length * (2.0 * point as f64 / (TRACE_POINTS - 1) as f64 - 0.5);
+        interpolate(times, signal, time) as f32
     })
 }
 

@@ -1,8 +1,11 @@
 //! The whole way from runs to a dataset, in two passes over the runs.
 
+mod adoption;
 mod assemble;
 mod cells;
+mod chromatogram;
 mod ion_mode;
+mod known;
 mod measurement;
 
 use std::collections::BTreeSet;
@@ -16,6 +19,7 @@ use crate::diagnostics::run_figures;
 use crate::survey::{RunCache, Series};
 use crate::{Detector, Extraction, Survey, SurveySource};
 use ion_mode::IonMode;
+use known::Known;
 
 /// A peak of this share of the least signal to noise may still join a feature that others found.
 const FAINT: f64 = 0.5;
@@ -50,6 +54,32 @@ pub fn extract(
     settings: &Extraction,
     progress: &dyn Progress,
 ) -> Result<(Dataset, Extraction)> {
+    extract_onto(None, samples, runs, settings, progress)
+}
+
+/// The same as [`extract`] for runs that add to an `earlier` table, which was extracted with these `settings`.
+///
+/// The runs are aligned to that table, and its features are measured in them under their ids and between their
+/// bounds. `eluate_align::extend` then joins the two tables.
+pub fn extract_further(
+    earlier: &Dataset,
+    samples: Vec<Sample>,
+    runs: &impl SurveySource,
+    settings: &Extraction,
+    progress: &dyn Progress,
+) -> Result<Dataset> {
+    let is_there = |name: &String| samples.iter().any(|sample| sample.name == *name);
+    let settings = Extraction { reference: settings.reference.clone().filter(is_there), ..settings.clone() };
+    Ok(extract_onto(Some(earlier), samples, runs, &settings, progress)?.0)
+}
+
+fn extract_onto(
+    earlier: Option<&Dataset>,
+    samples: Vec<Sample>,
+    runs: &impl SurveySource,
+    settings: &Extraction,
+    progress: &dyn Progress,
+) -> Result<(Dataset, Extraction)> {
     settings.check()?;
     progress.begin("Finding peaks", samples.len());
     let cache = RunCache::new(runs, samples.len());
@@ -60,7 +90,8 @@ pub fn extract(
     })?;
     let mut modes = Vec::new();
     for polarity in polarities(&detections) {
-        modes.push(IonMode::build(polarity, &samples, &mut detections, &detector, settings)?);
+        let known = earlier.map(|earlier| Known::of(earlier, &polarity, &detector));
+        modes.push(IonMode::build(polarity, known, &samples, &mut detections, &detector, settings)?);
     }
     if modes.iter().all(|mode| mode.features.is_empty()) {
         return Err(Error::input(format!("no feature was found. {}", detector.note(settings).text))

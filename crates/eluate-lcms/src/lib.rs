@@ -2,7 +2,7 @@
 //!
 //! [`extract`] does the whole job. It estimates the mass tolerance, peak width and noise, finds the peaks
 //! of each run with a [`Detector`], aligns and matches them, and then measures every feature in every run
-//! by one rule.
+//! by one rule. [`quantify`] measures a list of known compounds instead, in MRM runs too.
 //!
 //! ```
 //! use eluate_core::Silent;
@@ -32,7 +32,9 @@ mod fragments;
 mod measure;
 mod pick;
 mod quality;
+mod quantify;
 mod region;
+mod reintegrate;
 mod scans;
 mod scatter;
 mod select;
@@ -42,8 +44,13 @@ mod survey;
 
 pub use accumulate::{Accumulation, accumulate};
 pub use detector::Detector;
-pub use extract::extract;
+pub use extract::{extract, extract_further};
+#[doc(hidden)]
+pub use quantify::reintegrate_analytes;
+pub use quantify::{Quantification, list_transitions, quantify};
 pub use region::Region;
+#[doc(hidden)]
+pub use reintegrate::reintegrate;
 pub use scans::Scans;
 pub use settings::{Extraction, PeakMethod};
 pub use suitability::{Suitability, SuitabilityLimits, Verdict, check_suitability};

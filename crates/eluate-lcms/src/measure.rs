@@ -161,14 +161,14 @@ impl Reading<'_> {
 }
 
 /// The mean of the middle half of the points. A median would jump where half of a weak background is not recorded.
-fn middle_mean(points: &[f64]) -> f64 {
+pub(crate) fn middle_mean(points: &[f64]) -> f64 {
     let mut sorted = points.to_vec();
     sorted.sort_unstable_by(f64::total_cmp);
     mean(&sorted[points.len() / 4..points.len() - points.len() / 4])
 }
 
 /// The lesser `measure` of the flanks that the run is long enough to have; 0 if it has neither.
-fn lower_flank(flanks: &[Range<usize>; 2], measure: impl Fn(Range<usize>) -> f64) -> f64 {
+pub(crate) fn lower_flank(flanks: &[Range<usize>; 2], measure: impl Fn(Range<usize>) -> f64) -> f64 {
     flanks.iter().filter(|flank| flank.len() >= 3).cloned().map(measure).reduce(f64::min).unwrap_or(0.0)
 }
 

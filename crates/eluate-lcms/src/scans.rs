@@ -41,6 +41,16 @@ impl Scans {
         Self { polarity, ..Self::default() }
     }
 
+    /// One signal as the scans of an ion at `mz`, so that its peaks can be picked like any others.
+    pub(crate) fn of_trace(times: &[f64], signal: &[f64], mz: f64) -> Self {
+        let mut scans = Self::default();
+        for (&time, &intensity) in times.iter().zip(signal) {
+            scans.push_points([(mz, intensity)].into_iter());
+            scans.close_scan(time);
+        }
+        scans
+    }
+
     /// Makes a scan of the points that were added since the last.
     pub(crate) fn close_scan(&mut self, time: f64) {
         self.times.push(time);

@@ -84,9 +84,8 @@ fn no_survey_scans(has_fragments: bool, has_chromatograms: bool) -> Error {
         Error::input("holds fragment spectra but no MS1 spectra")
             .fix("untargeted extraction needs full scans; convert the file again without an MS level filter")
     } else if has_chromatograms {
-        Error::input("holds chromatograms but no MS1 spectra, as an SRM or MRM run does").fix(
-            "untargeted extraction needs full scans; integrate the transitions in the vendor's software or in Skyline, and give the table of areas",
-        )
+        Error::input("holds chromatograms but no MS1 spectra, as an SRM or MRM run does")
+            .fix("untargeted extraction needs full scans; measure the transitions with ⟨sop⟩ quantify")
     } else {
         Error::input("holds no MS1 spectra").fix("check that the acquisition ran, and convert the file again")
     }

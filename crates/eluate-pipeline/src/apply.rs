@@ -1,6 +1,6 @@
 //! Applies one step of an SOP to a dataset.
 
-use eluate_core::{Context, Dataset, Error, ErrorKind, Note, Progress, Result};
+use eluate_core::{Context, Dataset, Error, ErrorKind, Note, Progress, Result, Sample, Severity};
 
 use crate::job::Job;
 use crate::process::record;
@@ -24,7 +24,11 @@ pub(crate) fn step(
     match outcome {
         Ok(()) => keep_estimates(entry, data),
         Err(error) if error.kind() == ErrorKind::Lacking => {
-            data.note(Note::skipped(&entry.name, &error.reason()).advised_by(&error));
+            let mut note = Note::skipped(&entry.name, &error.reason()).advised_by(&error);
+            if lacks_only_dilutions(entry, data) {
+                note.severity = Severity::Info;
+            }
+            data.note(note);
             record(data, &entry.name, entry.kind.name, &step.values()?, Err(error.reason()));
         }
         Err(error) => return Err(blame(error, &entry.name, data)),
@@ -38,6 +42,15 @@ pub(crate) fn step(
         data.note(note.advise("look at the reasons in samples.csv, and check the sample sheet"));
     }
     Ok(())
+}
+
+/// Few studies have a dilution series, so its lack is no fault, unless the sheet gives dilutions to the pools.
+fn lacks_only_dilutions(entry: &StepEntry, data: &Dataset) -> bool {
+    let is_diluted = |sample: &Sample| {
+        sample.is_dilution()
+            || (sample.is_qc() && sample.get("dilution").number().is_some_and(|share| share != 100.0))
+    };
+    matches!(entry.kind.name, "dilution" | "linearity") && !data.samples().iter().any(is_diluted)
 }
 
 /// Takes over the settings that the step's record has, where it had none or other ones.

@@ -7,6 +7,7 @@ use toml::Table;
 use crate::intake::Intake;
 use crate::listing::{Listing, Role};
 use crate::parameters::{Parameters, typed};
+use crate::platforms::quantify::QUANTIFY;
 use crate::platforms::{self, PlatformKind};
 use crate::{Engine, Request, Sop};
 
@@ -16,6 +17,8 @@ pub(crate) struct Choice<'a> {
     pub sop: Sop,
     /// The earlier result that takes the place of extraction.
     pub earlier: Option<Study>,
+    /// The earlier result that the inputs are added to.
+    pub extends: Option<Study>,
     pub notes: Vec<Note>,
 }
 
@@ -34,12 +37,16 @@ impl<'a> Choice<'a> {
             let text = format!("passed over, as their conversions lie beside them: {}", Note::list(&names));
             notes.push(Note::info(text).advise("to read them instead, give just those files"));
         }
-        let mut sop = match (&earlier, named) {
+        let extends = request.extend.as_deref().map(crate::extend::read).transpose()?;
+        let mut sop = match (earlier.as_ref().or(extends.as_ref()), named) {
             (Some(study), named) => {
                 // Under another SOP its own steps do not run, and may be of kinds that this engine has not got.
                 let stored = Sop::parse_with(&study.sop, "stored", named.is_none().then(|| engine.kinds()))
                     .map_err(|error| error.at("the SOP stored in the result"))?;
-                notes.push(Note::info("the input is an earlier result: its table is taken as it was extracted, before any later step"));
+                match extends {
+                    Some(_) => check_extensible(&stored, &listing, earlier.is_some(), request)?,
+                    None => notes.push(Note::info("the input is an earlier result: its table is taken as it was extracted, before any later step")),
+                }
                 match named {
                     Some(named) => Sop { platform: stored.platform, extract: stored.extract, ..named },
                     None => stored,
@@ -53,28 +60,44 @@ impl<'a> Choice<'a> {
         let extract = sop.extract.clone();
         sop.set_all(&request.settings)?;
         let own = |table: &Table| (sop.platform.build)(table)?.values();
-        if earlier.is_some() && own(&sop.extract)? != own(&extract)? {
+        if (earlier.is_some() || extends.is_some()) && own(&sop.extract)? != own(&extract)? {
             return Err(Error::setting("the extraction of an earlier result cannot be changed")
                 .fix("run again from the raw files"));
         }
         request.until.iter().try_for_each(|last| sop.end_at(last))?;
-        Ok(Self { listing, sop, earlier, notes })
+        Ok(Self { listing, sop, earlier, extends, notes })
     }
+}
+
+/// Fails unless the inputs can be extracted as the result with the `stored` SOP was.
+fn check_extensible(stored: &Sop, listing: &Listing, is_result: bool, request: &Request) -> Result<()> {
+    let fix = "process the new data on their own, and join the two results with `eluate merge`";
+    let error = if is_result || stored.platform.name == "table" {
+        Error::input("a table or a result cannot be measured again, so it can neither extend nor be extended")
+            .fix(fix)
+    } else if !(stored.platform.can_read)(listing) {
+        Error::input(format!("was made from {}, and the inputs hold none", stored.platform.takes))
+            .fix("check both paths")
+    } else {
+        return Ok(());
+    };
+    Err(request.extend.iter().fold(error, Error::in_file))
 }
 
 /// The options that bear on telling formats apart, which are needed before the SOP is known.
 fn read_options(sop: Option<&Sop>, request: &Request) -> Result<ReadOptions> {
     let mut table = sop.map(|sop| sop.extract.clone()).unwrap_or_default();
+    table.extend(extract_settings(request).map(|(key, value)| (key.to_owned(), typed(value))));
+    ReadOptions::pick(&table).map_err(|error| error.at("step extract"))
+}
+
+/// The keys of the step `extract` to which the request gives a value, each with that.
+fn extract_settings(request: &Request) -> impl Iterator<Item = (&str, &str)> {
     let pairs = request
         .settings
         .iter()
         .filter_map(|setting| setting.trim().strip_prefix("extract.")?.split_once('='));
-    table.extend(
-        pairs
-            .filter(|pair| !pair.1.trim().is_empty())
-            .map(|(key, value)| (key.trim().to_owned(), typed(value.trim()))),
-    );
-    ReadOptions::pick(&table).map_err(|error| error.at("step extract"))
+    pairs.map(|(key, value)| (key.trim(), value.trim())).filter(|pair| !pair.1.is_empty())
 }
 
 fn earlier_result(listing: &Listing) -> Result<Option<Study>> {
@@ -97,10 +120,15 @@ fn by_content(
     notes: &mut Vec<Note>,
 ) -> Result<Sop> {
     let claim = |kind: &'static PlatformKind| Some((kind, (kind.claims)(listing)?));
-    let (platform, default) =
-        platforms::ALL.iter().find_map(claim).ok_or_else(|| nothing_to_read(listing, request))?;
+    // A list of compounds says what is wanted of any runs.
+    let has_list = listing.has_runs() && extract_settings(request).any(|(key, _)| key == "targets");
+    let (platform, default) = match has_list {
+        true => (platforms::named(QUANTIFY)?, QUANTIFY),
+        false => platforms::ALL.iter().find_map(claim).ok_or_else(|| nothing_to_read(listing, request))?,
+    };
     let default = Sop::load(default)?;
-    let warning = listing.recognition().and_then(|recognition| recognition.warning.clone());
+    let recognition = (platform.name != QUANTIFY).then(|| listing.recognition()).flatten();
+    let warning = recognition.and_then(|recognition| recognition.warning.clone());
     let Some(named) = named else {
         notes.push(Note::info(format!(
             "the input is {}, so the SOP {} is used",

@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 use crate::process::{self, Plan};
 use crate::sop::EXTRACT;
 use crate::steps::{self, StepKind};
-use crate::{Request, Shard, Sop};
+use crate::{MergeOptions, Request, Shard, Sop};
 
 /// Runs SOPs, on files or on a dataset in memory. Another crate can give it further readers and steps.
 ///
@@ -143,7 +143,23 @@ impl Engine {
         as_curated: bool,
         progress: &dyn Progress,
     ) -> Result<Study> {
-        crate::merge::merge(request, merging, as_curated, self, progress)
+        let Merging { ppm, da, rt, max_shift, .. } = *merging;
+        let [ppm, da, rt, max_shift] = [ppm, da, rt, max_shift].map(Some);
+        self.merge_with(
+            request,
+            &MergeOptions { ppm, da, rt, max_shift, as_curated, ..MergeOptions::default() },
+            progress,
+        )
+    }
+
+    /// The same with tolerances that follow from the results, or side by side for results of the same specimens.
+    pub fn merge_with(
+        &self,
+        request: &Request,
+        options: &MergeOptions,
+        progress: &dyn Progress,
+    ) -> Result<Study> {
+        crate::merge::merge(request, options, self, progress)
     }
 }
 

@@ -7,12 +7,13 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use eluate_core::{
     AssayRole, Dataset, Error, ErrorKind, Note, Progress, ReadOptions, Result, Sample, SampleType, Source,
 };
-use eluate_io::Sheets;
+use eluate_io::{Sheets, Study};
 
 use crate::cache::{Cache, Shard};
 use crate::checksum::Checksum;
 use crate::intake::Intake;
 use crate::listing::{Listing, children};
+use crate::review::Review;
 
 /// The names of a sheet that is used without being asked for.
 const OWN_SHEETS: &[&str] = &["samples.csv", "filelist.txt"];
@@ -26,6 +27,9 @@ pub(crate) struct Job<'a> {
     pub cache: Option<Cache>,
     /// The share of the files to work on, if not all.
     pub shard: Option<Shard>,
+    /// The earlier result that the inputs are added to.
+    pub extends: Option<Study>,
+    pub review: Option<Review>,
     sheets: Sheets,
     sheet_paths: Vec<PathBuf>,
     /// Whether the sheet merely lay beside files that the user picked, so that it may list others, or only others.
@@ -61,6 +65,8 @@ impl<'a> Job<'a> {
             intake,
             cache: None,
             shard: None,
+            extends: None,
+            review: None,
             sheets: Sheets::new(),
             sheet_paths,
             is_sheet_incidental,
@@ -148,12 +154,7 @@ impl<'a> Job<'a> {
     /// Describes `samples` from their names and the sheets, and excludes those that the sheets leave out.
     pub fn enrol(&self, samples: &mut [Sample]) -> Result<()> {
         let mut notes = self.intake.study.describe(samples)?;
-        let is_related = || {
-            let rows: Vec<_> = self.listed_names().iter().map(Sample::new).collect();
-            let names: Vec<_> = samples.iter().map(|sample| &sample.name).collect();
-            !eluate_io::match_names(&names, &rows).is_ok_and(|found| found.iter().all(Option::is_none))
-        };
-        let has_sheet = !self.sheets.is_empty() && (!self.is_sheet_incidental || is_related());
+        let has_sheet = !self.sheets.is_empty() && (!self.is_sheet_incidental || self.lists_any(samples));
         if has_sheet {
             let described = self.sheets.describe(samples)?;
             let names: Vec<_> = self.sheet_paths.iter().map(|path| self.listing.short_name(path)).collect();
@@ -185,6 +186,25 @@ impl<'a> Job<'a> {
         }
         self.record().notes.extend(notes);
         Ok(())
+    }
+
+    /// Lays the sheets over those of an earlier result's `samples` that they list.
+    pub fn describe_again(&self, samples: &mut [Sample]) -> Result<()> {
+        if !self.sheets.is_empty() && self.lists_any(samples) {
+            self.sheets.describe(samples)?;
+        }
+        Ok(())
+    }
+
+    fn lists_any(&self, samples: &[Sample]) -> bool {
+        let rows: Vec<_> = self.listed_names().iter().map(Sample::new).collect();
+        let names: Vec<_> = samples.iter().map(|sample| &sample.name).collect();
+        !eluate_io::match_names(&names, &rows).is_ok_and(|found| found.iter().all(Option::is_none))
+    }
+
+    /// The table that the inputs are added to, as it was extracted.
+    pub fn earlier(&self) -> Option<&Dataset> {
+        self.extends.as_ref().map(|study| &study.extracted)
     }
 
     /// Adds a sample that is listed in the result but has no values. It must be excluded already.

@@ -4,12 +4,13 @@ mod dims;
 pub(crate) mod gcms;
 mod lcms;
 mod nmr;
+pub(crate) mod quantify;
 mod racks;
 mod reports;
 mod table;
 mod targetlynx;
 
-use eluate_core::{Dataset, Error, Result, Sample, suggest};
+use eluate_core::{Dataset, Error, Integration, Interval, Result, Run, Sample, suggest};
 use toml::Table;
 
 use crate::job::Job;
@@ -19,6 +20,7 @@ use crate::parameters::Parameters;
 /// Every platform, in the order in which they are offered the inputs.
 pub(crate) const ALL: &[PlatformKind] = &[
     // Raw runs, of which LC-MS takes whatever the others leave.
+    kind::<quantify::Quantify>(),
     kind::<gcms::Gcms>(),
     kind::<eluate_dims::Extraction>(),
     kind::<eluate_lcms::Extraction>(),
@@ -59,6 +61,17 @@ pub(crate) trait Platform: Parameters {
 
     /// What was done, for a paper's methods.
     fn method(&self, data: &Dataset) -> String;
+
+    /// What lies in each of the `intervals` of a sample's run; `None` where it has not recorded the feature.
+    fn integrate(
+        &self,
+        _job: &Job,
+        _run: Run,
+        _sample: &Sample,
+        _intervals: &[Interval],
+    ) -> Result<Vec<Option<Integration>>> {
+        Err(Error::lacking(format!("{} have no chromatographic peaks", Self::TAKES)))
+    }
 }
 
 /// [`Platform`] in a form that can be boxed.
@@ -67,6 +80,13 @@ pub(crate) trait AnyPlatform: Send + Sync {
     fn roster(&self, job: &Job) -> Result<Vec<Sample>>;
     /// Makes the dataset and gives its sentence.
     fn apply(&mut self, job: &Job) -> Result<(Dataset, String)>;
+    fn integrate(
+        &self,
+        job: &Job,
+        run: Run,
+        sample: &Sample,
+        intervals: &[Interval],
+    ) -> Result<Vec<Option<Integration>>>;
 }
 
 impl<P: Platform> AnyPlatform for P {
@@ -82,6 +102,16 @@ impl<P: Platform> AnyPlatform for P {
         let data = self.extract(job)?;
         let method = self.method(&data);
         Ok((data, method))
+    }
+
+    fn integrate(
+        &self,
+        job: &Job,
+        run: Run,
+        sample: &Sample,
+        intervals: &[Interval],
+    ) -> Result<Vec<Option<Integration>>> {
+        Platform::integrate(self, job, run, sample, intervals)
     }
 }
 

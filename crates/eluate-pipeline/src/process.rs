@@ -10,16 +10,18 @@ use crate::cache::{Cache, Shard};
 use crate::choice::Choice;
 use crate::job::Job;
 use crate::listing::Role;
+use crate::review::Review;
 use crate::sop::EXTRACT;
 use crate::summary::{self, Timings};
-use crate::{Engine, Request, Sop};
+use crate::{Engine, Request, Sop, extend};
 
 pub(crate) fn run(request: &Request, engine: &Engine, progress: &dyn Progress) -> Result<Study> {
     let began = Instant::now();
-    let Choice { listing, sop, earlier, notes } = Choice::of(request, engine)?;
+    let Choice { listing, sop, earlier, extends, notes } = Choice::of(request, engine)?;
     let run = || {
         let mut job = Job::new(&listing, sheets(request, earlier.is_some()), sop.extraction()?.0, progress)?;
-        job.cache = request.cache.as_deref().map(Cache::at);
+        (job.cache, job.extends) = (request.cache.as_deref().map(Cache::at), extends);
+        job.review = request.review.as_deref().map(Review::read).transpose()?;
         notes.iter().for_each(|note| job.note(note.clone()));
         process(&job, sop, earlier, Timings::since(began))
     };
@@ -36,13 +38,13 @@ pub(crate) fn run_shard(
         return Err(Error::setting("a shard has nowhere to put its work")
             .fix("give a folder that all shards share with ⟨cache⟩"));
     };
-    let Choice { listing, sop, earlier, .. } = Choice::of(request, engine)?;
+    let Choice { listing, sop, earlier, extends, .. } = Choice::of(request, engine)?;
     if earlier.is_some() || !listing.has_runs() {
         return Ok(true);
     }
     let (intake, mut platform) = sop.extraction()?;
     let mut job = Job::new(&listing, sheets(request, false), intake, progress)?;
-    (job.cache, job.shard) = (Some(Cache::at(folder)), Some(shard));
+    (job.cache, job.shard, job.extends) = (Some(Cache::at(folder)), Some(shard), extends);
     match platform.apply(&job) {
         Err(error) if error.kind() == ErrorKind::Pending => Ok(false),
         outcome => outcome.map(|_| true).map_err(|error| listing.as_given(error)),
@@ -64,7 +66,10 @@ pub(crate) fn process(
         Some(study) => resume(job, study.extracted),
         None => extract(job, &mut sop),
     };
-    let extracted = extracted.map_err(|error| error.after(job.notes_so_far()))?;
+    let mut extracted = extracted.map_err(|error| error.after(job.notes_so_far()))?;
+    if let Some(review) = &job.review {
+        review.apply(&mut extracted, job, &*sop.extraction()?.1)?;
+    }
     timings.lap(EXTRACT);
     check_extracted(&extracted).map_err(|error| error.after(extracted.notes().to_vec()))?;
     let mut data = extracted.clone();
@@ -99,7 +104,13 @@ fn extract(job: &Job, sop: &mut Sop) -> Result<Dataset> {
         (None, ErrorKind::Input) => error.at(format!("step {EXTRACT}")),
         _ => error,
     };
-    let (mut data, method) = platform.apply(job).map_err(placed)?;
+    job.extends.iter().try_for_each(|earlier| extend::check_names(job, earlier))?;
+    let (mut data, mut method) = platform.apply(job).map_err(placed)?;
+    if let Some(earlier) = job.earlier() {
+        let sentence;
+        (data, sentence) = extend::join(job, earlier, &data)?;
+        method = format!("{method} {sentence}");
+    }
     job.finish(&mut data)?;
     sop.extract = platform.values()?.into_iter().chain(intake.table()?).collect();
     record(&mut data, EXTRACT, EXTRACT, &sop.extract, Ok(method));
@@ -148,7 +159,7 @@ pub struct Plan {
 }
 
 pub(crate) fn plan(request: &Request, engine: &Engine) -> Result<Plan> {
-    let Choice { listing, sop, earlier, notes } = Choice::of(request, engine)?;
+    let Choice { listing, sop, earlier, notes, .. } = Choice::of(request, engine)?;
     let (intake, platform) = sop.extraction()?;
     let job = Job::new(&listing, sheets(request, earlier.is_some()), intake, &Silent)?;
     notes.into_iter().for_each(|note| job.note(note));

@@ -162,7 +162,7 @@ impl RunSource for RawRuns<'_> {
 }
 
 /// Each run with the name of its sample: that of its file, after that of its folder where the files' are alike.
-fn named_runs<'a>(job: &'a Job) -> Result<Vec<(String, &'a Entry)>> {
+pub(crate) fn named_runs<'a>(job: &'a Job) -> Result<Vec<(String, &'a Entry)>> {
     let mut runs: Vec<_> =
         job.listing.with_role(Role::Run).map(|entry| (eluate_io::sample_name(&entry.path), entry)).collect();
     let mut counts: HashMap<String, usize> = HashMap::new();

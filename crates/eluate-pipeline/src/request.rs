@@ -20,6 +20,11 @@ pub struct Request {
     pub until: Option<String>,
     /// The folder in which the work on each file is kept for later runs, such as [`default_cache`](crate::default_cache).
     pub cache: Option<PathBuf>,
+    /// An earlier result that the inputs are added to. They are extracted as it was, and its features keep their
+    /// names and values. Its own runs may be among the inputs, and are then measured for the new features.
+    pub extend: Option<PathBuf>,
+    /// A `review.csv`, whose edits are applied to the table as it is extracted.
+    pub review: Option<PathBuf>,
     pub(crate) given_sop: Option<Sop>,
 }
 

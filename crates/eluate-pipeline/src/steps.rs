@@ -1,6 +1,7 @@
 //! The kinds of step that can follow extraction in an SOP. A built-in one is a line in [`ALL`].
 
 mod findings;
+mod internal_standards;
 mod lists;
 mod standards;
 mod window;
@@ -18,11 +19,17 @@ pub(crate) const ALL: &[StepKind] = &[
     standards::KIND,
     kind::<eluate_qc::ExcludeSamples>(),
     kind::<eluate_qc::ExcludeFeatures>(),
+    kind::<eluate_qc::InputScale>(),
+    kind::<eluate_qc::ClassCheck>(),
+    kind::<internal_standards::Listed>(),
+    kind::<eluate_qc::InjectionCheck>(),
+    kind::<eluate_qc::StandardRatios>().on_once_set(),
     kind::<eluate_nmr::BaselineCorrection>().on_once_set(),
     kind::<eluate_nmr::Alignment>(),
     kind::<lists::Integrate>().on_once_set(),
     kind::<eluate_nmr::Review>(),
     kind::<eluate_nmr::Bucketing>(),
+    kind::<lists::Calibrate>(),
     kind::<eluate_targeted::Assessment>(),
     kind::<eluate_targeted::Undilution>(),
     kind::<lists::ReferenceRanges>(),
@@ -52,6 +59,7 @@ pub(crate) const ALL: &[StepKind] = &[
     kind::<findings::Group>(),
     kind::<findings::Identify>(),
     kind::<eluate_chemometrics::Comparison>(),
+    kind::<eluate_chemometrics::LinearModel>(),
 ];
 
 /// A [`Step`] in a form that can be boxed.

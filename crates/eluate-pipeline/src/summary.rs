@@ -1,5 +1,6 @@
 //! `summary.json`: what went in, what each step left, and how long it took.
 
+use std::collections::HashSet;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
@@ -40,7 +41,10 @@ pub(crate) fn of(job: &Job, sop: &Sop, data: &Dataset, mut timings: Timings) -> 
         let (bytes, sum) = job.checksum(path).map(|sum| (sum.bytes, sum.sha256)).unzip();
         json!({ "file": job.listing.short_name(path), "format": format, "bytes": bytes, "sha256": sum })
     };
-    let inputs: Vec<Json> = job.files().par_iter().map(describe).collect();
+    let own: Vec<Json> = job.files().par_iter().map(describe).collect();
+    let sums: HashSet<&Json> = own.iter().map(|input| &input["sha256"]).collect();
+    let earlier = job.extends.iter().flat_map(crate::extend::inputs_of);
+    let inputs: Vec<&Json> = earlier.filter(|input| !sums.contains(&input["sha256"])).chain(&own).collect();
     let mut notes: Vec<_> = data.notes().iter().collect();
     notes.sort_by_key(|note| note.headline().is_none());
     let notes = |severity| {

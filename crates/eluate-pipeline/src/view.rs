@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use eluate_core::{Error, Note, Peak, Polarity, Registry, Result, Run, Source};
+use eluate_core::{Error, Note, Peak, Polarity, Registry, Result, Run, Source, Transition};
 use eluate_io::BrukerExperiment;
 use eluate_lcms::{Detector, Extraction, Survey};
 use eluate_report::{Report, RunView};
@@ -37,6 +37,16 @@ pub fn view(path: &Path, ions: &[f64], window: Option<f64>, registry: &Registry)
         return Ok(Report::of_peak_lists(&name, &eluate_io::read_peak_lists(&source)?));
     }
     let run = registry.open_run(path)?.with_vendor_peaks()?;
+    if run.is_of_transitions() {
+        let mut view = RunView::default();
+        (view.ions, view.window) = (ions.to_vec(), window.unwrap_or(Transition::TOLERANCE));
+        if run.transitions().all(|(transition, _)| !view.shows(transition)) {
+            return Err(Error::setting("has no transition with that precursor")
+                .in_file(path)
+                .fix("leave out ⟨mz⟩ to see them all"));
+        }
+        return Ok(Report::of_run(&name, &run, &view));
+    }
     if run.ms1().next().is_none() {
         return Err(Error::input("has no survey scans to show")
             .in_file(path)

@@ -1,6 +1,7 @@
 //! Correcting for drift along the run and for differences between batches.
 
 mod automatic;
+mod coverage;
 mod curve;
 mod design;
 mod directions;
@@ -20,6 +21,8 @@ use crate::rsd;
 /// The automatic method must lower the held-out RSD by this share on average, or it changes nothing.
 /// A smaller gain is too slight to be worth altering the measured values for.
 const LEAST_GAIN: f64 = 0.005;
+/// Fewer references than this often fail to predict each other though the run drifts.
+const LEAST_TO_RULE_OUT_DRIFT: usize = 6;
 
 /// What a method makes of one feature.
 struct Corrected {
@@ -84,10 +87,13 @@ pub fn correct(data: &mut Dataset, settings: &Correction) -> Result<()> {
 }
 
 fn run(data: &mut Dataset, settings: &Correction) -> Result<CorrectionOutput> {
-    let design = Design::new(data, settings)?;
+    let mut design = Design::new(data, settings)?;
     refuse_transformed(data)?;
+    if settings.method == CorrectionMethod::Auto && !design.is_from_study {
+        design.notes.extend(coverage::warnings(data, &design));
+    }
     let (mut features, directions) = match settings.method {
-        CorrectionMethod::Auto => automatic::correct(data, &design, settings),
+        CorrectionMethod::Auto => automatic::correct(data, &mut design, settings),
         _ => (curve::correct(data, &design, settings), 0),
     };
     let precision = |mut values: Vec<f64>| {
@@ -149,8 +155,12 @@ fn run(data: &mut Dataset, settings: &Correction) -> Result<CorrectionOutput> {
             Note::warning(format!("the {kind} have too few values to test a correction"))
         }
         (_, true) => Note::info(format!("drift correction: {figures}")),
+        (false, _) if rsd_tried < rsd_before => Note::warning(format!(
+            "drift correction was not applied, as it harmed features about as much as it helped others: {figures}"
+        ))
+        .advise(advice_without_drift(&design, kind)),
         (false, _) => Note::warning(format!("drift correction did not help, and was not applied: {figures}"))
-            .advise(format!("nothing need be done: the {kind} show no drift that can be predicted")),
+            .advise(advice_without_drift(&design, kind)),
         (true, _) if settings.method == CorrectionMethod::Auto => Note::warning(format!(
             "drift correction helped some features, but not the typical one: {figures}"
         ))
@@ -168,6 +178,19 @@ fn run(data: &mut Dataset, settings: &Correction) -> Result<CorrectionOutput> {
         failed: failed.map(|(id, _)| id).collect(),
         summary,
     })
+}
+
+/// Finding no drift is reassuring only if the references could have shown it.
+fn advice_without_drift(design: &Design, kind: &str) -> String {
+    if design.notes.is_empty() && design.references.len() >= LEAST_TO_RULE_OUT_DRIFT {
+        return format!("nothing need be done: the {kind} show no drift that can be predicted");
+    }
+    let doubt = if design.notes.is_empty() {
+        "are too few to rule it out"
+    } else {
+        "cannot rule it out, as the other warnings say"
+    };
+    format!("drift may be left, since the {kind} {doubt}: look at the study samples along the run")
 }
 
 fn mark_failures(data: &mut Dataset, failed: &[bool], drop: bool) {

@@ -18,8 +18,8 @@ pub use by_hand::{
 pub use dilution::{Coefficient, DilutionFilter, LinearityFilter, filter_dilution, filter_linearity};
 use eluate_core::{Dataset, Error, Result, Selection};
 pub use peak_quality::{PeakQualityFilter, filter_peak_quality};
-pub(crate) use presence::detection_rates;
 pub use presence::{MissingFilter, PrevalenceFilter, filter_missing, filter_prevalence};
+pub(crate) use presence::{detection_rates, is_detected};
 pub use variation::{
     DRatioFilter, RsdFilter, VarianceRatioFilter, filter_d_ratio, filter_rsd, filter_variance_ratio,
 };
@@ -71,7 +71,7 @@ impl Bounds {
         })
     }
 
-    /// Stores `metric` for the features in `scope`, and excludes those that fail.
+    /// Stores `metric` for the features in `scope`, and excludes those that fail, other than internal standards.
     fn judge(self, data: &mut Dataset, scope: &Selection, metric: &str, values: &[f64]) -> Result<()> {
         let columns = scope.features(data)?;
         self.judge_columns(data, &columns, metric, values);
@@ -81,7 +81,9 @@ impl Bounds {
     fn judge_columns(self, data: &mut Dataset, columns: &[usize], metric: &str, values: &[f64]) {
         store(data, columns, metric, values);
         for &column in columns {
-            if let Some(reason) = self.objection(metric, values[column]) {
+            if let Some(reason) = self.objection(metric, values[column])
+                && !data.features()[column].is_internal_standard()
+            {
                 data.features_mut()[column].exclude(metric, reason);
             }
         }

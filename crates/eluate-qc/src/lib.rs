@@ -3,7 +3,7 @@
 //! A [`Step`](eluate_core::Step) is a struct of settings, which a dataset [applies](eluate_core::Dataset::apply). Each has a
 //! `check` that tells from the sample metadata alone whether the study has what the step needs; if not,
 //! the error is of kind [`Lacking`](eluate_core::ErrorKind::Lacking). Filters delete nothing: they store
-//! their metric and exclude with a reason.
+//! their metric and exclude with a reason. They spare the [internal standards](InternalStandards).
 //!
 //! Missing values and values beyond the limits of quantification (`-inf`, `inf`) take no part in a
 //! statistic and pass through every step unchanged, unless its documentation says otherwise.
@@ -24,26 +24,35 @@
 //! ```
 
 mod average;
+mod classes;
 mod correct;
 mod filter;
 mod impute;
+mod injections;
+mod input_scale;
 mod measure;
 mod normalise;
 mod precision;
+mod replicates;
 mod rows;
+mod standards;
 mod steps;
 mod transform;
 mod verdict;
 
 pub use average::{Averaging, average};
+pub use classes::ClassCheck;
 pub use correct::{
     AlignTo, Centre, CorrectedBatch, Correction, CorrectionMethod, CorrectionOutput, CorrectionSummary,
     ZeroTrend, correct,
 };
 pub use filter::*;
 pub use impute::{Imputation, ImputationMethod, impute};
+pub use injections::InjectionCheck;
+pub use input_scale::{InputScale, TableValues};
 pub use measure::{Metrics, measure};
 pub use normalise::{Normalisation, NormalisationMethod, normalise};
 pub use precision::{ZeroOverZero, robust_rsd, rsd, sequential_precision};
+pub use standards::{InternalStandards, StandardRatios};
 pub use transform::{Transform, TransformMethod, transform};
 pub use verdict::{Tally, Verdict};

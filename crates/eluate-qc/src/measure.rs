@@ -7,13 +7,20 @@ use serde::{Deserialize, Serialize};
 
 use crate::filter::detection_rates;
 use crate::precision::{chosen_rsd, d_ratio};
-use crate::rows::{group_by, groups, in_run_order, measured, per_feature, refuse_transformed};
+use crate::replicates::Replicates;
+use crate::rows::{analytes, group_by, groups, in_run_order, measured, per_feature, refuse_transformed};
 use crate::{ZeroOverZero, sequential_precision};
 
 /// Cramér's V from which class and batch are called confounded.
 const CONFOUNDED: f64 = 0.5;
 /// If a larger share of some values is censored, the spread of the rest says little about that of all.
 const MOST_CENSORED: f64 = 0.2;
+/// The table of the metrics that this step has stored.
+const OWN_METRICS: &str = "measured_metrics";
+/// The RSD within each material of the external references, in the result.
+pub(crate) const RSD_SECOND_REFERENCE: &str = "rsd_second_reference";
+/// The same within the repeats of study samples; a metric too.
+pub(crate) const RSD_REPEATS: &str = "rsd_repeats";
 
 /// Measures the precision and presence of every feature, and excludes nothing.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -48,7 +55,8 @@ impl Metrics {
 }
 
 /// Stores the [`Metrics`] of features and samples. One that an earlier step stored, such as the `rsd_qc`
-/// that a filter judged or the `detection_rate` from before gap filling, is left as it is.
+/// that a filter judged or the `detection_rate` from before gap filling, is left as it is. Those of
+/// an earlier [`Metrics`] are measured again.
 pub fn measure(data: &mut Dataset, settings: &Metrics) -> Result<()> {
     data.apply(settings).map(drop)
 }
@@ -76,6 +84,9 @@ impl Metrics {
             let rsd = |values: Vec<f64>| chosen_rsd(&values, self.robust, 1, ZeroOverZero::Undefined);
             metrics.push((name, per_feature(data, |column| rsd(for_spread(column, &rows)))));
         }
+        if let Some(repeats) = Replicates::repeats(data) {
+            metrics.push((RSD_REPEATS.into(), per_feature(data, |column| repeats.rsd(column))));
+        }
         if qcs.len() > 1 && study.len() > 1 {
             let ratios =
                 per_feature(data, |c| d_ratio(&for_spread(c, &qcs), &for_spread(c, &study), self.robust));
@@ -91,17 +102,32 @@ impl Metrics {
             keys::MEDIAN_INTENSITY.into(),
             per_feature(data, |column| median(&measured(column, &both))),
         ));
-        for (name, values) in metrics {
-            if data.features().iter().all(|feature| feature.metrics.get(&name).is_missing()) {
-                data.set_feature_metric(&name, values);
-            }
-        }
+        store(data, metrics)?;
         note_censored(data, &study);
         measure_samples(data);
         data.set_table(keys::THRESHOLDS, thresholds(data)?);
         summarise(data, &study);
         Ok(())
     }
+}
+
+/// Stores the metrics that no other kind of step has, and remembers which those are for the next time.
+fn store(data: &mut Dataset, metrics: Vec<(String, Vec<f64>)>) -> Result<()> {
+    let mut own = data.table(OWN_METRICS).and_then(|table| table.text("metric")).unwrap_or_default().to_vec();
+    for (name, values) in metrics {
+        let features = || data.features().iter();
+        // The value by which a filter has since excluded a feature must go on explaining that.
+        let was_judged = features().flat_map(|feature| &feature.exclusions).any(|why| why.rule == name);
+        if features().all(|feature| feature.metrics.get(&name).is_missing())
+            || (own.contains(&name) && !was_judged)
+        {
+            data.set_feature_metric(&name, values);
+            own.retain(|known| *known != name);
+            own.push(name);
+        }
+    }
+    data.set_table(OWN_METRICS, Table::stored().with_text("metric", own)?);
+    Ok(())
 }
 
 /// The share of the values in `rows`, missing ones aside, that lie beyond a limit.
@@ -172,13 +198,15 @@ fn thresholds(data: &Dataset) -> Result<Table> {
 
 fn summarise(data: &mut Dataset, study: &[usize]) {
     let typical = |metric: &str| {
-        let kept = data.features().iter().filter(|feature| feature.is_included());
+        let kept = analytes(data).into_iter().map(|column| &data.features()[column]);
         median(&finite(kept.filter_map(|feature| feature.metrics.number(metric))))
     };
     let confounding = class_against_batch(data, study);
     let result = serde_json::json!({
         "rsd_qc": typical(keys::RSD_QC),
         "rsd_study": typical("rsd_study"),
+        RSD_SECOND_REFERENCE: Replicates::second_reference(data).map(|references| references.typical_rsd(data)),
+        RSD_REPEATS: typical(RSD_REPEATS),
         "d_ratio": typical("d_ratio"),
         "class_batch_association": confounding,
     });

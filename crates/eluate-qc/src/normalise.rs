@@ -1,12 +1,15 @@
 //! Dividing each sample by a measure of its overall concentration.
 
+mod judge;
+
 use eluate_core::ndarray::ArrayView1;
-use eluate_core::{Dataset, Error, Note, Result, Scale, Selection, keys, nearest};
+use eluate_core::{Dataset, Error, Note, Result, Scale, Selection, Step, keys, nearest};
 use eluate_numeric::{finite, mean, median_in_place};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::rows::{measured, names, need, per_feature, refuse_transformed};
+use crate::StandardRatios;
+use crate::rows::{analytes, measured, names, need, per_feature, refuse_transformed};
 
 /// A median of fewer quotients than this is easily swayed by biology.
 const FEW_QUOTIENTS: usize = 20;
@@ -33,6 +36,8 @@ pub enum NormalisationMethod {
 }
 
 /// Makes samples of differing overall concentration comparable, judged by the features kept so far.
+///
+/// Internal standards do not count towards a divisor, as they do not follow a sample's dilution, but are divided by it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -56,6 +61,9 @@ pub struct Normalisation {
     /// Whether `pqn` is skipped if the features have a `unit`, so that concentrations stay concentrations.
     /// The other methods then change that unit.
     pub keep_concentrations: bool,
+    /// Whether `pqn` is skipped if it makes repeated material agree worse, or the values are ratios to internal
+    /// standards; and whether any method warns if the classes differ in their divisors.
+    pub judge: bool,
 }
 
 impl Default for Normalisation {
@@ -69,6 +77,7 @@ impl Default for Normalisation {
             column: String::new(),
             keep_magnitude: None,
             keep_concentrations: false,
+            judge: false,
         }
     }
 }
@@ -125,7 +134,15 @@ impl Normalisation {
             return Err(Error::lacking("the values are concentrations, and are kept as they are")
                 .fix("name another method, or set `keep_concentrations` to false"));
         }
-        let (rows, columns) = (self.samples.rows(data)?, data.kept_columns());
+        let is_judged_pqn = self.judge && self.method == Method::Pqn;
+        if is_judged_pqn && data.results().contains_key(StandardRatios::KIND) {
+            return Err(Error::lacking(
+                "the values are ratios to internal standards, and are kept as they are",
+            )
+            .fix("if the samples differ in dilution too, use ⟨set⟩ normalise.judge=false"));
+        }
+        let (rows, columns) = (self.samples.rows(data)?, analytes(data));
+        let mut quotient_counts = Vec::new();
         let of_kept = |summary: fn(Vec<f64>) -> f64| -> Vec<f64> {
             rows.par_iter().map(|&row| summary(measured(data.values().row(row), &columns))).collect()
         };
@@ -144,7 +161,11 @@ impl Normalisation {
                 let cell = |&row: &usize| data.samples()[row].get(&column).number().unwrap_or(f64::NAN);
                 ("divisor", rows.iter().map(cell).collect())
             }
-            Method::Pqn | Method::None => ("pqn", quotients(data, self, &rows, &columns)?),
+            Method::Pqn | Method::None => {
+                let coefficients;
+                (coefficients, quotient_counts) = quotients(data, self, &rows, &columns)?;
+                ("pqn", coefficients)
+            }
         };
         divisors.iter_mut().filter(|d| !(d.is_finite() && **d > 0.0)).for_each(|divisor| *divisor = f64::NAN);
         let usable = finite(divisors.iter().copied());
@@ -153,6 +174,10 @@ impl Normalisation {
                 "check the feature or column that was named, and that the filters have left some features",
             ));
         }
+        let precision = if is_judged_pqn { judge::precision(data, &rows, &divisors)? } else { None };
+        let classes = judge::classes(data, &rows, &divisors).filter(|_| self.judge);
+        precision.into_iter().chain(classes).for_each(|note| data.note(note));
+        note_quotient_counts(data, &rows, quotient_counts);
         let keeps_magnitude = self.keep_magnitude.unwrap_or(self.method == Method::TotalArea);
         let unit = if keeps_magnitude { mean(&usable) } else { 1.0 };
         if has_units {
@@ -205,13 +230,13 @@ fn find_feature(data: &Dataset, id: &str) -> Result<usize> {
     })
 }
 
-/// The PQN coefficient of each row, from the features that it shares with the reference.
+/// The PQN coefficient of each row, from the features that it shares with the reference, and their number.
 fn quotients(
-    data: &mut Dataset,
+    data: &Dataset,
     settings: &Normalisation,
     rows: &[usize],
     columns: &[usize],
-) -> Result<Vec<f64>> {
+) -> Result<(Vec<f64>, Vec<usize>)> {
     let profile: Vec<f64> = if settings.profile.is_empty() {
         let reference = if settings.reference.is_empty() { rows } else { &settings.reference.rows(data)? };
         per_feature(data, |column| median_in_place(&mut measured(column, reference)))
@@ -223,8 +248,10 @@ fn quotients(
         let mut quotients = finite(columns.iter().map(|&at| values[at] / profile[at]).filter(|&q| q != 0.0));
         (median_in_place(&mut quotients).abs(), quotients.len())
     };
-    let (coefficients, counts): (Vec<f64>, Vec<usize>) =
-        rows.par_iter().map(|&row| coefficient(data.values().row(row))).unzip();
+    Ok(rows.par_iter().map(|&row| coefficient(data.values().row(row))).unzip())
+}
+
+fn note_quotient_counts(data: &mut Dataset, rows: &[usize], counts: Vec<usize>) {
     let mut sparse = Vec::new();
     for (&row, count) in rows.iter().zip(counts) {
         data.samples_mut()[row].metrics.set("pqn_features", count);
@@ -237,5 +264,4 @@ fn quotients(
             Note::warning(text).advise("see `pqn_features` in samples.csv, and consider another method"),
         );
     }
-    Ok(coefficients)
 }

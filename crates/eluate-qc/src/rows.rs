@@ -61,6 +61,18 @@ pub(crate) fn names<'a>(data: &'a Dataset, rows: &[usize]) -> Vec<&'a str> {
     rows.iter().map(|&row| &*data.samples()[row].name).collect()
 }
 
+/// A label or a name in lower case and with single spaces, as typed ones are compared.
+pub(crate) fn folded(label: &str) -> String {
+    label.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+}
+
+/// The columns of the kept features, other than internal standards.
+pub(crate) fn analytes(data: &Dataset) -> Vec<usize> {
+    let mut columns = data.kept_columns();
+    columns.retain(|&column| !data.features()[column].is_internal_standard());
+    columns
+}
+
 /// One answer for each feature, excluded ones too, from its value in every sample.
 pub(crate) fn per_feature<T: Send>(data: &Dataset, answer: impl Fn(ArrayView1<f64>) -> T + Sync) -> Vec<T> {
     let values = data.values();

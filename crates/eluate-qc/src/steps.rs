@@ -84,8 +84,7 @@ impl Step for ExcludeSamples {
     }
 
     fn method(&self, excluded: &Excluded, _: &Dataset) -> String {
-        // A rule that caught no sample has no place in a paper's methods.
-        if excluded.samples.is_empty() { String::new() } else { wording::by_hand(&self.0, "Samples") }
+        wording::by_hand(&self.0, "samples", excluded.samples.len())
     }
 }
 
@@ -98,7 +97,7 @@ impl Step for ExcludeFeatures {
         Excluded::by(data, |data| self.run_on(data))
     }
 
-    fn method(&self, _: &Excluded, _: &Dataset) -> String {
-        wording::by_hand(&self.0, "Features")
+    fn method(&self, excluded: &Excluded, _: &Dataset) -> String {
+        wording::by_hand(&self.0, "features", excluded.features.len())
     }
 }

@@ -1,12 +1,17 @@
 //! Whether to trust a study, and what to do about its problems.
 
+mod size;
+
 use eluate_core::{Dataset, Note, Severity, counted, keys};
 use serde::{Deserialize, Serialize};
 
 use crate::CorrectionSummary;
+use crate::measure::{RSD_REPEATS, RSD_SECOND_REFERENCE};
 
 /// A median QC RSD above this many percent is poor on any platform.
 const POOR_RSD: f64 = 20.0;
+/// The pools flatter a study if a material that was not fitted varies this many times as much.
+const FLATTERING: f64 = 1.5;
 /// If fewer than one feature in this many is kept, the sheet or a limit is more likely wrong than the data.
 const FEW_KEPT: usize = 5;
 
@@ -44,7 +49,11 @@ pub struct Verdict {
     pub rsd_qc: Option<f64>,
     /// The same in the study samples.
     pub rsd_study: Option<f64>,
-    /// What to look at before the study is used. One that has a headline comes first.
+    /// The same in a second reference material: the external references.
+    pub rsd_second_reference: Option<f64>,
+    /// The same within the repeats of study samples, which share their `subject` and class.
+    pub rsd_repeats: Option<f64>,
+    /// What to look at before the study is used. One that has a headline comes first, and skipped steps last.
     pub problems: Vec<Note>,
 }
 
@@ -75,16 +84,21 @@ impl Verdict {
         let within_levels =
             data.results().get(keys::ACCURACY).map(|found| found["rsd_within_levels"].as_f64());
         let (rsd_qc, rsd_study) = (within_levels.unwrap_or(metric(keys::RSD_QC)), metric("rsd_study"));
+        let (rsd_second_reference, rsd_repeats) = (metric(RSD_SECOND_REFERENCE), metric(RSD_REPEATS));
         let correction = CorrectionSummary::stored(data);
 
         let mut problems = Note::condensed(data.notes());
         problems.retain(|note| note.severity == Severity::Warning);
         problems.extend(further);
         problems.extend(rsd_qc.and_then(poor_precision));
+        problems.extend(rsd_qc.zip(rsd_second_reference).and_then(|(qc, other)| flattering_pools(qc, other)));
         problems.extend(few_features(features));
+        problems.extend(size::too_small(data));
+        problems.sort_by_key(Note::is_about_skipping);
         Self {
             headline: headline(&problems, samples.kept == 0 || features.kept == 0, rsd_qc.is_some()),
-            summary: summary(samples, features, rsd_qc, rsd_study),
+            summary: summary(samples, features, rsd_qc, rsd_study)
+                + &independent_precision(rsd_second_reference, rsd_repeats),
             samples,
             features,
             rsd_uncorrected: correction.as_ref().and_then(|correction| correction.rsd_before),
@@ -93,6 +107,8 @@ impl Verdict {
                 .and_then(|applied| applied.rsd_after),
             rsd_qc,
             rsd_study,
+            rsd_second_reference,
+            rsd_repeats,
             problems,
         }
     }
@@ -102,6 +118,13 @@ fn poor_precision(rsd: f64) -> Option<Note> {
     (rsd > POOR_RSD).then(|| {
         Note::warning(format!("precision is poor: the kept features vary by {rsd:.0}% in the pooled QCs"))
             .advise("look for outlying QCs below, and consider a lower RSD limit")
+    })
+}
+
+fn flattering_pools(qc: f64, other: f64) -> Option<Note> {
+    (other > POOR_RSD && other > FLATTERING * qc).then(|| {
+        Note::warning(format!("the second reference material varies by {other:.1}%, and the pools by only {qc:.1}%"))
+            .advise("expect the larger figure of your samples, and see `rsd_external_reference` in features.csv; if the references are several materials, give each its class")
     })
 }
 
@@ -135,4 +158,18 @@ fn summary(samples: Tally, features: Tally, rsd_qc: Option<f64>, rsd_study: Opti
     let against =
         rsd_study.map(|study| format!(", against {study:.0}% between study samples")).unwrap_or_default();
     format!("{size} A typical feature varies by {qc:.1}% between repeat injections of the pool{against}.")
+}
+
+/// The sentence, after a space, on the materials that no correction was fitted to.
+fn independent_precision(second_reference: Option<f64>, repeats: Option<f64>) -> String {
+    let figures = [
+        second_reference.map(|rsd| format!("{rsd:.1}% in the second reference material")),
+        repeats.map(|rsd| format!("{rsd:.1}% between repeats of one subject")),
+    ];
+    let figures: Vec<String> = figures.into_iter().flatten().collect();
+    if figures.is_empty() {
+        String::new()
+    } else {
+        format!(" The typical RSD is {}.", figures.join(", and "))
+    }
 }

@@ -7,9 +7,8 @@ use serde_json::{Value as Json, json};
 use crate::Report;
 use crate::draw::{INTENSITY, TIME};
 use crate::figure::palette::{INK, RED};
-use crate::figure::{Axis, Figure, Layer, Mark};
+use crate::figure::{Axis, Figure, Layer, Mark, numbers};
 use crate::page::{Block, Section};
-use crate::view::packed;
 use crate::words::counted;
 
 /// The most runs of a peak list that a page shows.
@@ -41,7 +40,7 @@ pub(crate) fn picker(overview: Figure, unit: &str, peaks: &[(String, &Component)
     .with([Layer::new(Mark::Sticks, INK, points(first.1))])
     .wide()
     .read_as("Only the ions that belong to it, without the background.");
-    let stored = |peak: &(String, &Component)| json!({ "rt": peak.1.rt, "title": title(peak), "points": packed(points(peak.1)) });
+    let stored = |peak: &(String, &Component)| json!({ "rt": peak.1.rt, "title": title(peak), "points": points(peak.1).into_iter().map(|point| numbers(<[f64; 2]>::from(point), 7)).collect::<Json>() });
     let data = json!({ "scans": peaks.iter().map(stored).collect::<Json>() });
     (!spectrum.is_empty() && !overview.is_empty())
         .then(|| Block::Widget("spectra", data, vec![overview, spectrum]))

@@ -4,7 +4,7 @@ use eluate_core::Table;
 use serde_json::json;
 
 use crate::Report;
-use crate::draw::{TIME, number, numbers, texts, thinned, thinning};
+use crate::draw::{TIME, number, numbers, texts, thinning_with_extremes, with_extremes};
 use crate::figure::palette::{INK, SEQUENTIAL, Style};
 use crate::figure::{Axis, Figure, Layer, Mark, short};
 use crate::page::Section;
@@ -47,7 +47,7 @@ impl Report {
 fn best_partners(others: &str, table: &Table) -> Figure {
     let (ids, partners) = (texts(table, "feature"), texts(table, "partner"));
     let best: Vec<usize> = (0..ids.len()).filter(|&row| number(table, "rank", row) == 1.0).collect();
-    let rows = thinned(&best, crate::draw::MOST_POINTS);
+    let rows = with_extremes(&best, crate::draw::MOST_POINTS, |&row| [number(table, "r", row)]);
     let places = [("ppm", shift_axis()), ("rt", Axis::linear(TIME)), ("mz", Axis::linear("m/z"))];
     let place =
         places.into_iter().find(|(name, _)| rows.iter().all(|&row| number(table, name, row).is_finite()));
@@ -59,7 +59,7 @@ fn best_partners(others: &str, table: &Table) -> Figure {
     Figure::new("correlation", format!("Best correlation with {others}"), axis, Axis::linear("Correlation (r)"))
         .with([Layer::new(Mark::Points, INK, points).labelled(labels)])
         .read_as("Each point is a feature with its best partner. The best of many is high by chance, so go by the false discovery rate.")
-        .remark(thinning(best.len(), rows.len(), "features"))
+        .remark(thinning_with_extremes(best.len(), rows.len()))
 }
 
 fn plot(driver: &str, table: &Table) -> Figure {

@@ -23,6 +23,38 @@ pub(crate) fn thinning(total: usize, most: usize, what: &str) -> String {
     }
 }
 
+/// At most `most` of `items`, in their order: those with the highest and the lowest of each of their `measures`, and
+/// an even choice of the rest.
+pub(crate) fn with_extremes<T: Clone, const N: usize>(
+    items: &[T],
+    most: usize,
+    measures: impl Fn(&T) -> [f64; N],
+) -> Vec<T> {
+    if items.len() <= most {
+        return items.to_vec();
+    }
+    let (measured, mut is_chosen): (Vec<_>, _) =
+        (items.iter().map(measures).collect(), vec![false; items.len()]);
+    // The extremes take up to half of the room.
+    let at_each_end = most / (4 * N);
+    for measure in 0..N {
+        let known = measured.iter().map(|own| own[measure]).zip(0..).filter(|own| !own.0.is_nan());
+        let mut order: Vec<(f64, usize)> = known.collect();
+        order.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let ends = order.iter().take(at_each_end).chain(order.iter().rev().take(at_each_end));
+        ends.for_each(|own| is_chosen[own.1] = true);
+    }
+    let rest: Vec<usize> = (0..items.len()).filter(|&at| !is_chosen[at]).collect();
+    thinned(&rest, most - (items.len() - rest.len())).into_iter().for_each(|at| is_chosen[at] = true);
+    items.iter().zip(is_chosen).filter(|item| item.1).map(|item| item.0.clone()).collect()
+}
+
+/// A sentence that says so if features were chosen by [`with_extremes`].
+pub(crate) fn thinning_with_extremes(total: usize, most: usize) -> String {
+    thinning(total, most, "features")
+        .replace(", evenly chosen", ": the extremes, and an even choice of the rest")
+}
+
 /// A table's column of numbers; empty if there is none.
 pub(crate) fn numbers<'a>(table: &'a Table, name: &str) -> &'a [f64] {
     table.numbers(name).unwrap_or_default()
@@ -109,6 +141,14 @@ pub(crate) fn bars(id: &str, title: &str, of: &str, y: Axis, heights: &[(String,
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn thinning_keeps_both_ends_of_every_measure() {
+        let items: Vec<usize> = (0..1000).collect();
+        let odd_ones = |&item: &usize| [f64::from(item == 333) - f64::from(item == 777), item as f64];
+        let chosen = with_extremes(&items, 40, odd_ones);
+        assert!(chosen.len() == 40 && [0, 333, 777, 999].iter().all(|item| chosen.contains(item)));
+    }
 
     #[test]
     fn a_histogram_counts_every_finite_value_once() {

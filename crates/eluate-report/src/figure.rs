@@ -1,12 +1,15 @@
 //! A figure, described once and drawn as an interactive plot, as SVG or as PNG.
 
+mod callouts;
 pub(crate) mod palette;
 mod plotly;
 mod png;
 mod scale;
 mod svg;
 
+use callouts::Callout;
 use palette::Style;
+pub(crate) use plotly::{number, numbers, symbol_name};
 pub(crate) use scale::short;
 
 /// A plot with its title, axes and a sentence on how to read it.
@@ -21,6 +24,9 @@ pub struct Figure {
     pub(crate) guides: Vec<Guide>,
     pub(crate) shading: Option<Shading>,
     pub(crate) is_wide: bool,
+    pub(crate) callouts: Vec<Callout>,
+    /// The x of every point of the layers that have [`Layer::fine`] values.
+    pub(crate) fine_x: Vec<f64>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -31,6 +37,8 @@ pub(crate) struct Axis {
     pub is_from_zero: bool,
     /// The names of the positions 0, 1, and so on.
     pub categories: Vec<String>,
+    /// If those are the names of features, their columns.
+    pub features: Vec<Option<usize>>,
     /// Fixed limits, in place of those of the data.
     pub range: Option<(f64, f64)>,
 }
@@ -95,8 +103,11 @@ pub(crate) struct Layer {
     pub labels: Vec<String>,
     /// The value by which each point is coloured, if they are.
     pub shades: Vec<f64>,
-    /// For the page's script: what to put in place of `y`.
-    pub source: serde_json::Value,
+    /// Whether the labels are the ids of features, and the columns of those once their names are put in.
+    pub is_of_features: bool,
+    pub features: Vec<Option<usize>>,
+    /// If it is thinned, all its values, for when the page zooms in: those of a line, or of both edges of a band.
+    pub fine: Vec<Vec<f64>>,
 }
 
 impl Layer {
@@ -112,7 +123,9 @@ impl Layer {
             y,
             labels,
             shades,
-            source: Default::default(),
+            is_of_features: false,
+            features: Vec::new(),
+            fine: Vec::new(),
         }
     }
 
@@ -137,6 +150,16 @@ impl Layer {
 
     pub fn labelled(self, labels: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { labels: labels.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Labels its points with the ids of their features, so that a click on one opens that feature.
+    pub fn of_features(self, ids: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { is_of_features: true, ..self.labelled(ids) }
+    }
+
+    pub fn with_fine(mut self, values: impl IntoIterator<Item = f64>) -> Self {
+        self.fine.push(values.into_iter().collect());
+        self
     }
 
     pub fn shaded(self, shades: impl IntoIterator<Item = f64>) -> Self {
@@ -184,6 +207,8 @@ impl Figure {
             guides,
             shading: None,
             is_wide: false,
+            callouts: Vec::new(),
+            fine_x: Vec::new(),
         }
     }
 
@@ -217,9 +242,7 @@ impl Figure {
     pub(crate) fn with(mut self, layers: impl IntoIterator<Item = Layer>) -> Self {
         let (x, y) = (&self.x, &self.y);
         let is_drawn = |layer: &Layer| {
-            layer.is_legend_entry()
-                || !layer.source.is_null()
-                || layer.points().any(|point| x.shows(point.0) && y.shows(point.1))
+            layer.is_legend_entry() || layer.points().any(|point| x.shows(point.0) && y.shows(point.1))
         };
         self.layers.extend(layers.into_iter().filter(is_drawn));
         self
@@ -255,6 +278,10 @@ impl Figure {
             high: if high > low { high } else { low + 1.0 },
         });
         self
+    }
+
+    pub(crate) fn with_fine_x(self, fine_x: Vec<f64>) -> Self {
+        Self { fine_x, ..self }
     }
 
     pub(crate) fn wide(self) -> Self {

@@ -7,11 +7,31 @@ use serde::Serialize;
 use serde_json::{Value as Json, json};
 
 use crate::Figure;
+use crate::packing::packed_json;
 
 /// The template that is used unless the user has one.
 pub const TEMPLATE: &str = include_str!("../assets/page.html");
-const STYLE: &str = include_str!("../assets/page.css");
-const SCRIPT: &str = include_str!("../assets/page.js");
+const STYLE: &str = concat!(include_str!("../assets/page.css"), include_str!("../assets/panel.css"));
+/// The page's script. Its files share one scope, and the last starts it.
+const SCRIPT: &str = concat!(
+    include_str!("../assets/common.js"),
+    include_str!("../assets/plots.js"),
+    include_str!("../assets/saving.js"),
+    include_str!("../assets/zoom.js"),
+    include_str!("../assets/spectra.js"),
+    include_str!("../assets/run-view.js"),
+    include_str!("../assets/features.js"),
+    include_str!("../assets/search.js"),
+    include_str!("../assets/table.js"),
+    include_str!("../assets/review-file.js"),
+    include_str!("../assets/review.js"),
+    include_str!("../assets/bounds.js"),
+    include_str!("../assets/panel-figures.js"),
+    include_str!("../assets/panel.js"),
+    include_str!("../assets/review-controls.js"),
+    include_str!("../assets/links.js"),
+    include_str!("../assets/page.js"),
+);
 /// The most rows of a plain table.
 const MOST_ROWS: usize = 200;
 
@@ -44,6 +64,15 @@ pub(crate) struct Grid {
     rows: Vec<Vec<String>>,
     /// Whether it stays closed until it is asked for.
     is_folded: bool,
+}
+
+impl Grid {
+    /// The cells of the columns that have one of those headings.
+    pub fn cells_under<'a>(&'a mut self, wanted: &'a [&str]) -> impl Iterator<Item = &'a mut String> {
+        let headings = &self.headings;
+        let cells = self.rows.iter_mut().flat_map(move |row| row.iter_mut().zip(headings));
+        cells.filter(|(_, heading)| wanted.contains(&heading.as_str())).map(|(cell, _)| cell)
+    }
 }
 
 impl Section {
@@ -112,8 +141,9 @@ fn embedded(json: &Json) -> Value {
 }
 
 /// What the page's script needs to show a figure.
-pub(crate) fn drawable(figure: &Figure) -> Json {
-    json!({ "title": figure.title, "reading": figure.reading, "plot": figure.to_plotly() })
+fn drawable(figure: &Figure) -> Json {
+    let fine = figure.fine_values().as_ref().map(packed_json);
+    json!({ "id": figure.id, "title": figure.title, "reading": figure.reading, "plot": figure.to_plotly(), "fine": fine })
 }
 
 fn figure_value(label: &str, figures: &[(&str, &Figure)]) -> Value {

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use eluate_core::{Dataset, Facts, Feature, Platform, Sample};
+use eluate_core::{Dataset, Facts, Feature, Platform, Sample, keys};
 use serde_json::Value as Json;
 
 use crate::ReportOptions;
-use crate::draw::{MOST_POINTS, grouped, thinned, thinning};
+use crate::draw::{MOST_POINTS, grouped, thinning_with_extremes, with_extremes};
 use crate::figure::palette::{self, EXCLUDED, GREY, INK, KINDS, kind_of};
 use crate::figure::{Axis, Figure, Layer, Mark};
 use crate::violins::violins;
@@ -30,6 +30,7 @@ pub(crate) struct Scope<'a> {
     pub rows: Vec<usize>,
     /// The features to show.
     pub columns: Vec<usize>,
+    labels: Vec<String>,
     positions: Vec<f64>,
     has_run_order: bool,
     row_of: HashMap<&'a str, usize>,
@@ -55,7 +56,20 @@ impl<'a> Scope<'a> {
             if options.without_excluded { data.kept_columns() } else { (0..features.len()).collect() };
         let row_of = rows.iter().map(|&row| (&*samples[row].name, row)).collect();
         let column_of = columns.iter().map(|&column| (&*features[column].id, column)).collect();
-        Self { data, extracted, summary, options, rows, columns, positions, has_run_order, row_of, column_of }
+        let labels = crate::names::labels(data);
+        Self {
+            data,
+            extracted,
+            summary,
+            options,
+            rows,
+            columns,
+            labels,
+            positions,
+            has_run_order,
+            row_of,
+            column_of,
+        }
     }
 
     pub fn kind_of_study(&self) -> &'static str {
@@ -75,6 +89,31 @@ impl<'a> Scope<'a> {
 
     pub fn feature(&self, column: usize) -> &'a Feature {
         &self.data.features()[column]
+    }
+
+    /// What a feature is called on the page.
+    pub fn label(&self, column: usize) -> &str {
+        &self.labels[column]
+    }
+
+    /// For each row, its place among those that are shown.
+    pub fn places(&self) -> Vec<usize> {
+        let mut places = vec![0; self.data.samples().len()];
+        self.rows.iter().enumerate().for_each(|(place, &row)| places[row] = place);
+        places
+    }
+
+    /// A cell of a layer, if it has a number.
+    pub fn of_cell(&self, layer: &str, row: usize, column: usize) -> Option<f64> {
+        Some(self.data.layer(layer)?[[row, column]]).filter(|number| number.is_finite())
+    }
+
+    /// The axis of a feature's final values.
+    pub fn value_axis(&self, column: usize) -> Axis {
+        let unit = self.feature(column).get(keys::UNIT).to_string();
+        let title =
+            if unit.is_empty() { "Value in the final table".into() } else { format!("Final value ({unit})") };
+        if self.data.scale().is_linear() { Axis::from_zero(title) } else { Axis::linear(title) }
     }
 
     /// The row of the sample of that name, if it is shown.
@@ -214,15 +253,20 @@ impl<'a> Scope<'a> {
         })
     }
 
-    /// The columns of the sheet that vary among `rows`, and that colours can show.
+    /// The first of the [`varying_columns`](Self::varying_columns), for figures that are drawn once for each.
     pub fn metadata(&self, rows: &[usize]) -> Vec<&'a str> {
+        self.varying_columns(rows).take(MOST_COLUMNS).collect()
+    }
+
+    /// The columns of the sheet that vary among `rows`, and that colours can show.
+    pub fn varying_columns(&self, rows: &[usize]) -> impl Iterator<Item = &'a str> {
         let further = Facts::names(rows.iter().map(|&row| &self.sample(row).facts));
         let all = ["class", "batch", "correction_batch", "run_order", "dilution"].into_iter().chain(further);
-        let is_shown = |column: &&str| {
+        let is_shown = move |column: &&str| {
             let groups = self.levels(rows, column);
             groups.len() > 1 && (groups.len() <= MOST_GROUPS || self.is_numeric(rows, column))
         };
-        all.filter(is_shown).take(MOST_COLUMNS).collect()
+        all.filter(is_shown)
     }
 
     /// The values that a column takes, in order, each with its rows. Rows without one are left out.
@@ -278,7 +322,7 @@ impl<'a> Scope<'a> {
         point: impl Fn(usize) -> (f64, f64),
     ) -> Layer {
         let layer = Layer::new(Mark::Points, style, columns.iter().map(|&column| point(column)));
-        layer.labelled(columns.iter().map(|&column| &*self.feature(column).id))
+        layer.of_features(columns.iter().map(|&column| &*self.feature(column).id))
     }
 
     /// Adds a point for each feature, kept ones above excluded ones.
@@ -286,11 +330,13 @@ impl<'a> Scope<'a> {
         let is_known = |column: &usize| point(*column).0.is_finite() && point(*column).1.is_finite();
         let known: Vec<usize> = self.columns.iter().copied().filter(is_known).collect();
         let (kept, excluded): (Vec<usize>, Vec<usize>) =
-            thinned(&known, MOST_POINTS).iter().partition(|&&column| self.feature(column).is_included());
+            with_extremes(&known, MOST_POINTS, |&column| point(column).into())
+                .iter()
+                .partition(|&&column| self.feature(column).is_included());
         let layers = [
             self.feature_points(&excluded, EXCLUDED, &point).named("Excluded"),
             self.feature_points(&kept, INK, &point).named("Kept"),
         ];
-        figure.with(layers).remark(thinning(known.len(), MOST_POINTS, "features"))
+        figure.with(layers).remark(thinning_with_extremes(known.len(), MOST_POINTS))
     }
 }

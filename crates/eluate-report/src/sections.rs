@@ -3,9 +3,11 @@
 //! A section draws what the steps stored, and is left out if it stays empty.
 
 mod annotation;
+mod calibration;
 mod correction;
 mod dilution;
 mod dims;
+mod effects;
 mod explorer;
 mod features;
 mod gcms;
@@ -19,6 +21,11 @@ mod selection;
 mod statistics;
 pub(crate) mod suitability;
 mod targeted;
+mod volcano;
+
+pub(crate) use correction::{curated, layers as correction_layers, with_trend};
+pub(crate) use effects::is_asked;
+pub(crate) use lcms::{trace_columns, trace_time};
 
 use crate::page::Section;
 use crate::scope::Scope;
@@ -31,6 +38,7 @@ pub(crate) const ALL: &[(Maker, bool)] = &[
     (lcms::section, false),
     (gcms::section, false),
     (nmr::section, false),
+    (calibration::section, false),
     (targeted::section, true),
     (dims::section, false),
     (suitability::section, false),

@@ -45,12 +45,19 @@ fn tiles(verdict: &Verdict) -> Vec<Json> {
             Some(after) => {
                 (format!("{before:.1}% → {after:.1}%"), "median RSD of held-out QCs, before and after")
             }
-            None => (format!("{before:.1}%"), "median RSD; no correction helped"),
+            None => (format!("{before:.1}%"), "median RSD; no correction was applied"),
         };
         tiles.push(tile("Drift correction", value, detail));
     }
     if let Some(rsd) = verdict.rsd_qc {
         tiles.push(tile("Final precision", format!("{rsd:.1}%"), "median QC RSD of the kept features"));
+    }
+    let independent = [
+        ("Second reference", verdict.rsd_second_reference, "median RSD in the external references"),
+        ("Repeats", verdict.rsd_repeats, "median RSD between repeats of one subject"),
+    ];
+    for (name, rsd, detail) in independent {
+        tiles.extend(rsd.map(|rsd| tile(name, format!("{rsd:.1}%"), detail)));
     }
     tiles
 }

@@ -1,19 +1,21 @@
 //! One raw run or NMR spectrum as a page.
 
-use eluate_core::{Chromatogram, NmrSpectrum, Peak, Polarity, Run, Spectrum};
+mod scans;
+
+use eluate_core::{Chromatogram, NmrSpectrum, Peak, Polarity, Run, Spectrum, Transition};
 use eluate_numeric::interpolate;
-use serde_json::{Value as Json, json};
+use serde_json::json;
 
 use crate::Report;
 use crate::draw::{INTENSITY, TIME, grouped};
 use crate::figure::palette::{INK, RED, group};
-use crate::figure::{Axis, Figure, Layer, Mark};
+use crate::figure::{Axis, Figure, Layer, Mark, short};
 use crate::page::{Block, Section};
 use crate::spectrum::{outline, shift_axis, stretches};
 use crate::words::counted;
 
-/// What the page holds of a run's spectra: scans of one polarity, and points in all.
-const MOST_SCANS: usize = 4000;
+/// The most points of a run's spectra that the page holds, at about six bytes each, and of its transitions.
+const MOST_SCAN_POINTS: usize = 2_000_000;
 const MOST_POINTS: usize = 600_000;
 const MOST_PEAKS: usize = 500;
 /// An NMR spectrum is drawn point by point up to this size, so that its multiplets can be zoomed into.
@@ -39,16 +41,28 @@ impl Default for RunView {
     }
 }
 
+impl RunView {
+    /// Whether the page shows that transition: any, unless ions are named, and then those that have one as precursor.
+    pub fn shows(&self, transition: Transition) -> bool {
+        self.ions.is_empty() || self.ions.iter().any(|mz| (mz - transition.mz).abs() <= self.window)
+    }
+}
+
 impl Report {
     /// A page of one run, on which a click in a chromatogram shows the spectrum at that time.
     pub fn of_run(name: &str, run: &Run, view: &RunView) -> Self {
         let lanes = grouped(run.ms1(), |scan| scan.polarity);
         let sections = lanes
             .iter()
-            .map(|(polarity, scans)| lane(run, *polarity, scans, view, MOST_POINTS / lanes.len()))
+            .map(|(polarity, scans)| lane(run, *polarity, scans, view, MOST_SCAN_POINTS / lanes.len()))
+            .chain(transitions(run, view))
             .collect();
         let acquired = run.header.acquired.map(|time| format!("acquired {time}"));
-        let facts = [Some(counted(run.spectra().len(), "scan")), run.header.instrument.clone(), acquired];
+        let size = match run.is_of_transitions() {
+            true => counted(run.transitions().count(), "transition"),
+            false => counted(run.spectra().len(), "scan"),
+        };
+        let facts = [Some(size), run.header.instrument.clone(), acquired];
         Self {
             title: name.into(),
             top: json!({ "subtitle": facts.into_iter().flatten().collect::<Vec<_>>().join("; ") }),
@@ -81,6 +95,40 @@ impl Report {
     }
 }
 
+/// The stored chromatograms of transitions: all together, and those of each precursor.
+fn transitions(run: &Run, view: &RunView) -> Option<Section> {
+    let shown: Vec<_> = run.transitions().filter(|(transition, _)| view.shows(*transition)).collect();
+    let most_points = (MOST_POINTS / 2).checked_div(shown.len())?.max(1);
+    let line = |(place, (transition, stored)): (usize, &(Transition, &Chromatogram))| {
+        let points: Vec<(f64, f64)> = stored.points().collect();
+        let stretches = points.chunks(points.len().div_ceil(most_points).max(1));
+        let highest =
+            stretches.filter_map(|stretch| stretch.iter().copied().max_by(|a, b| a.1.total_cmp(&b.1)));
+        (Layer::new(Mark::Line, group(place), highest), transition.to_string())
+    };
+    let frame = |id: String, title: String| {
+        Figure::new(id, title, Axis::linear(TIME), Axis::from_zero(INTENSITY)).wide()
+    };
+    let mut section = Section::new("transitions", "Transitions");
+    let all = shown.iter().enumerate().map(line).map(|(layer, name)| layer.called(name));
+    section.figure(
+        frame("transitions-all".into(), "All transitions".into())
+            .with(all)
+            .read_as("Hover over a line to see its masses; drag to zoom."),
+    );
+    let precursor = |own: &&(Transition, &Chromatogram)| match own.0.polarity {
+        Polarity::Unknown => Transition::of_ion(own.0.mz).to_string(),
+        polarity => format!("{} ({})", Transition::of_ion(own.0.mz), polarity.name()),
+    };
+    let figures = grouped(&shown, precursor).into_iter().enumerate().map(|(at, (name, own))| {
+        let lines = own.into_iter().enumerate().map(line).map(|(layer, name)| layer.named(name));
+        let figure = frame(format!("precursor-{at}"), format!("Precursor {name}")).with(lines);
+        (name, figure.read_as("The products of one compound rise and fall together."))
+    });
+    section.choice("Precursor", figures);
+    Some(section)
+}
+
 fn lane(run: &Run, polarity: Polarity, scans: &[&Spectrum], view: &RunView, most_points: usize) -> Section {
     let mut section = match polarity {
         Polarity::Positive => Section::new("positive", "Positive ions"),
@@ -100,8 +148,8 @@ fn lane(run: &Run, polarity: Polarity, scans: &[&Spectrum], view: &RunView, most
     let marks = |curve: &Chromatogram, peaks: &[&Peak]| {
         let points =
             peaks.iter().map(|peak| (peak.rt, interpolate(curve.time(), curve.intensity(), peak.rt)));
-        Layer::new(Mark::Points, RED, points)
-            .labelled(peaks.iter().map(|peak| format!("m/z {:.4}, area {:.0}", peak.mz, peak.area)))
+        let label = |peak: &&Peak| format!("m/z {:.*}, area {}", mz_places(view), peak.mz, short(peak.area));
+        Layer::new(Mark::Points, RED, points).labelled(peaks.iter().map(label))
     };
     let frame = |id: &str, title: &str| {
         Figure::new(format!("{id}-{}", section.id), title, Axis::linear(TIME), Axis::from_zero(INTENSITY))
@@ -118,7 +166,9 @@ fn lane(run: &Run, polarity: Polarity, scans: &[&Spectrum], view: &RunView, most
     let mut figures = vec![
         frame("tic", "Total ion chromatogram")
             .with(layers)
-            .read_as("Click to see the spectrum at that time; drag to zoom.")
+            .read_as(
+                "Click to see the scan at that time, or a triangle to see that peak's ion too; drag to zoom.",
+            )
             .remark(remark),
     ];
     let ions = view.ions.iter().enumerate().flat_map(|(place, &mz)| {
@@ -130,50 +180,38 @@ fn lane(run: &Run, polarity: Polarity, scans: &[&Spectrum], view: &RunView, most
     let ions = frame("ions", "Ion chromatograms")
         .with(ions)
         .read_as(format!("The sum within {} Da of each m/z. Triangles are detected peaks.", view.window));
+    let ions_id = ions.id.clone();
     figures.extend((!ions.is_empty()).then_some(ions));
 
-    let sum = |scan: &Spectrum| scan.intensity().iter().sum::<f64>();
-    let stretches = scans.chunks(scans.len().div_ceil(MOST_SCANS));
-    let kept: Vec<&Spectrum> = stretches
-        .filter_map(|stretch| stretch.iter().copied().max_by(|a, b| sum(a).total_cmp(&sum(b))))
-        .collect();
-    let each = most_points / kept.len();
-    let title = |scan: &Spectrum| format!("Spectrum at {:.1} s", scan.rt);
-    let is_cut = kept.iter().any(|scan| scan.mz().len() > each);
-    figures.extend(kept.iter().max_by(|a, b| sum(a).total_cmp(&sum(b))).map(|scan| {
+    let floor = scans::floor(scans, most_points);
+    let remark = match floor > 0.0 {
+        true => format!("Points below {} are left out, but for each scan's highest.", short(floor)),
+        false => String::new(),
+    };
+    let sum = |at: &usize| scans[*at].intensity().iter().sum::<f64>();
+    let first = (0..scans.len()).max_by(|a, b| sum(a).total_cmp(&sum(b))).unwrap_or_default();
+    let title = format!("Spectrum at {:.1} s", scans[first].rt);
+    figures.push(
         Figure::new(
             format!("spectrum-{}", section.id),
-            title(scan),
+            title,
             Axis::linear("m/z"),
             Axis::from_zero(INTENSITY),
         )
-        .with([Layer::new(Mark::Sticks, INK, highest(scan, each))])
+        .with([Layer::new(Mark::Sticks, INK, scans::kept_points(scans[first], floor))])
         .wide()
-        .read_as("The scan nearest to the last click.")
-        .remark(if is_cut { format!("Its {each} highest points are drawn.") } else { String::new() })
-    }));
-    let stored = |scan: &&Spectrum| json!({ "rt": scan.rt, "title": title(scan), "points": packed(highest(scan, each)) });
-    section.blocks.push(Block::Widget(
-        "spectra",
-        json!({ "scans": kept.iter().map(stored).collect::<Json>() }),
-        figures,
-    ));
+        .read_as("Click a peak to see its chromatogram. The arrow keys go to the scans before and after.")
+        .remark(remark),
+    );
+    let data = json!({
+        "scans": scans::packed(scans, floor), "first": first, "floor": floor, "window": view.window, "ions": ions_id,
+        "mzPlaces": mz_places(view),
+    });
+    section.blocks.push(Block::Widget("run", data, figures));
     section
 }
 
-/// The points of a spectrum as the page's script reads them.
-pub(crate) fn packed(points: Vec<(f64, f64)>) -> String {
-    let bytes: Vec<u8> = points
-        .into_iter()
-        .flat_map(<[f64; 2]>::from)
-        .flat_map(|number| (number as f32).to_le_bytes())
-        .collect();
-    base64_simd::STANDARD.encode_to_string(bytes)
-}
-
-fn highest(scan: &Spectrum, most: usize) -> Vec<(f64, f64)> {
-    let mut points: Vec<_> = scan.points().collect();
-    points.sort_by(|a, b| b.1.total_cmp(&a.1));
-    points.truncate(most);
-    points
+/// A window of a twentieth of a dalton or more is that of an instrument that resolves only nominal masses.
+fn mz_places(view: &RunView) -> usize {
+    if view.window >= 0.05 { 1 } else { 4 }
 }

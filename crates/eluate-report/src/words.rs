@@ -27,3 +27,9 @@ pub(crate) fn slug(text: &str) -> String {
         .map(|letter| if letter.is_ascii_alphanumeric() { letter.to_ascii_lowercase() } else { '-' })
         .collect()
 }
+
+/// Whether `mz` has no more than that many decimals, as far as single precision tells.
+pub(crate) fn has_places(mz: f64, places: usize) -> bool {
+    let factor = 10f64.powi(places as i32);
+    (mz - (mz * factor).round() / factor).abs() <= mz.abs() * f64::from(f32::EPSILON)
+}

@@ -18,10 +18,12 @@ mod dims;
 mod files;
 mod gcms;
 mod lcms;
+mod mrm;
 mod nmr;
 mod random;
 
 pub use dims::{DimsDesign, DimsStudy};
 pub use gcms::{GcmsDesign, GcmsStudy, NoiseModel, simulate_matrix};
 pub use lcms::{Adduct, Ion, LcmsDesign, LcmsStudy};
+pub use mrm::{MrmDesign, MrmStudy};
 pub use nmr::NmrStudy;

@@ -3,6 +3,7 @@
 //! A batch is a dataset as a vendor's file gives it. [`prepare_targetlynx`] lays a method and a calibration report
 //! over one, and [`prepare_report`] tidies a Bruker or Biocrates one. [`merge`] joins batches and censors: a value
 //! below or above a limit becomes `-inf` or `inf`. [`assess`], [`undilute`] and [`compare_with_ranges`] follow.
+//! Areas that eluate has integrated itself become concentrations by the step [`Calibration`].
 //!
 //! ```
 //! use eluate_core::{Dataset, Feature, Platform, Sample, ndarray::array};
@@ -20,6 +21,7 @@
 //! ```
 
 mod assess;
+mod calibrate;
 mod equation;
 mod import;
 mod limits;
@@ -31,6 +33,7 @@ mod stack;
 mod targetlynx;
 
 pub use assess::{Assessment, Undilution, assess, undilute};
+pub use calibrate::{Calibration, CurveModel, Weighting};
 pub use equation::Equation;
 pub use import::{Import, Injection};
 pub use limits::{Limits, merge};

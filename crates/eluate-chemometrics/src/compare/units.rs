@@ -3,26 +3,11 @@
 use std::collections::BTreeMap;
 
 use eluate_core::ndarray::Array2;
-use eluate_core::{Dataset, Error, Facts, Note, Result, Sample, keys, suggest};
+use eluate_core::{Dataset, Error, Facts, Note, Result, Sample, suggest};
 
-use super::Comparison;
-
-/// Names by which a class shows that the others are to be compared with it.
-const CONTROLS: &[&str] = &[
-    "control",
-    "controls",
-    "ctrl",
-    "ctl",
-    "wt",
-    "wildtype",
-    "wild type",
-    "healthy",
-    "placebo",
-    "vehicle",
-    "untreated",
-    "baseline",
-];
-pub(super) const FEWEST_IN_CLASS: usize = 2;
+use super::{Comparison, FEWEST_IN_CLASS};
+use crate::censoring::stand_in;
+use crate::reference::control_among;
 
 pub(super) struct Units {
     /// The reference is first.
@@ -80,7 +65,7 @@ impl Units {
                 };
                 Some(class_names.iter().position(|name| name == wanted).ok_or_else(absent)?)
             }
-            _ => class_names.iter().position(|name| CONTROLS.contains(&&*name.to_lowercase())),
+            _ => control_among(&class_names),
         };
         reference.into_iter().for_each(|at| class_names[..=at].rotate_right(1));
 
@@ -104,9 +89,9 @@ impl Units {
         }
         if numbers.len() < all.len() {
             let note = Note::warning(
-                "some subjects are in several classes, but the statistics take the classes as independent",
+                "some subjects are in several classes, but statistics.csv takes the classes as independent",
             );
-            notes.push(note.advise("use a paired or mixed model on intensities.csv for the final analysis"));
+            notes.push(note.advise("use effects.csv from the step `model`, which pairs them"));
         }
         let (names, classes) = all.iter().map(|unit| (unit.1.clone(), unit.0)).unzip();
         Ok(Self {
@@ -119,26 +104,11 @@ impl Units {
         })
     }
 
-    /// A row for each of `columns`, with each unit's mean. A censored value counts as half the lower limit or as
-    /// the upper one; without a known limit it stays infinite.
+    /// A row for each of `columns`, with each unit's mean. A censored value counts as its stand-in.
     pub fn values(&self, data: &Dataset, columns: &[usize]) -> Array2<f64> {
-        let is_transformed = !data.scale().is_linear();
         let mut values = Array2::zeros((columns.len(), self.rows.len()));
         for (mut out, &column) in values.rows_mut().into_iter().zip(columns) {
-            let limit = |name: &str| data.features()[column].get(name).number().filter(|_| !is_transformed);
-            let (low, high) = (
-                limit(keys::LLOQ).or(limit(keys::LOD)).map_or(f64::NEG_INFINITY, |limit| limit / 2.0),
-                limit(keys::ULOQ).unwrap_or(f64::INFINITY),
-            );
-            let stand_in = |value: f64| {
-                if value.is_finite() {
-                    value
-                } else if value < 0.0 {
-                    low
-                } else {
-                    high
-                }
-            };
+            let stand_in = stand_in(data, column);
             for (cell, rows) in out.iter_mut().zip(&self.rows) {
                 let known =
                     rows.iter().map(|&row| data.values()[[row, column]]).filter(|value| !value.is_nan());

@@ -62,12 +62,16 @@ pub struct PcaSummary {
     /// The share of the variance that the first 1, 2, ... components explain together.
     #[serde(deserialize_with = "numbers_or_nan")]
     pub r2x: Vec<f64>,
-    /// The share that they predict in cross-validation.
+    /// The share that they predict in nPYc's cross-validation, which is optimistic.
     #[serde(deserialize_with = "numbers_or_nan")]
     pub q2: Vec<f64>,
     /// The same for every number of components that was tried.
     #[serde(deserialize_with = "numbers_or_nan")]
     pub q2_tried: Vec<f64>,
+    /// For every number that was tried, the share that they predict when no value helps to predict itself. It is
+    /// empty in a result from before this was computed.
+    #[serde(default, deserialize_with = "numbers_or_nan")]
+    pub q2_predicted: Vec<f64>,
     /// The confidence of the limits for T² and DModX.
     pub confidence: f64,
     /// The limit for T².
@@ -203,10 +207,10 @@ impl PcaOutput {
         })
     }
 
-    /// Stores the result and the tables, each of which starts as `empty`.
-    pub(super) fn store(&self, data: &mut Dataset, empty: &Table) -> Result<()> {
+    /// Stores the result and the tables, each of which starts as `empty`. `as_npyc` keeps to nPYc's columns.
+    pub(super) fn store(&self, data: &mut Dataset, empty: &Table, as_npyc: bool) -> Result<()> {
         let (summary, count) = (&self.summary, self.summary.components);
-        let components = empty
+        let mut components = empty
             .clone()
             .with_numbers("component", (1..=count).map(|number| number as f64))?
             .with_numbers("r2x", self.r2x.to_vec())?
@@ -215,6 +219,10 @@ impl PcaOutput {
             .with_numbers("t2_axis", self.t2_axes.to_vec())?
             .with_numbers("t2_critical", vec![summary.t2_critical; count])?
             .with_numbers("dmodx_critical", vec![summary.dmodx_critical; count])?;
+        if !as_npyc {
+            components =
+                components.with_numbers("q2x_predicted", summary.q2_predicted.iter().copied().take(count))?;
+        }
         let scores = empty.clone().with_text("sample", &self.samples)?;
         let scores = with_matrix(scores, numbered("pc", count), self.scores.view())?
             .with_numbers("t2", self.t2.to_vec())?

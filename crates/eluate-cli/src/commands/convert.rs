@@ -24,9 +24,12 @@ pub(crate) struct Arguments {
     /// The last scan to keep
     #[arg(long, value_name = "SCAN|TIME")]
     to: Option<Span>,
-    /// For a chromatogram, the mass to trace [default: the total ion current]
+    /// For a chromatogram, the mass or the precursor to trace [default: the total ion current]
     #[arg(long, value_name = "MZ")]
     ion: Option<f64>,
+    /// For a transition's chromatogram, the product of the precursor that --ion names
+    #[arg(long, value_name = "MZ", requires = "ion")]
+    product: Option<f64>,
     /// For a chromatogram, write minutes instead of seconds
     #[arg(long)]
     minutes: bool,
@@ -82,6 +85,12 @@ struct MatrixArguments {
     set: Vec<String>,
 }
 
+impl Arguments {
+    fn time_unit(&self) -> TimeUnit {
+        if self.minutes { TimeUnit::Minutes } else { TimeUnit::Seconds }
+    }
+}
+
 impl MatrixArguments {
     fn bin(&self, run: &Run) -> Result<IntensityMatrix> {
         let width = self.bin_width.unwrap_or(1.0);
@@ -135,6 +144,12 @@ pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
         registry.open_run(input)?.trim(arguments.from, arguments.to).map_err(|error| error.in_file(input))?;
     let run = if arguments.keep_profiles { run } else { run.with_vendor_peaks()? };
     tell_notes(&run.notes);
+    if run.spectra().is_empty() && run.is_of_transitions() {
+        return convert_transitions(&run, form, &arguments);
+    }
+    if arguments.product.is_some() {
+        return Err(Error::setting("has no transitions").in_file(input).fix("leave out --product"));
+    }
     let is_raw = *matrix == MatrixArguments::default();
     let binned = |run: &Run| matrix.bin(run).map_err(|error| error.in_file(input));
     let scans = |run: Run| match is_raw {
@@ -157,13 +172,38 @@ pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
                 Some(mass) => binned(&run)?.ion_chromatogram(*mass)?,
                 None => scans(run)?.total_ion_chromatogram(None),
             };
-            let unit = if arguments.minutes { TimeUnit::Minutes } else { TimeUnit::Seconds };
-            io::write_chromatogram(&trace, unit, output).map(one)
+            io::write_chromatogram(&trace, arguments.time_unit(), output).map(one)
         }
     }?;
     print(format!(
         "Wrote {}",
         files.iter().map(|file| file.display().to_string()).collect::<Vec<_>>().join(", ")
     ));
+    Ok(())
+}
+
+/// A run of transitions has no scans to bin: it is written as mzML, as a table of its points, or as one chromatogram.
+fn convert_transitions(run: &Run, form: Form, arguments: &Arguments) -> Result<()> {
+    let Arguments { input, output, .. } = arguments;
+    let no_scans = || {
+        Error::setting("holds transitions, and no scans to bin")
+            .in_file(input)
+            .fix("write it as .mzML or .csv, or one transition with --ion and --product")
+    };
+    match (form, arguments.format) {
+        _ if arguments.matrix != MatrixArguments::default() => return Err(no_scans()),
+        (Form::Mzml, _) => io::write_mzml(run, output)?,
+        (Form::Leco, None) | (Form::Csv, _) => io::write_table(&run.transition_points()?, output)?,
+        (Form::Chromatogram, _) => {
+            let trace = run.transition_chromatogram(arguments.ion.ok_or_else(no_scans)?, arguments.product);
+            io::write_chromatogram(
+                &trace.map_err(|error| error.in_file(input))?,
+                arguments.time_unit(),
+                output,
+            )?;
+        }
+        _ => return Err(no_scans()),
+    }
+    print(format!("Wrote {}", output.display()));
     Ok(())
 }

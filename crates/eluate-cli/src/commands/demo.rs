@@ -6,7 +6,9 @@ use eluate::Result;
 use eluate::io::OutputFolder;
 use eluate::pipeline::Engine;
 use eluate::pipeline::Request;
-use eluate::simulate::{DimsDesign, DimsStudy, GcmsDesign, GcmsStudy, LcmsDesign, LcmsStudy, NmrStudy};
+use eluate::simulate::{
+    DimsDesign, DimsStudy, GcmsDesign, GcmsStudy, LcmsDesign, LcmsStudy, MrmDesign, MrmStudy, NmrStudy,
+};
 
 use super::run::Processing;
 use crate::progress::Meter;
@@ -33,18 +35,24 @@ enum Platform {
     Gcms,
     Nmr,
     Dims,
+    Quantify,
 }
 
 pub(super) fn execute(arguments: Arguments, engine: &Engine) -> Result<()> {
     let folder = OutputFolder::begin(&arguments.output)?;
     let raw = folder.path().join(RAW);
+    let mut request = Request::new([&raw]);
     match arguments.platform {
+        Platform::Quantify => {
+            MrmStudy::new(&MrmDesign::default()).write(&raw, &Meter::default())?;
+            request.settings.push(format!("extract.targets={}", raw.join("targets.csv").display()));
+        }
         Platform::Dims => DimsStudy::new(&DimsDesign::default())?.write(&raw, &Meter::default())?,
         Platform::Gcms => GcmsStudy::new(&GcmsDesign::demo())?.write(&raw, &Meter::default())?,
         Platform::Nmr => NmrStudy::new(43, 1).write(&raw, &Meter::default())?,
         Platform::Lcms => LcmsStudy::new(&LcmsDesign::demo())?.write(&raw, &Meter::default())?,
     }
-    arguments.processing.process(Request::new([raw]), folder, &arguments.output, engine)?;
+    arguments.processing.process(request, folder, &arguments.output, engine)?;
     print(format!(
         "The simulated files and their sample sheet are in {}.",
         arguments.output.join(RAW).display()

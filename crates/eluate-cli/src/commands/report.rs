@@ -1,5 +1,6 @@
 //! `eluate report`
 
+use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 
 use eluate::io::{Study, read_text, write_file};
@@ -35,6 +36,9 @@ pub(crate) struct Arguments {
     /// Write each figure as a file in this folder
     #[arg(long, value_name = "DIR")]
     figures: Option<PathBuf>,
+    /// Write only the figures of this feature, by its id or its name; can be repeated
+    #[arg(long, value_name = "NAME", requires = "figures")]
+    feature: Vec<String>,
     /// The form of those files
     #[arg(long, value_enum, default_value_t = Picture::Svg, requires = "figures", ignore_case = true)]
     format: Picture,
@@ -66,9 +70,16 @@ pub(super) fn execute(arguments: Arguments, _: &Registry) -> Result<()> {
     let mut options = ReportOptions::default();
     (options.title, options.without_excluded, options.abridged) =
         (arguments.title, arguments.without_excluded, arguments.abridged);
-    let report = Report::of_study(&Study::read(result)?, &options);
+    let study = Study::read(result)?;
+    let report = LazyCell::new(|| Report::of_study(&study, &options));
     if let Some(folder) = &arguments.figures {
-        let figures = report.figures();
+        let panels = arguments.feature.iter().map(|name| Report::of_feature(&study, &options, name));
+        let panels = panels.collect::<Result<Vec<_>>>()?;
+        let figures = if panels.is_empty() {
+            report.figures()
+        } else {
+            panels.iter().flat_map(Report::figures).collect()
+        };
         std::fs::create_dir_all(folder).map_err(|error| Error::io(folder, &error))?;
         figures
             .par_iter()

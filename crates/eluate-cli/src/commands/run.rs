@@ -19,6 +19,13 @@ pub(crate) struct Arguments {
     output: Option<PathBuf>,
     #[command(flatten)]
     processing: Processing,
+    /// Add the inputs to this earlier result, whose features keep their names and values. Give its own runs too, to
+    /// measure the new features in them
+    #[arg(long, value_name = "RESULT")]
+    extend: Option<PathBuf>,
+    /// Apply the edits that were saved from the report: features accepted, rejected or named, and changed bounds
+    #[arg(long, value_name = "FILE")]
+    review: Option<PathBuf>,
     /// Say which steps the sample sheet allows, and process nothing
     #[arg(long)]
     dry_run: bool,
@@ -135,7 +142,8 @@ impl Processing {
 }
 
 pub(super) fn execute(arguments: Arguments, engine: &Engine) -> Result<()> {
-    let request = arguments.study.request();
+    let mut request = arguments.study.request();
+    (request.extend, request.review) = (arguments.extend, arguments.review);
     if let Some(shard) = arguments.shard {
         let is_last = engine.run_shard(&arguments.processing.complete(request), shard, &Meter::default())?;
         let state = if is_last { "Now that all shards are done" } else { "When every shard has run twice" };
@@ -159,7 +167,7 @@ fn refuse_to_replace_inputs(request: &Request, output: &Path) -> Result<()> {
             input.starts_with(&output) && input != output && input != output.join("study.eluate")
         })
     };
-    match request.inputs.iter().chain(&request.sheets).find(is_lost) {
+    match request.inputs.iter().chain(&request.sheets).chain(&request.review).find(is_lost) {
         Some(input) => Err(Error::input("is inside the output folder, which would be replaced")
             .in_file(input)
             .fix("choose another folder with -o")),

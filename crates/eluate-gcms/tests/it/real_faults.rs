@@ -157,7 +157,7 @@ fn bleed_that_rises_to_the_end_of_the_run_is_no_peak() {
 fn in_selected_ions_one_is_a_peak_and_is_no_siloxane() {
     let signal = |time: f64, mass: u32| 3e3 + if mass == 281 { 1e5 * bell(time, 100.0, 1.0) } else { 0.0 };
     let mut data = extracted(&drawn(&[91, 204, 281], signal));
-    eluate_gcms::mark_bleed(&mut data);
+    assert_eq!(data.apply(&eluate_gcms::Bleed::default()).unwrap(), [0; 0]);
     let [feature] = data.features() else { panic!("{:?}", spectra(&data)) };
     let facts = ["spectrum", "monitored_masses", "bleed"].map(|column| feature.get(column).to_string());
     assert_eq!(facts, ["281:100", "91 204 281", "false"]);

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::listings::{self, Listing};
 use crate::{files, formula};
 
-const OWN_FILES: &[&str] = &["intensities", "features", "samples", keys::FILLED];
+const OWN_FILES: &[&str] = &["intensities", "features", "samples", keys::FILLED, keys::NOT_MEASURED];
 
 /// The cells that one thread turns into text at a time, and how many such lots wait to be written.
 const LOT_CELLS: usize = 1 << 15;
@@ -120,13 +120,13 @@ fn write_kept(data: &Dataset, values: ArrayView2<f64>, path: &Path) -> Result<()
 }
 
 /// Writes `intensities.csv`, `features.csv` and `samples.csv` into `folder`, with each published table as
-/// `NAME.csv` and the layer `filled` as `filled.csv`.
+/// `NAME.csv` and likewise the layers `filled` and `not_measured`.
 pub fn write_results(data: &Dataset, folder: &Path) -> Result<()> {
     write_kept(data, data.values(), &folder.join("intensities.csv"))?;
     write_listing(&listings::samples(data.samples(), true), &folder.join("samples.csv"))?;
     write_listing(&listings::features(data.features()), &folder.join("features.csv"))?;
-    if let Some(filled) = data.layer(keys::FILLED) {
-        write_kept(data, filled, &folder.join("filled.csv"))?;
+    for (name, layer) in data.layers().filter(|layer| [keys::FILLED, keys::NOT_MEASURED].contains(&layer.0)) {
+        write_kept(data, layer, &folder.join(format!("{name}.csv")))?;
     }
     for (name, table) in data.tables().filter(|(_, table)| table.is_published()) {
         if !super::folder::is_plain_name(name) || OWN_FILES.contains(&&*name.to_lowercase()) {

@@ -4,6 +4,7 @@
 mod acquisition;
 mod array;
 mod entry;
+mod monitored;
 mod numpress;
 mod term;
 mod write;
@@ -76,6 +77,7 @@ enum Scope {
     Entry,
     Scan,
     Precursor,
+    Product,
     Array,
     Binary,
     Other,
@@ -237,12 +239,13 @@ impl<'a> Document<'a> {
                 entry.has_precursor = true;
                 return Ok(Scope::Precursor);
             }
+            (b"product", Some(_)) => return Ok(Scope::Product),
             (b"binaryDataArray", Some(_)) => {
                 self.unpacker.clear();
                 return Ok(Scope::Array);
             }
             (b"binary", Some(_)) => return Ok(Scope::Binary),
-            _ if outer == Scope::Precursor => return Ok(outer),
+            _ if matches!(outer, Scope::Precursor | Scope::Product) => return Ok(outer),
             _ => {}
         }
         Ok(Scope::Other)

@@ -19,13 +19,15 @@ pub struct RunSummary {
     pub other_spectra: usize,
     /// Stored chromatograms.
     pub chromatograms: usize,
+    /// Those of them that are of one transition or selected ion.
+    pub transitions: usize,
     /// Points of all mass spectra.
     pub points: usize,
     /// Points of the survey scans.
     pub ms1_points: usize,
-    /// The time of the first mass spectrum, in seconds.
+    /// The time of the first mass spectrum or, without any, of the first point of a transition, in seconds.
     pub rt_first: Option<f64>,
-    /// The time of the last mass spectrum, in seconds.
+    /// The time of the last, in seconds.
     pub rt_last: Option<f64>,
     /// The lowest m/z.
     pub mz_min: Option<f64>,
@@ -42,7 +44,11 @@ impl RunSummary {
     pub fn of(run: &Run) -> Self {
         let spectra = run.spectra();
         let count = |wanted: fn(u8) -> bool| spectra.iter().filter(|scan| wanted(scan.ms_level)).count();
-        let has = |polarity| spectra.iter().any(|scan| scan.polarity == polarity);
+        let has = |polarity| {
+            spectra.iter().any(|scan| scan.polarity == polarity)
+                || run.transitions().any(|(transition, _)| transition.polarity == polarity)
+        };
+        let times = || run.transitions().flat_map(|(_, stored)| stored.time()).copied();
         Self {
             spectra: spectra.len(),
             ms1_spectra: count(|level| level == 1),
@@ -50,10 +56,11 @@ impl RunSummary {
             msn_spectra: count(|level| level > 2),
             other_spectra: run.other_spectra,
             chromatograms: run.chromatograms.len(),
+            transitions: run.transitions().count(),
             points: spectra.iter().map(|scan| scan.mz().len()).sum(),
             ms1_points: run.ms1().map(|scan| scan.mz().len()).sum(),
-            rt_first: spectra.first().map(|scan| scan.rt),
-            rt_last: spectra.last().map(|scan| scan.rt),
+            rt_first: spectra.first().map(|scan| scan.rt).or_else(|| times().reduce(f64::min)),
+            rt_last: spectra.last().map(|scan| scan.rt).or_else(|| times().reduce(f64::max)),
             mz_min: spectra.iter().filter_map(|scan| scan.mz().first().copied()).reduce(f64::min),
             mz_max: spectra.iter().filter_map(|scan| scan.mz().last().copied()).reduce(f64::max),
             ms1_intensity_sum: run.ms1().flat_map(Spectrum::intensity).fold(0.0, |sum, value| sum + value),

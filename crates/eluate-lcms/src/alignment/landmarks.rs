@@ -86,12 +86,6 @@ impl Landmarks {
         }
     }
 
-    /// The seconds from the first to the last.
-    pub fn span(&self) -> f64 {
-        let times = || self.peaks.iter().map(|peak| peak.rt);
-        times().reduce(f64::max).zip(times().reduce(f64::min)).map_or(0.0, |(last, first)| last - first)
-    }
-
     pub fn moved(&self, correction: &Alignment) -> Vec<Peak> {
         self.peaks.iter().map(|peak| correction.apply(*peak)).collect()
     }

@@ -1,6 +1,6 @@
 //! Puts what was measured into a dataset.
 
-use std::collections::HashMap;
+use std::collections::HashSet;
 
 use eluate_core::{Dataset, Feature, Note, Platform, Polarity, Result, Sample, keys, spectrum_to_text};
 use eluate_numeric::median;
@@ -36,15 +36,14 @@ pub(super) fn dataset(
         features.extend(own);
         runs.extend(own_runs);
     }
-    number_repeated_ids(&mut features);
+    number_repeated_ids(&mut features, modes.iter().flat_map(|mode| &mode.ids));
     let (mut curves, mut traces) = (Vec::new(), Vec::new());
     for &RunCells { mode, row, run, offset, measured } in &runs {
         let name = &*samples[row].name;
         let warp = &mode.alignment.runs[run].1.warp;
         let curve = measured.curve.iter().map(|&(time, current)| [time, current, warp.shift(time)]);
         curves.push((name, mode.polarities[0].name(), curve.collect()));
-        let reported = measured.traces.iter().filter(|(index, _)| mode.is_reported(*index, run));
-        traces.extend(reported.map(|(index, trace)| (&*features[offset + index].id, name, trace)));
+        traces.extend(measured.chromatograms.iter().map(|(index, trace)| (row, offset + index, trace)));
     }
     let figures: Vec<_> = samples
         .iter()
@@ -54,7 +53,6 @@ pub(super) fn dataset(
     let tables = [
         (keys::RUN_FIGURES, eluate_core::RunFigures::table(&figures)?),
         (keys::RUN_CURVES, diagnostics::run_curves(&curves)?),
-        (keys::FEATURE_TRACES, diagnostics::feature_traces(&traces)?),
     ];
     modes.iter().for_each(|mode| describe_samples(mode, &mut samples, modes.len() > 1));
     for (sample, run) in samples.iter_mut().zip(detections) {
@@ -70,6 +68,7 @@ pub(super) fn dataset(
     data.set_layer(keys::RT_END, layer(|cell| cell.bounds[1].into()))?;
     data.set_layer(keys::HEIGHT, layer(|cell| cell.height.into()))?;
     tables.into_iter().for_each(|(name, table)| data.set_table(name, table));
+    eluate_core::traces::store(&mut data, traces)?;
     let of_runs = detections.iter().flatten().flat_map(|run| &run.notes);
     of_runs
         .chain([&estimates])
@@ -116,10 +115,11 @@ fn describe_features(mode: &IonMode, name_polarity: bool) -> Vec<Feature> {
         Polarity::Negative if name_polarity => "_neg",
         _ => "",
     };
-    let describe = |group: &eluate_align::Group| {
+    let describe = |(group, id): (&eluate_align::Group, &Option<String>)| {
         let peak = &group.typical;
         let (mz, rt) = (peak.mz * mass_scale, mode.alignment.typical_time(peak.rt));
-        let mut feature = Feature::new(format!("M{mz:.4}T{rt:.0}{suffix}")).with_mz(mz).with_rt(rt);
+        let id = id.clone().unwrap_or_else(|| format!("M{mz:.4}T{rt:.0}{suffix}"));
+        let mut feature = Feature::new(id).with_mz(mz).with_rt(rt);
         let errors =
             group.members.iter().map(|&(run, index)| 1e6 * (mode.peaks[run][index].mz / peak.mz - 1.0).abs());
         feature.metrics.set(keys::POLARITY, polarity.name());
@@ -135,15 +135,20 @@ fn describe_features(mode: &IonMode, name_polarity: bool) -> Vec<Feature> {
         metrics.into_iter().for_each(|(name, value)| feature.metrics.set(name, value));
         feature
     };
-    mode.features.iter().map(|feature| describe(&feature.group)).collect()
+    mode.features.iter().map(|feature| &feature.group).zip(&mode.ids).map(describe).collect()
 }
 
-fn number_repeated_ids(features: &mut [Feature]) {
-    let mut seen: HashMap<String, usize> = HashMap::new();
-    for feature in features {
-        let count = seen.entry(feature.id.clone()).and_modify(|count| *count += 1).or_insert(1);
-        if *count > 1 {
-            feature.id = format!("{}_{count}", feature.id);
+/// The ids that are `known` from an earlier result stay as they are.
+fn number_repeated_ids<'a>(
+    features: &mut [Feature],
+    known: impl Iterator<Item = &'a Option<String>> + Clone,
+) {
+    let mut taken: HashSet<String> = known.clone().flatten().cloned().collect();
+    for (feature, _) in features.iter_mut().zip(known).filter(|(_, known)| known.is_none()) {
+        let (id, mut number) = (feature.id.clone(), 1);
+        while !taken.insert(feature.id.clone()) {
+            number += 1;
+            feature.id = format!("{id}_{number}");
         }
     }
 }

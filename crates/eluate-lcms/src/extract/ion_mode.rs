@@ -1,16 +1,22 @@
 //! The runs and features of one polarity.
 
 use eluate_align::{Group, Matching, match_peaks};
+use eluate_core::traces::traced_runs;
 use eluate_core::{MzTolerance, Peak, Polarity, Result, Sample};
 
 use super::Detection;
+use super::adoption::adopt;
+use super::known::Known;
 use super::measurement::{FeatureTarget, MeasurementPlan};
 use crate::alignment::{AlignmentStatus, Landmarks, StudyAlignment};
-use crate::diagnostics::{DRAWN_RUNS, TRACED_FEATURES, TRACED_RUNS};
+use crate::diagnostics::{DRAWN_RUNS, ENVELOPE_RUNS};
 use crate::estimate::spread;
 use crate::quality::COMPARED_RUNS;
 use crate::select::{FeatureWindow, PresenceFilter};
 use crate::{Detector, Extraction};
+
+/// Peaks of one feature lie within this many times the scatter that alignment leaves.
+const RESIDUALS: f64 = 3.0;
 
 /// The runs of a study in one ion mode, positive or negative, and the features found in them.
 pub(super) struct IonMode {
@@ -22,18 +28,23 @@ pub(super) struct IonMode {
     /// The aligned peaks of each run.
     pub peaks: Vec<Vec<Peak>>,
     pub features: Vec<FeatureWindow>,
+    /// The id of each feature that an earlier result has.
+    pub ids: Vec<Option<String>>,
     /// The height of each run's highest peak.
     ceilings: Vec<f64>,
-    /// Whether the chromatograms of each feature are kept for the report.
-    traced: Vec<bool>,
+    /// The rows of the runs in which every feature's chromatogram is kept for the report.
+    traced: Vec<usize>,
     /// The runs in which each feature is highest.
     compared: Vec<Vec<usize>>,
 }
 
 impl IonMode {
     /// Takes the peaks of `polarities` out of `detections`, and aligns, matches and selects them.
+    ///
+    /// Features that are `known` from an earlier result set the clock, and are kept whether they are found or not.
     pub fn build(
         polarities: Vec<Polarity>,
+        known: Option<Known>,
         samples: &[Sample],
         detections: &mut [Option<Detection>],
         detector: &Detector,
@@ -52,8 +63,9 @@ impl IonMode {
         }
         let ceilings =
             peaks.iter().map(|run| run.iter().map(|peak| peak.height).fold(0.0, f64::max)).collect();
+        let traced = traced_runs(samples, &rows);
         let samples: Vec<&Sample> = rows.iter().map(|&row| &samples[row]).collect();
-        let alignment = StudyAlignment::fit(&samples, &landmarks, detector, settings)?;
+        let mut alignment = StudyAlignment::fit(&samples, &landmarks, detector, settings)?;
         drop(landmarks);
         for (peaks, (status, alignment)) in peaks.iter_mut().zip(&alignment.runs) {
             if *status == AlignmentStatus::Failed {
@@ -62,7 +74,7 @@ impl IonMode {
             peaks.iter_mut().for_each(|peak| *peak = alignment.apply(*peak));
         }
 
-        let reach = (0.6 * detector.peak_width()).max(3.0 * alignment.residual());
+        let reach = (0.6 * detector.peak_width()).max(RESIDUALS * alignment.residual());
         let mut matching = Matching::new(detector.tolerance(), settings.rt_tolerance.unwrap_or(reach));
         matching.merge_duplicates = settings.merge_duplicates;
         let only_blanks = samples.iter().all(|sample| sample.is_blank());
@@ -73,19 +85,24 @@ impl IonMode {
         let presence = PresenceFilter::new(&counted.collect::<Vec<_>>(), settings.min_fraction);
         let mut groups = match_peaks(&peaks, &matching);
         groups.retain(|group| presence.accepts(group, &peaks, settings));
+        let mut ids = vec![None; groups.len()];
+        if let Some(known) = known.filter(|known| !known.peaks.is_empty()) {
+            let found: Vec<Peak> = groups.iter().map(|group| group.typical).collect();
+            let onto = alignment.move_onto(&known.peaks, &found, detector, settings);
+            peaks.iter_mut().flatten().for_each(|peak| *peak = onto.apply(*peak));
+            matching.rt = settings.rt_tolerance.unwrap_or(reach.max(RESIDUALS * onto.residual));
+            let is_feature = |group: &Group| presence.accepts(group, &peaks, settings);
+            (groups, ids) = known.groups(&peaks, &matching, is_feature).into_iter().unzip();
+        }
         for run in (0..peaks.len()).filter(|&run| alignment.runs[run].0 == AlignmentStatus::Borrowed) {
             // It may lie beyond all the fitted runs, and have borrowed from the far end of them.
             let reach = |time: f64| reach + 1.5 * alignment.drift_at(time);
             adopt_strays(&mut groups, run, &peaks[run], detector.tolerance(), reach, settings);
         }
 
-        let mut heights: Vec<f64> = groups.iter().map(|group| group.typical.height).collect();
-        heights.sort_by(|a, b| b.total_cmp(a));
-        let untraced = heights.get(TRACED_FEATURES).copied().unwrap_or(0.0);
-        let traced = groups.iter().map(|group| group.typical.height > untraced).collect();
         let compared = groups.iter().map(|group| highest_runs(group, &peaks)).collect();
         let features = FeatureWindow::of_all(groups, detector.tolerance());
-        Ok(Self { polarities, rows, alignment, peaks, features, ceilings, traced, compared })
+        Ok(Self { polarities, rows, alignment, peaks, features, ids, ceilings, traced, compared })
     }
 
     /// What is to be measured in a run; `None` if it has no scans of this polarity.
@@ -104,7 +121,7 @@ impl IonMode {
                 rt: alignment.warp.to_own(peak.unwrap_or(&feature.group.typical).rt),
                 is_detected: peak.is_some(),
                 is_measured: peak.is_some() || settings.fill_gaps,
-                is_traced: self.is_reported(index, run) || self.is_compared(index, run),
+                is_traced: self.is_reported(index, run),
                 is_compared: self.is_compared(index, run),
             }
         };
@@ -113,7 +130,7 @@ impl IonMode {
             cleaning: detector.cleaning(),
             ceiling: self.ceilings[run],
             is_drawn: self.is_among(DRAWN_RUNS, run),
-            has_envelopes: self.is_among(TRACED_RUNS, run),
+            has_envelopes: self.is_among(ENVELOPE_RUNS, run),
             targets: self.features.iter().enumerate().map(target).collect(),
         })
     }
@@ -123,9 +140,9 @@ impl IonMode {
         spread(0..self.rows.len(), count).any(|chosen| chosen == run)
     }
 
-    /// Whether the report draws a feature's trace in `run`.
-    pub fn is_reported(&self, feature: usize, run: usize) -> bool {
-        self.traced[feature] && self.is_among(TRACED_RUNS, run)
+    /// Whether the report draws a feature's trace in `run`. Its highest is always drawn: the others may lack it.
+    fn is_reported(&self, feature: usize, run: usize) -> bool {
+        self.traced.contains(&self.rows[run]) || self.compared[feature].first() == Some(&run)
     }
 
     /// Whether a feature's trace in `run` counts towards its quality.
@@ -162,24 +179,6 @@ fn adopt_strays(
         .flat_map(|group| &group.members)
         .filter(|member| member.0 == run)
         .for_each(|member| is_stray[member.1] = false);
-    let mut offers = Vec::new();
-    for (index, peak) in
-        peaks.iter().enumerate().filter(|(index, peak)| is_stray[*index] && settings.accepts(peak))
-    {
-        let window = tolerance.at(peak.mz);
-        let [first, end] =
-            [-window, window].map(|side| groups.partition_point(|group| group.typical.mz < peak.mz + side));
-        let apart = |group: usize| (groups[group].typical.rt - peak.rt).abs();
-        let nearest = (first..end).min_by(|&a, &b| apart(a).total_cmp(&apart(b)));
-        offers.extend(
-            nearest.filter(|&group| apart(group) <= reach(peak.rt)).map(|group| (apart(group), group, index)),
-        );
-    }
-    offers.sort_by(|a, b| a.0.total_cmp(&b.0));
-    for (_, group, index) in offers {
-        let members = &mut groups[group].members;
-        if let Err(place) = members.binary_search_by_key(&run, |member| member.0) {
-            members.insert(place, (run, index));
-        }
-    }
+    let offered = (0..peaks.len()).filter(|&index| is_stray[index] && settings.accepts(&peaks[index]));
+    adopt(groups, run, peaks, offered, tolerance, |_, peak| reach(peak.rt));
 }

@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
+use eluate_core::traces::Trace;
 use eluate_core::{Polarity, Result};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::chromatogram;
 use crate::cleaning::Cleaning;
 use crate::diagnostics::{self, FeatureTrace};
 use crate::evidence::{self, Points};
@@ -35,6 +37,7 @@ pub(super) struct FeatureTarget {
     pub rt: f64,
     pub is_detected: bool,
     pub is_measured: bool,
+    /// Whether its chromatogram is kept for the report.
     pub is_traced: bool,
     /// Whether it counts towards the feature's quality.
     pub is_compared: bool,
@@ -80,7 +83,9 @@ pub(super) struct Measured {
     pub cells: Vec<Cell>,
     /// Times and total ion currents.
     pub curve: Vec<(f64, f64)>,
+    /// Of the features whose quality this run counts towards.
     pub traces: Vec<(usize, FeatureTrace)>,
+    pub chromatograms: Vec<(usize, Trace)>,
     /// Each feature's, if they were looked for.
     pub envelopes: Vec<Points>,
     pub fragments: Vec<(usize, Points)>,
@@ -108,12 +113,14 @@ impl MeasurementPlan {
             cells: vec![Cell::EMPTY; self.targets.len()],
             envelopes: vec![Points::new(); if self.has_envelopes { self.targets.len() } else { 0 }],
             traces: Vec::new(),
+            chromatograms: Vec::new(),
             fragments: Vec::new(),
             curve: if self.is_drawn { diagnostics::run_curve(series) } else { Vec::new() },
         };
-        for (index, (cell, envelope, trace)) in bands.into_iter().flatten() {
+        for (index, (cell, envelope, trace), chromatogram) in bands.into_iter().flatten() {
             measured.cells[index] = cell;
             measured.traces.extend(trace.map(|trace| (index, *trace)));
+            measured.chromatograms.extend(chromatogram.map(|chromatogram| (index, chromatogram)));
             if self.has_envelopes {
                 measured.envelopes[index] = envelope;
             }
@@ -125,7 +132,11 @@ impl MeasurementPlan {
         Ok(Some(measured))
     }
 
-    fn measure_band(&self, series: &Series, band: Range<f64>) -> Result<Vec<(usize, Findings)>> {
+    fn measure_band(
+        &self,
+        series: &Series,
+        band: Range<f64>,
+    ) -> Result<Vec<(usize, Findings, Option<Trace>)>> {
         let mut own: Vec<_> =
             self.targets.iter().enumerate().filter(|(_, target)| band.contains(&target.window.mz)).collect();
         if own.is_empty() {
@@ -140,16 +151,26 @@ impl MeasurementPlan {
         let scans = series.band(band.start - margin - below..band.end + margin + above)?;
         // In order of time, the scans that are searched stay in the cache.
         own.sort_by(|a, b| a.1.window.start.total_cmp(&b.1.window.start));
-        Ok(own.into_par_iter().map(|(index, target)| (index, self.measure_feature(&scans, target))).collect())
+        let measure = |(index, target)| {
+            let findings = self.measure_feature(&scans, target);
+            let chromatogram = self.chromatogram(&scans, target, &findings.0);
+            (index, findings, chromatogram)
+        };
+        Ok(own.into_par_iter().map(measure).collect())
+    }
+
+    fn chromatogram(&self, scans: &Scans, target: &FeatureTarget, cell: &Cell) -> Option<Trace> {
+        let apex = if cell.area.is_nan() { target.rt } else { cell.rt.into() };
+        target.is_traced.then(|| chromatogram::around(scans, &target.window, apex, self.cleaning))?
     }
 
     fn measure_feature(&self, scans: &Scans, target: &FeatureTarget) -> Findings {
-        if !(target.is_measured || target.is_traced) {
+        if !(target.is_measured || target.is_compared) {
             return (Cell::EMPTY, Points::new(), None);
         }
         let mut window = target.window;
         let mut reading = window.read(scans, self.cleaning);
-        let trace = target.is_traced.then(|| Box::new(diagnostics::feature_trace(&reading, &window)));
+        let trace = target.is_compared.then(|| Box::new(diagnostics::feature_trace(&reading, &window)));
         if !target.is_measured {
             return (Cell::EMPTY, Points::new(), trace);
         }

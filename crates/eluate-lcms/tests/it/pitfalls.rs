@@ -142,10 +142,7 @@ fn a_run_without_survey_scans_is_refused_for_what_it_holds() {
     let mut transitions = Run::new(Vec::new());
     transitions.chromatograms.push(Chromatogram::new("SRM 205 > 188", [(1.0, 5.0)]));
     let message = said(transitions);
-    assert!(
-        message.contains("SRM") && message.contains("table of areas") && !message.contains('0'),
-        "{message}"
-    );
+    assert!(message.contains("SRM") && message.contains("quantify") && !message.contains('0'), "{message}");
     let mut fragments = Spectrum::new(1.0, vec![100.0], vec![5.0]).unwrap();
     fragments.ms_level = 2;
     assert!(said(Run::new(vec![fragments])).contains("MS level filter"));

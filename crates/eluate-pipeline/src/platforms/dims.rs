@@ -1,5 +1,6 @@
 //! Direct infusion, from raw runs or from DIMSpy's files.
 
+use eluate_align::Merging;
 use eluate_core::{Dataset, Error, Note, PeakList, PeakMatrix, Result, Sample, keys};
 use eluate_dims::{Extraction, Noise};
 use eluate_io::dimspy::{self, Contents};
@@ -7,6 +8,7 @@ use eluate_io::dimspy::{self, Contents};
 use super::Platform;
 use crate::job::{Job, NOT_IN_SHEET};
 use crate::listing::{Entry, Listing};
+use crate::merge::INFUSION_DRIFT;
 use crate::raw_runs::RawRuns;
 use crate::recognition::Technique;
 
@@ -42,16 +44,20 @@ impl Platform for Extraction {
     }
 
     fn extract(&mut self, job: &Job) -> Result<Dataset> {
-        if job.listing.has_runs() {
+        let data = if job.listing.has_runs() {
             let runs = RawRuns::of(job)?;
             let (data, used) = eluate_dims::extract(runs.samples().to_vec(), &runs, self, job.progress)?;
             *self = used;
-            return Ok(data);
-        }
-        match read_stored(job)? {
-            (samples, Stored::Matrix(matrix)) => eluate_dims::matrix_dataset(samples, matrix),
-            (samples, Stored::Lists(lists)) => eluate_dims::align_peak_lists(samples, &lists, self),
-        }
+            data
+        } else {
+            match read_stored(job)? {
+                (samples, Stored::Matrix(matrix)) => eluate_dims::matrix_dataset(samples, matrix)?,
+                (samples, Stored::Lists(lists)) => eluate_dims::align_peak_lists(samples, &lists, self)?,
+            }
+        };
+        let Some(earlier) = job.earlier() else { return Ok(data) };
+        let ppm = self.scans.ppm.map_or(Merging::default().ppm, |ppm| INFUSION_DRIFT * ppm);
+        eluate_align::name_by_mass(earlier, &data, eluate_core::MzTolerance::new(ppm, 0.0)?)
     }
 
     fn method(&self, data: &Dataset) -> String {

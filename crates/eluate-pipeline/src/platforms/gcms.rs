@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use eluate_compounds::RetentionScale;
-use eluate_core::{Component, Dataset, Error, Note, Reader, Result, Run, Sample, Source, keys};
+use eluate_core::{
+    Component, Dataset, Error, Integration, Interval, Note, Reader, Result, Run, Sample, Source, keys,
+};
 use eluate_gcms::{Extraction, Quantity, ScanSummary};
 use serde::{Deserialize, Serialize};
 
@@ -73,7 +75,20 @@ impl Platform for Gcms {
     fn extract(&mut self, job: &Job) -> Result<Dataset> {
         let scale =
             self.alkanes.as_deref().map(|path| retention_scale(path, &self.extraction, job)).transpose()?;
-        let mut data = if job.listing.has_runs() {
+        let mut data = if let Some(earlier) = job.earlier() {
+            if !job.listing.has_runs() {
+                return Err(Error::input("peak lists cannot be measured again")
+                    .fix("give the runs, or align all the lists afresh"));
+            }
+            let runs = RawRuns::of(job)?;
+            eluate_gcms::extract_further(
+                earlier,
+                runs.samples().to_vec(),
+                &runs,
+                &self.extraction,
+                job.progress,
+            )?
+        } else if job.listing.has_runs() {
             let runs = RawRuns::of(job)?;
             let (data, used) =
                 eluate_gcms::extract(runs.samples().to_vec(), &runs, &self.extraction, job.progress)?;
@@ -85,6 +100,16 @@ impl Platform for Gcms {
         };
         scale.iter().for_each(|scale| eluate_gcms::add_retention_indices(&mut data, scale));
         Ok(data)
+    }
+
+    fn integrate(
+        &self,
+        _: &Job,
+        run: Run,
+        _: &Sample,
+        intervals: &[Interval],
+    ) -> Result<Vec<Option<Integration>>> {
+        eluate_gcms::reintegrate(run, intervals, &self.extraction)
     }
 
     fn method(&self, data: &Dataset) -> String {

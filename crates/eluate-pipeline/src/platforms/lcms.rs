@@ -1,6 +1,6 @@
 //! Untargeted LC-MS.
 
-use eluate_core::{Dataset, Result, Sample};
+use eluate_core::{Dataset, Integration, Interval, Result, Run, Sample};
 use eluate_lcms::{Extraction, PeakMethod, Survey, SurveySource};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -28,9 +28,22 @@ impl Platform for Extraction {
 
     fn extract(&mut self, job: &Job) -> Result<Dataset> {
         let runs = RawRuns::of(job)?;
+        if let Some(earlier) = job.earlier() {
+            return eluate_lcms::extract_further(earlier, runs.samples().to_vec(), &runs, self, job.progress);
+        }
         let (data, used) = eluate_lcms::extract(runs.samples().to_vec(), &runs, self, job.progress)?;
         *self = used;
         Ok(data)
+    }
+
+    fn integrate(
+        &self,
+        _: &Job,
+        run: Run,
+        sample: &Sample,
+        intervals: &[Interval],
+    ) -> Result<Vec<Option<Integration>>> {
+        eluate_lcms::reintegrate(Survey::from_run(run)?, sample, intervals, self)
     }
 
     fn method(&self, _: &Dataset) -> String {

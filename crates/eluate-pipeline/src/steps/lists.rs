@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use eluate_core::{Context, Dataset, NamedRegion, Result, Step};
 use eluate_nmr::{Integration, RegionIntegration};
-use eluate_targeted::RangeComparison;
+use eluate_targeted::{Calibration, RangeComparison};
 use serde::{Deserialize, Serialize};
 
 #[derive(Default, Serialize, Deserialize)]
@@ -58,5 +58,37 @@ impl Step for ReferenceRanges {
 
     fn method(&self, _: &(), _: &Dataset) -> String {
         String::new()
+    }
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Calibrate {
+    /// A table of the calibrants' concentrations by compound. If unset, the sheet's column concentration holds for all.
+    concentrations: Option<PathBuf>,
+    #[serde(flatten)]
+    settings: Calibration,
+}
+
+impl Step for Calibrate {
+    const KIND: &str = Calibration::KIND;
+    const ABOUT: &str = Calibration::ABOUT;
+    type Output = ();
+
+    fn validate(&self) -> Result<()> {
+        self.settings.validate()
+    }
+
+    fn run(&self, data: &mut Dataset, context: &Context) -> Result<()> {
+        let read = |path: &PathBuf| {
+            eluate_io::read_concentrations(&super::open_list(context, path, "concentrations")?)
+        };
+        let mut settings = self.settings.clone();
+        settings.known = self.concentrations.as_ref().map(read).transpose()?;
+        settings.run(data, context)
+    }
+
+    fn method(&self, _: &(), data: &Dataset) -> String {
+        self.settings.method(&(), data)
     }
 }

@@ -27,8 +27,8 @@ const OFTEN_OUTLYING: f64 = 0.2;
 /// A spread of logarithms below this is the rounding of a constant, whose inverse would outweigh all others.
 const LEAST_SPREAD: f64 = 1e-6;
 
-/// The corrected features, and how many directions were removed.
-pub(super) fn correct(data: &mut Dataset, design: &Design, settings: &Correction) -> (Vec<Corrected>, usize) {
+/// The corrected features, and how many directions were removed. Outlying references are noted in the `design`.
+pub(super) fn correct(data: &Dataset, design: &mut Design, settings: &Correction) -> (Vec<Corrected>, usize) {
     let fit = Fit::new(data, design);
     // The logarithm of what each cell is divided by, with a row for each feature.
     let mut shifts = Array2::zeros(data.values().t().dim());
@@ -63,9 +63,8 @@ pub(super) fn correct(data: &mut Dataset, design: &Design, settings: &Correction
         out
     };
     let corrected = (0..shifts.nrows()).into_par_iter().map(finish).collect();
-    if let Some(note) = fit.outlying_references().filter(|_| !design.is_from_study) {
-        data.note(note);
-    }
+    let outlying = fit.outlying_references().filter(|_| !design.is_from_study);
+    design.notes.extend(outlying);
     (corrected, directions)
 }
 

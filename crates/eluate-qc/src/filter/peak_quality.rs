@@ -42,7 +42,8 @@ impl PeakQualityFilter {
                 .fix("extract them from the raw LC-MS runs"));
         }
         for feature in data.features_mut() {
-            if feature.get(METRIC).number().is_some_and(|quality| quality < self.min) {
+            let is_poor = feature.get(METRIC).number().is_some_and(|quality| quality < self.min);
+            if is_poor && !feature.is_internal_standard() {
                 feature.exclude(METRIC, format!("no clear peak: {METRIC} below {}", self.min));
             }
         }

@@ -1,5 +1,6 @@
 //! Filters on how often something was detected.
 
+use eluate_core::ndarray::ArrayView2;
 use eluate_core::{Dataset, Note, Result, Selection, keys};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -7,7 +8,18 @@ use serde::{Deserialize, Serialize};
 use super::Bounds;
 use crate::rows::{groups, names, need};
 
-/// For each feature, the share of `rows` above `threshold`. A value above the upper limit is one of them.
+/// Whether a cell is above `threshold`, and was not supplied by gap filling.
+pub(crate) fn is_detected(
+    values: ArrayView2<f64>,
+    filled: Option<ArrayView2<f64>>,
+    at: [usize; 2],
+    threshold: f64,
+) -> bool {
+    values[at] > threshold && !filled.is_some_and(|layer| layer[at] > 0.0)
+}
+
+/// For each feature, the share of `rows` above `threshold`. A value above the upper limit is one of them, and a
+/// sample in which it was not measured does not count.
 pub(crate) fn detection_rates(
     data: &Dataset,
     rows: &[usize],
@@ -15,9 +27,13 @@ pub(crate) fn detection_rates(
     count_filled: bool,
 ) -> Vec<f64> {
     let (values, filled) = (data.values(), data.layer(keys::FILLED).filter(|_| !count_filled));
-    let is_detected = |at: [usize; 2]| values[at] > threshold && !filled.is_some_and(|layer| layer[at] > 0.0);
-    let count = |column| rows.iter().filter(|&&row| is_detected([row, column])).count();
-    (0..values.ncols()).into_par_iter().map(|column| count(column) as f64 / rows.len() as f64).collect()
+    let gaps = data.layer(keys::NOT_MEASURED);
+    let rate = |column: usize| {
+        let measured = rows.iter().filter(|&&row| !gaps.is_some_and(|gaps| gaps[[row, column]] > 0.0));
+        let detected = measured.clone().filter(|&&row| is_detected(values, filled, [row, column], threshold));
+        detected.count() as f64 / measured.count() as f64
+    };
+    (0..values.ncols()).into_par_iter().map(rate).collect()
 }
 
 /// Keeps the features that were detected in enough samples of at least one class.

@@ -39,19 +39,20 @@ pub fn nothing<T>(_: &T) -> String {
     String::new()
 }
 
-pub fn by_hand(step: &qc::ByHand, what: &str) -> String {
+/// `count` is how many of the `things`, such as `samples`, the step excluded. A rule that caught none has no place
+/// in a paper's methods.
+pub fn by_hand(step: &qc::ByHand, things: &str, count: usize) -> String {
+    if count == 0 {
+        return String::new();
+    }
     let ways = [
-        (!step.names.is_empty()).then(|| format!("by name ({} listed)", step.names.len())),
-        (!step.exclude.is_empty()).then(|| format!("if they were \"{}\"", step.exclude)),
-        (!step.keep.is_empty()).then(|| format!("unless they were \"{}\"", step.keep)),
+        (!step.names.is_empty()).then(|| "those listed by name".to_owned()),
+        (!step.exclude.is_empty()).then(|| step.exclude.in_words_of(things)),
+        (!step.keep.is_empty()).then(|| format!("all but {}", step.keep.in_words_of(things))),
     ];
     let ways: Vec<String> = ways.into_iter().flatten().collect();
-    let reason = if step.reason.is_empty() { String::new() } else { format!(" ({})", step.reason) };
-    if ways.is_empty() {
-        String::new()
-    } else {
-        format!("{what} were excluded {}{reason}.", ways.join(", and "))
-    }
+    let why = if step.reason.is_empty() { ways.join("; ") } else { step.reason.clone() };
+    format!("Of the {things}, {count} {} excluded ({why}).", if count == 1 { "was" } else { "were" })
 }
 
 pub fn range(step: &qc::RangeFilter) -> String {

@@ -2,6 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
+use super::callouts::Placed;
 use super::palette::Symbol;
 use super::scale::{Scale, clipped};
 use super::{Axis, Figure, Layer, Mark, short};
@@ -15,27 +16,36 @@ fn text(text: &str) -> String {
         .replace('$', "&#36;")
 }
 
+/// The pixels of a figure's width and height that lie outside its frame on the page.
+const MARGINS: (f64, f64) = (90.0, 120.0);
+
 /// Rounds to `digits` significant digits, which keeps the page small.
-fn numbers(values: impl IntoIterator<Item = f64>, digits: i32) -> Json {
-    let round = |value: f64| match value {
-        _ if !value.is_finite() => Json::Null,
-        _ if value.abs() < 1e-290 => 0.into(),
-        _ => {
-            let places = digits - 1 - value.abs().log10().floor() as i32;
-            let factor = 10f64.powi(places.abs());
-            let rounded = if places > 0 {
-                (value * factor).round() / factor
-            } else {
-                (value / factor).round() * factor
-            };
-            if rounded.fract() == 0.0 && rounded.abs() < 1e15 {
-                (rounded as i64).into()
-            } else {
-                rounded.into()
-            }
-        }
-    };
-    values.into_iter().map(round).collect()
+pub(crate) fn number(value: f64, digits: i32) -> Json {
+    if !value.is_finite() {
+        return Json::Null;
+    }
+    if value.abs() < 1e-290 {
+        return 0.into();
+    }
+    let places = digits - 1 - value.abs().log10().floor() as i32;
+    let factor = 10f64.powi(places.abs());
+    let rounded =
+        if places > 0 { (value * factor).round() / factor } else { (value / factor).round() * factor };
+    if rounded.fract() == 0.0 && rounded.abs() < 1e15 { (rounded as i64).into() } else { rounded.into() }
+}
+
+pub(crate) fn numbers(values: impl IntoIterator<Item = f64>, digits: i32) -> Json {
+    values.into_iter().map(|value| number(value, digits)).collect()
+}
+
+pub(crate) fn symbol_name(symbol: Symbol) -> &'static str {
+    match symbol {
+        Symbol::Circle => "circle",
+        Symbol::Diamond => "diamond",
+        Symbol::Square => "square",
+        Symbol::Triangle => "triangle-up",
+        Symbol::Cross => "x",
+    }
 }
 
 impl Figure {
@@ -73,7 +83,30 @@ impl Figure {
             layout["coloraxis"] =
                 json!({ "colorscale": stops, "cmin": shading.low, "cmax": shading.high, "colorbar": bar });
         }
+        layout["annotations"] = self.annotations();
         json!({ "data": self.layers.iter().map(|layer| self.trace(layer)).collect::<Json>(), "layout": layout })
+    }
+
+    fn annotations(&self) -> Json {
+        let (width, height) = self.natural_size();
+        let placed = self.placed_callouts(f64::from(width) - MARGINS.0, f64::from(height) - MARGINS.1);
+        let annotation = |placed: &Placed| {
+            let (right, down) = placed.near_end();
+            json!({
+                "x": placed.callout.x, "y": placed.callout.y, "text": text(&placed.text), "font": { "size": 10 },
+                "ax": right.round(), "ay": down, "xanchor": if right > 0.0 { "left" } else { "right" }, "borderpad": 0,
+                "arrowhead": 0, "arrowwidth": 0.6, "arrowcolor": "#7b8794", "standoff": 2,
+            })
+        };
+        placed.iter().map(annotation).collect()
+    }
+
+    /// The values that thinning left out, if it keeps them: the shared x, and the rows of each layer.
+    pub(crate) fn fine_values(&self) -> Option<Json> {
+        let of_layer =
+            |layer: &Layer| layer.fine.iter().map(|row| numbers(row.iter().copied(), 4)).collect::<Json>();
+        let all = || json!({ "x": numbers(self.fine_x.iter().copied(), 6), "layers": self.layers.iter().map(of_layer).collect::<Json>() });
+        (!self.fine_x.is_empty()).then(all)
     }
 
     fn trace(&self, layer: &Layer) -> Json {
@@ -119,13 +152,7 @@ impl Figure {
                     ("bar".into(), width.into(), json!({ "color": colour }));
             }
             Mark::Points => {
-                let symbol = match layer.style.symbol {
-                    Symbol::Circle => "circle",
-                    Symbol::Diamond => "diamond",
-                    Symbol::Square => "square",
-                    Symbol::Triangle => "triangle-up",
-                    Symbol::Cross => "x",
-                };
+                let symbol = symbol_name(layer.style.symbol);
                 trace["mode"] = "markers".into();
                 trace["marker"] = json!({ "color": colour, "symbol": symbol, "size": 2.0 * self.point_radius(), "opacity": 0.85 });
             }
@@ -146,8 +173,10 @@ impl Figure {
             hover.push(format!("{}: %{{marker.color}}", text(&shading.title)));
         }
         trace["hovertemplate"] = format!("{}<extra></extra>", hover.join("<br>")).into();
-        if !layer.source.is_null() {
-            trace["source"] = layer.source.clone();
+        if !layer.features.is_empty() {
+            let repeats = if layer.mark == Mark::Sticks { 3 } else { 1 };
+            trace["customdata"] =
+                layer.features.iter().flat_map(|&column| std::iter::repeat_n(column, repeats)).collect();
         }
         trace
     }
@@ -197,7 +226,11 @@ impl Figure {
 }
 
 pub(super) fn cell_text(shade: f64) -> String {
-    short((shade * 100.0).round() / 100.0)
+    if shade.abs() < 0.005 && shade != 0.0 {
+        format!("{shade:.0e}")
+    } else {
+        short((shade * 100.0).round() / 100.0)
+    }
 }
 
 fn axis(axis: &Axis, scale: &Scale) -> Json {
@@ -207,6 +240,9 @@ fn axis(axis: &Axis, scale: &Scale) -> Json {
         json["tickvals"] = ticks.iter().map(|tick| tick.0 as usize).collect();
         json["ticktext"] = ticks.iter().map(|tick| text(&clipped(&tick.1))).collect();
         json["showgrid"] = false.into();
+        if !axis.features.is_empty() {
+            json["features"] = json!(axis.features);
+        }
     } else if axis.is_log {
         let [low, high] = scale.limits();
         if (high - low).abs() >= 0.7 {

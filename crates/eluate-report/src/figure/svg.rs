@@ -72,6 +72,7 @@ impl Figure {
             &format!(r##"<clipPath id="frame"><rect {frame}/></clipPath><g clip-path="url(#frame)">"##);
         self.layers.iter().for_each(|layer| canvas.layer(layer, self));
         canvas.guides(self);
+        canvas.callouts(self);
         canvas.svg += &format!(r##"</g><rect {frame} fill="none" stroke="#9aa5b1"/>"##);
         self.shading.iter().for_each(|shading| canvas.colour_bar(shading));
         canvas.svg + "</svg>\n"
@@ -235,6 +236,21 @@ impl Canvas<'_> {
             let (x, anchor) = if is_left { (x - 4.0, "end") } else { (x + 4.0, "start") };
             let attributes = format!(r##"fill="#5f6b76" text-anchor="{anchor}""##);
             self.text(x, y + if is_below { 13.0 } else { -4.0 }, &guide.label, &attributes);
+        }
+    }
+
+    fn callouts(&mut self, figure: &Figure) {
+        for placed in figure.placed_callouts(self.right - self.left, self.bottom - self.top) {
+            let (x, y, (right, down)) =
+                (self.x(placed.callout.x), self.y(placed.callout.y), placed.near_end());
+            self.line((x, y), (x + 0.8 * right, y + down), r##"stroke="#7b8794" stroke-width="0.6""##);
+            let anchor = if right > 0.0 { "start" } else { "end" };
+            self.text(
+                x + right,
+                y + down + 3.5,
+                &placed.text,
+                &format!(r#"font-size="10" text-anchor="{anchor}""#),
+            );
         }
     }
 

@@ -3,7 +3,6 @@
 use eluate_core::Step;
 use eluate_core::ndarray::ArrayView2;
 use eluate_qc::{Correction, CorrectionSummary};
-use serde_json::json;
 
 use super::features::against_diagonal;
 use crate::draw::{INTENSITY, grouped, histogram};
@@ -26,7 +25,7 @@ pub(super) fn section(scope: &Scope) -> Section {
         return section;
     };
     if !summary.applied {
-        section.text("A correction was tried on held-out QCs. It did not make them agree better, so the values were left as they were.");
+        section.text("A correction was tried on held-out QCs. It gained too little in the average feature, so the values were left as they were.");
         return section;
     }
     section.text("Each QC is corrected by a fit that did not see it, so the RSDs here are what a study sample can expect.");
@@ -66,7 +65,7 @@ pub(super) fn section(scope: &Scope) -> Section {
     for (column, slug, which) in
         examples.into_iter().filter_map(|(at, slug, which)| Some((*columns.get(at)?, slug, which)))
     {
-        let name = format!("{} ({which})", scope.feature(column).id);
+        let name = format!("{} ({which})", scope.label(column));
         let figure = with_trend(
             scope,
             &format!("correction-{slug}-before"),
@@ -75,14 +74,8 @@ pub(super) fn section(scope: &Scope) -> Section {
             column,
             [uncorrected, trend],
         );
-        section.figure(without_sources(figure));
-        section.figure(without_sources(curated(
-            scope,
-            &format!("correction-{slug}-after"),
-            &name,
-            &scope.rows,
-            column,
-        )));
+        section.figure(figure);
+        section.figure(curated(scope, &format!("correction-{slug}-after"), &name, &scope.rows, column));
     }
     let lines = summary.batches.iter().map(|batch| {
         let name = if batch.batch.is_empty() { "All samples" } else { &batch.batch };
@@ -93,32 +86,12 @@ pub(super) fn section(scope: &Scope) -> Section {
 }
 
 /// The values before the correction, and the trend that it fitted.
-pub(super) fn layers<'a>(scope: &Scope<'a>) -> Option<[ArrayView2<'a, f64>; 2]> {
+pub(crate) fn layers<'a>(scope: &Scope<'a>) -> Option<[ArrayView2<'a, f64>; 2]> {
     Some([scope.data.layer(Correction::UNCORRECTED)?, scope.data.layer(Correction::TREND)?])
 }
 
-fn without_sources(mut figure: Figure) -> Figure {
-    figure.layers.iter_mut().for_each(|layer| layer.source = Default::default());
-    let layers = std::mem::take(&mut figure.layers);
-    figure.with(layers)
-}
-
-/// A feature's values by kind of sample. The page can refill them from the matrix `name`, which has `rows`.
-fn refillable(scope: &Scope, rows: &[usize], name: &str, value: impl Fn(usize) -> f64) -> Vec<Layer> {
-    let layers = scope.by_kind(rows, |row| (scope.position(row), value(row)));
-    let sourced =
-        |(layer, kind): (Layer, (_, _, Vec<usize>))| Layer { source: source(name, rows, &kind.2), ..layer };
-    layers.into_iter().zip(scope.kinds(rows)).map(sourced).collect()
-}
-
-fn source(matrix: &str, rows: &[usize], own: &[usize]) -> serde_json::Value {
-    let mut places = vec![0; rows.iter().max().map_or(0, |last| last + 1)];
-    rows.iter().enumerate().for_each(|(place, &row)| places[row] = place);
-    json!({ "matrix": matrix, "rows": own.iter().map(|&row| places[row]).collect::<Vec<_>>() })
-}
-
 /// A feature before correction, with the trend that was fitted in each batch.
-pub(super) fn with_trend(
+pub(crate) fn with_trend(
     scope: &Scope,
     id: &str,
     name: &str,
@@ -132,25 +105,22 @@ pub(super) fn with_trend(
     let lines = batches.iter().enumerate().map(|(place, (_, own))| {
         let line =
             Layer::new(Mark::Line, INK, own.iter().map(|&row| (scope.position(row), trend[[row, column]])));
-        Layer { source: source("trend", rows, own), is_in_legend: place == 0, ..line.called("Fitted trend") }
+        Layer { is_in_legend: place == 0, ..line.called("Fitted trend") }
     });
     let figure =
         Figure::new(id, format!("{name}: before correction"), scope.run_axis(), Axis::from_zero(INTENSITY));
-    let figure = figure.with(refillable(scope, rows, "uncorrected", |row| values[[row, column]])).with(lines);
+    let figure =
+        figure.with(scope.by_kind(rows, |row| (scope.position(row), values[[row, column]]))).with(lines);
     scope
         .with_batch_starts(figure)
         .read_as("The line is the drift that was taken out; it should follow the pooled QCs.")
 }
 
 /// A feature as the final table has it.
-pub(super) fn curated(scope: &Scope, id: &str, name: &str, rows: &[usize], column: usize) -> Figure {
-    let figure = Figure::new(
-        id,
-        format!("{name}: final values"),
-        scope.run_axis(),
-        Axis::from_zero("Value in the final table"),
-    );
-    let figure = figure.with(refillable(scope, rows, "values", |row| scope.data.values()[[row, column]]));
+pub(crate) fn curated(scope: &Scope, id: &str, name: &str, rows: &[usize], column: usize) -> Figure {
+    let figure = Figure::new(id, format!("{name}: final values"), scope.run_axis(), scope.value_axis(column));
+    let figure =
+        figure.with(scope.by_kind(rows, |row| (scope.position(row), scope.data.values()[[row, column]])));
     scope
         .with_batch_starts(figure)
         .read_as("Pooled QCs should lie level and close together, among the study samples.")

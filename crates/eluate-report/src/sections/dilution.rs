@@ -3,7 +3,9 @@
 use eluate_core::{Table, keys};
 
 use super::features::{QC_RSD, detector_voltage, extracted_totals, kept_and_excluded};
-use crate::draw::{INTENSITY, heat_map, histogram, number, numbers, texts, thinned, thinning};
+use crate::draw::{
+    INTENSITY, heat_map, histogram, number, numbers, texts, thinning_with_extremes, with_extremes,
+};
 use crate::figure::palette::group;
 use crate::figure::{Axis, Figure, short};
 use crate::page::Section;
@@ -90,7 +92,7 @@ pub(super) fn section(scope: &Scope) -> Section {
             ids.iter().enumerate().filter_map(|(line, id)| Some((line, scope.column(id)?))).collect();
         let mean = |line: &(usize, usize)| scope.of_feature(line.1, keys::DILUTION_CORRELATION);
         lines.sort_by(|a, b| mean(b).total_cmp(&mean(a)));
-        let drawn = thinned(&lines, MOST_FEATURES);
+        let drawn = with_extremes(&lines, MOST_FEATURES, |line| [mean(line)]);
         let x = Axis::of_names("Feature, by falling mean correlation", drawn.iter().map(|line| &ids[line.0]));
         let figure = heat_map(
             "dilution-by-feature",
@@ -103,7 +105,7 @@ pub(super) fn section(scope: &Scope) -> Section {
             .shaded_by("r", Some((-1.0, 1.0)))
             .wide()
             .read_as("A feature whose colour changes between the series responds in some only.");
-        section.figure(figure.remark(thinning(lines.len(), MOST_FEATURES, "features")));
+        section.figure(figure.remark(thinning_with_extremes(lines.len(), MOST_FEATURES)));
     }
     section
 }

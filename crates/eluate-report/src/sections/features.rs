@@ -3,10 +3,11 @@
 use eluate_core::{Facts, Platform, keys};
 use eluate_numeric::{finite, quantile};
 
-use crate::draw::{INTENSITY, MOST_POINTS, TIME, histogram, only, thinned, thinning};
+use crate::draw::{INTENSITY, MOST_POINTS, TIME, histogram, only, thinning_with_extremes, with_extremes};
 use crate::figure::palette::{BLUE, EXCLUDED, GREEN, GREY, INK, ORANGE, PINK};
 use crate::figure::{Axis, Figure, Layer, Mark};
 use crate::page::Section;
+use crate::panel::Hits;
 use crate::scope::Scope;
 use crate::words::{slug, spoken};
 
@@ -220,7 +221,16 @@ fn mass_spectrum(scope: &Scope) -> Figure {
 
 fn ion_map(scope: &Scope) -> Figure {
     let strength = |column: usize| scope.of_feature(column, keys::MEDIAN_INTENSITY).log10();
-    let drawn = thinned(&scope.columns, MOST_POINTS);
+    let hits = Hits::of(scope);
+    let measures = |&column: &usize| {
+        [
+            strength(column),
+            hits.p_value(column),
+            scope.of_feature(column, keys::RT),
+            scope.of_feature(column, "mz"),
+        ]
+    };
+    let drawn = with_extremes(&scope.columns, MOST_POINTS, measures);
     let (mut kept, excluded): (Vec<usize>, Vec<usize>) =
         drawn.iter().partition(|&&column| scope.feature(column).is_included());
     kept.sort_by(|&a, &b| strength(a).total_cmp(&strength(b)));
@@ -235,5 +245,5 @@ fn ion_map(scope: &Scope) -> Figure {
         .shaded_by("log10 of median intensity", Some((quantile(&shades, 0.02), quantile(&shades, 0.98))))
         .wide()
         .read_as("Each point is a feature. An upright row is one compound's ions; a level row is background, or isomers.")
-        .remark(thinning(scope.columns.len(), MOST_POINTS, "features"))
+        .remark(thinning_with_extremes(scope.columns.len(), MOST_POINTS))
 }

@@ -98,8 +98,9 @@ fn detected(number: usize, (name, times, totals): &RunCurve, peaks: &Table) -> F
         |feature: &String| if feature.is_empty() { "in too few runs".into() } else { feature.clone() };
     let marks: Vec<_> =
         rows.filter(|row| row.0.0 == name).map(|((_, feature), &time)| (label(feature), time)).collect();
+    let [line, points] = marked((times, totals), &marks, "Detected peaks");
     chromatogram(format!("peaks-{}-{}", number + 1, slug(name)), format!("{name}: detected peaks"))
-        .with(marked((times, totals), &marks, "Detected peaks"))
+        .with([line, Layer { is_of_features: true, ..points }])
         .read_as("Every clear peak should have a mark. One with several holds overlapping compounds.")
 }
 
@@ -122,12 +123,16 @@ fn compounds(scope: &Scope, curves: &[RunCurve], section: &mut Section) {
     };
     let spectra: Vec<_> = scope.columns.iter().filter_map(consensus).collect();
     let marks: Vec<_> = spectra.iter().map(|(id, peak)| (id.clone(), peak.rt)).collect();
+    let [line, points] = marked((times, totals), &marks, "Compounds");
     let overview = chromatogram("compounds", "Compounds of the study")
-        .with(marked((times, totals), &marks, "Compounds"))
+        .with([line, Layer { is_of_features: true, ..points }])
         .read_as(format!(
-            "Click one to see its consensus spectrum. They are drawn on {name}, which need not have them all."
+            "Click a mark to see its compound whole, or elsewhere for the nearest consensus spectrum. They are drawn on {name}, which need not have them all."
         ));
-    let named: Vec<_> = spectra.iter().map(|(id, peak)| (id.clone(), peak)).collect();
+    let named: Vec<_> = spectra
+        .iter()
+        .map(|(id, peak)| (scope.column(id).map_or(&**id, |column| scope.label(column)).to_owned(), peak))
+        .collect();
     section.blocks.extend(picker(overview, "Intensity (% of the strongest ion)", &named));
 }
 

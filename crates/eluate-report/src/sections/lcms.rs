@@ -66,7 +66,7 @@ pub(super) fn section(scope: &Scope) -> Section {
         "mz_scatter_ppm",
     );
     section.figure(figure.read_as("A feature far to the right may mix two ions."));
-    section.text("The feature table, below, shows the chromatograms of a chosen feature.");
+    section.text("Choose a feature in any figure or table to see its chromatograms.");
     section
 }
 
@@ -88,33 +88,11 @@ pub(super) fn lines_by_kind<'a>(
     layers
 }
 
-/// The overlaid chromatograms of each feature that has them, by its column.
-pub(super) fn chromatograms(scope: &Scope) -> Vec<(usize, Figure)> {
-    let Some(table) = scope.data.table(keys::FEATURE_TRACES) else { return Vec::new() };
-    let (ids, names) = (texts(table, "feature"), texts(table, "sample"));
-    let points = trace_columns(table);
-    let figure = |(id, lines): (&String, Vec<usize>)| {
-        let column = scope.column(id)?;
-        let [start, end] = [keys::RT_START, keys::RT_END].map(|bound| scope.of_feature(column, bound));
-        // A trace reaches half the peak's length beyond each bound.
-        let time = |at: usize| start + (end - start) * (2.0 * at as f64 / (points.len() - 1) as f64 - 0.5);
-        let trace =
-            |line: usize| points.iter().enumerate().map(|(at, cells)| (time(at), cells[line])).collect();
-        let figure = Figure::new(
-            "feature-chromatograms",
-            format!("{id}: chromatograms"),
-            Axis::linear("Aligned retention time (s)"),
-            Axis::from_zero(INTENSITY),
-        )
-        .with(lines_by_kind(scope, lines.into_iter().map(|line| (&*names[line], trace(line)))))
-        .upright(Some(start), "start")
-        .upright(Some(end), "end")
-        .read_as("The signal in a few of the runs. The bounds should hold one whole peak.");
-        (!figure.is_empty()).then_some((column, figure))
-    };
-    grouped(0..ids.len().min(names.len()), |&line| &ids[line]).into_iter().filter_map(figure).collect()
+/// The time of a trace's point. A trace reaches half the peak's length beyond each bound.
+pub(crate) fn trace_time([start, end]: [f64; 2], point: usize, points: usize) -> f64 {
+    start + (end - start) * (2.0 * point as f64 / (points - 1) as f64 - 0.5)
 }
 
-fn trace_columns(table: &Table) -> Vec<&[f64]> {
+pub(crate) fn trace_columns(table: &Table) -> Vec<&[f64]> {
     (0..).map(|at| numbers(table, &at.to_string())).take_while(|cells| !cells.is_empty()).collect()
 }

@@ -54,7 +54,8 @@ fn as_spectrum(
     };
     Figure::new(id, title, shift_axis(), Axis::linear(y))
         .wide()
-        .with([Layer::new(Mark::Line, INK, points)])
+        .with([Layer::new(Mark::Line, INK, points).with_fine(loadings.iter().map(|loading| loading.1))])
+        .with_fine_x(shifts)
         .read_as(format!("{undone}Signals on one side of 0 rise together."))
 }
 
@@ -86,7 +87,7 @@ fn shaped(scope: &Scope, id: &str, title: &str, mut loadings: Vec<(usize, f64)>)
         let reach = quantile(&finite(loadings.iter().map(|loading| loading.1.abs())), 0.99);
         Figure::new(id, title, Axis::linear(TIME), Axis::linear("m/z"))
             .with([Layer::new(Mark::Points, INK, points)
-                .labelled(ids)
+                .of_features(ids)
                 .shaded(loadings.iter().map(|loading| loading.1))])
             .shaded_by("Loading", Some((-reach, reach)))
             .read_as(
@@ -96,7 +97,7 @@ fn shaped(scope: &Scope, id: &str, title: &str, mut loadings: Vec<(usize, f64)>)
         let (place, axis) = if has_rt { ("rt", TIME) } else { ("mz", "m/z") };
         let sticks = loadings.iter().map(|loading| (scope.of_feature(loading.0, place), loading.1));
         Figure::new(id, title, Axis::linear(axis), Axis::from_zero(LOADING))
-            .with([Layer::new(Mark::Sticks, INK, sticks).labelled(ids)])
+            .with([Layer::new(Mark::Sticks, INK, sticks).of_features(ids)])
             .read_as("Long sticks drive the component.")
     };
     figure.remark(remark)

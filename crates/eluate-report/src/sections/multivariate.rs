@@ -8,7 +8,7 @@ use eluate_core::{Note, Step};
 
 use super::loadings;
 use crate::draw::{bars, grouped, heat_map, histogram, only};
-use crate::figure::palette::{GREY, INK};
+use crate::figure::palette::{GREEN, GREY, INK};
 use crate::figure::{Axis, Figure, Layer, Mark};
 use crate::page::Section;
 use crate::scope::Scope;
@@ -144,14 +144,23 @@ fn scree(model: &Model) -> Figure {
         shares.iter().enumerate().map(|(at, share)| (at as f64, 100.0 * share)).collect::<Vec<_>>()
     };
     let x = Axis::of_names("Components", 1..=model.components());
-    let q2 = percent(&model.pca.summary.q2);
+    let summary = &model.pca.summary;
+    let mut layers = vec![Layer::new(Mark::Bars(0.6), GREY, percent(&summary.r2x)).named("R², fitted")];
+    for (name, colour, shares) in
+        [("Q², as in nPYc", INK, &summary.q2), ("Q², predicted", GREEN, &summary.q2_predicted)]
+    {
+        let mut q2 = percent(shares);
+        q2.truncate(model.components());
+        if !q2.is_empty() {
+            layers.extend([
+                Layer::new(Mark::Line, colour, q2.clone()),
+                Layer::new(Mark::Points, colour, q2).named(name),
+            ]);
+        }
+    }
     Figure::new("scree", "Variance explained and predicted", x, Axis::from_zero("Cumulative share of the variance (%)"))
-        .with([
-            Layer::new(Mark::Bars(0.6), GREY, percent(&model.pca.summary.r2x)).named("R², fitted"),
-            Layer::new(Mark::Line, INK, q2.clone()),
-            Layer::new(Mark::Points, INK, q2).named("Q², cross-validated"),
-        ])
-        .read_as("A component that raises R² but not Q² describes noise. Q² is optimistic, as a held-out sample is placed by its own values.")
+        .with(layers)
+        .read_as("A component that raises R² but not the predicted Q² describes noise. nPYc's Q² is optimistic, as a held-out sample is placed by its own values.")
 }
 
 fn known(limit: f64) -> Option<f64> {

@@ -2,6 +2,7 @@
 
 use eluate_core::{Platform, keys};
 use eluate_numeric::{finite, quantile};
+use rayon::prelude::*;
 use serde_json::Value as Json;
 
 use crate::draw::{INTENSITY, thinned, thinning};
@@ -96,6 +97,7 @@ impl Spectra<'_> {
         let (stretches, values) = (stretches(&shifts, points), self.scope.extracted.values());
         let (failed, passed): (Vec<_>, Vec<_>) =
             self.rows.iter().partition(|row| flag.is_some_and(|flag| is_flagged(self.scope, row.1, flag)));
+        let is_thinned = columns.len() > points;
         let (mut layers, mut legend) = (Vec::new(), Vec::<(&str, Style)>::new());
         for (rows, has_failed) in [(&passed, false), (&failed, true)] {
             for (own, row) in thinned::<(usize, usize)>(rows, MOST_SPECTRA) {
@@ -105,11 +107,17 @@ impl Spectra<'_> {
                     Some(_) => ("Not flagged", GREY),
                 };
                 let line = outline(&shifts, &stretches, |at| values[[own, columns[at]]]);
-                layers.push(Layer::new(Mark::Line, kind.1, line).called(&*self.scope.sample(row).name));
+                let layer = Layer::new(Mark::Line, kind.1, line).called(&*self.scope.sample(row).name);
+                layers.push(
+                    layer.with_fine(
+                        columns.iter().map(|&column| values[[own, column]]).filter(|_| is_thinned),
+                    ),
+                );
                 legend.extend((!legend.contains(&kind)).then_some(kind));
             }
         }
         Figure::new(id, title, shift_axis(), Axis::linear(INTENSITY))
+            .with_fine_x(if is_thinned { shifts } else { Vec::new() })
             .with(layers)
             .with(legend.into_iter().map(|(name, style)| Layer::legend_entry(Mark::Line, style, name)))
             .remark(thinning(passed.len(), MOST_SPECTRA, "spectra"))
@@ -240,15 +248,26 @@ fn medians(scope: &Scope) -> Figure {
     let (mut bands, mut lines) = (Vec::new(), Vec::new());
     for (place, (name, rows)) in classes.iter().enumerate() {
         let point = |at: usize, share: f64| (shifts[at], percentile(rows, at, share));
+        let fine = |share: f64| {
+            (0..columns.len()).into_par_iter().map(|at| percentile(rows, at, share)).collect::<Vec<_>>()
+        };
+        let mut edges = Vec::new();
         for run in drawn.split(Option::is_none).filter(|_| rows.len() > 1) {
             let run = || run.iter().flatten();
             let edge = run().map(|&at| point(at, 0.95)).chain(run().rev().map(|&at| point(at, 0.05)));
-            bands.push(Layer::new(Mark::Band, group(place), edge).called(name));
+            edges.extend(edge.chain([(f64::NAN, f64::NAN)]));
         }
+        bands.push(
+            Layer::new(Mark::Band, group(place), edges)
+                .called(name)
+                .with_fine(fine(0.95))
+                .with_fine(fine(0.05)),
+        );
         let line = drawn.iter().map(|at| at.map_or((f64::NAN, f64::NAN), |at| point(at, 0.5)));
-        lines.push(Layer::new(Mark::Line, group(place), line).named(name));
+        lines.push(Layer::new(Mark::Line, group(place), line).named(name).with_fine(fine(0.5)));
     }
     Figure::new("spectra-medians", "Median spectra after curation", shift_axis(), Axis::linear(INTENSITY))
+        .with_fine_x(shifts)
         .with(bands)
         .with(lines)
         .wide()

@@ -1,9 +1,11 @@
 //! What differs between the classes.
 
-use eluate_chemometrics::{ComparisonOutput, ComparisonSummary, SubjectMatrix};
+use eluate_chemometrics::{ComparisonOutput, ComparisonSummary, ModelOutput, SubjectMatrix};
 
-use crate::draw::{MOST_POINTS, grouped, heat_map, histogram, only, thinned};
-use crate::figure::palette::{GREY, INK, group};
+use super::effects;
+use super::volcano::{Hit, p_values, volcano};
+use crate::draw::{MOST_POINTS, grouped, heat_map, histogram, only};
+use crate::figure::palette::group;
 use crate::figure::{Axis, Figure, Layer, Mark, short};
 use crate::page::Section;
 use crate::scope::Scope;
@@ -11,9 +13,17 @@ use crate::words::counted;
 
 const LISTED: usize = 15;
 
+/// The linear model's hits are shown if there is one, and else those of the plain comparison.
 pub(super) fn section(scope: &Scope) -> Section {
     let mut section = Section::new("statistics", "Statistics");
+    let model = ModelOutput::stored(scope.data);
+    if let Some(model) = &model {
+        effects::describe(scope, model, &mut section);
+    }
     let Some(found) = ComparisonOutput::stored(scope.data) else { return section };
+    if model.is_some() {
+        section.heading("The classes alone");
+    }
     let ComparisonSummary { classes, subjects, test, rank_test, max_q, rank_discoveries, .. } =
         &found.summary;
     let sizes: Vec<String> =
@@ -22,22 +32,36 @@ pub(super) fn section(scope: &Scope) -> Section {
         "Classes and their subjects: {}. By {test}, {} of {} differ at a false discovery rate of {max_q}; by the {rank_test}, {rank_discoveries} do. statistics.csv has them all.",
         sizes.join(", "), counted(found.summary.discoveries, "feature"), found.features.len()
     ));
+    if model.is_none() {
+        hits(&found, &mut section);
+    }
+    discrimination(&found, &mut section);
+    section.figure(clustered(&found.heat_map));
+    section
+}
+
+fn hits(found: &ComparisonOutput, section: &mut Section) {
+    let (classes, max_q) = (&found.summary.classes[..], found.summary.max_q);
     let mut lines: Vec<usize> =
         (0..found.features.len()).filter(|&line| !found.p_value[line].is_nan()).collect();
     lines.sort_by(|&a, &b| found.p_value[a].total_cmp(&found.p_value[b]));
-    section.figure(volcano(&found, &lines));
-    let figure = histogram(
-        "p-values",
-        "Distribution of p-values",
-        Axis::linear("p-value").within(0.0, 1.0),
-        "Features",
-        only(found.p_value.to_vec()),
-    );
-    section.figure(
-        figure.read_as("Without any difference this is level. Real differences add a peak at the left."),
-    );
-    model(&found, &mut section);
-    section.figure(clustered(&found.heat_map));
+    let has_folds = found.fold_change.iter().any(|fold| fold.is_finite());
+    let compared = if let [reference, other] = classes {
+        format!("{other} against {reference}")
+    } else {
+        "highest class against lowest".into()
+    };
+    let x =
+        Axis::linear(format!("{}, {compared}", if has_folds { "log2 fold change" } else { "Difference" }));
+    let hit = |&line: &usize| Hit {
+        feature: &found.features[line],
+        effect: if has_folds { found.fold_change[line].log2() } else { found.difference[line] },
+        p_value: found.p_value[line],
+        is_discovery: found.q_value[line] <= max_q,
+        is_by_presence: false,
+    };
+    section.figure(volcano("volcano", x, &lines.iter().map(hit).collect::<Vec<_>>(), max_q, MOST_POINTS));
+    section.figure(p_values("p-values", found.p_value.to_vec()));
     let line = |&line: &usize| {
         let figures = [&found.fold_change, &found.p_value, &found.q_value, &found.q_rank, &found.vip];
         [found.features[line].clone()].into_iter().chain(figures.map(|cells| short(cells[line]))).collect()
@@ -47,44 +71,9 @@ pub(super) fn section(scope: &Scope) -> Section {
         &["Feature", "Fold change", "p", "q", "q by ranks", "VIP"],
         lines.iter().take(LISTED).map(line),
     );
-    section
 }
 
-fn volcano(output: &ComparisonOutput, lines: &[usize]) -> Figure {
-    let (classes, max_q) = (&output.summary.classes[..], output.summary.max_q);
-    let has_folds = output.fold_change.iter().any(|fold| fold.is_finite());
-    let compared = if let [reference, other] = classes {
-        format!("{other} against {reference}")
-    } else {
-        "highest class against lowest".into()
-    };
-    let x =
-        Axis::linear(format!("{}, {compared}", if has_folds { "log2 fold change" } else { "Difference" }));
-    let effect = |line: usize| {
-        if has_folds { output.fold_change[line].log2() } else { output.difference[line] }
-    };
-    let (found, others): (Vec<usize>, Vec<usize>) =
-        lines.iter().partition(|&&line| output.q_value[line] <= max_q);
-    let layer = |lines: &[usize], style| {
-        let lines = thinned(lines, MOST_POINTS / 2);
-        let points = lines.iter().map(|&line| (effect(line), -output.p_value[line].max(1e-300).log10()));
-        Layer::new(Mark::Points, style, points).labelled(lines.iter().map(|&line| &*output.features[line]))
-    };
-    Figure::new("volcano", "Volcano plot", x, Axis::from_zero("−log10 of the p-value"))
-        .with([
-            layer(&others, GREY).named("No clear difference"),
-            layer(&found, INK).named(format!("q ≤ {max_q}")),
-        ])
-        .upright(Some(0.0), "")
-        .read_as("Each point is a feature. Those high up differ surely, and those far to a side differ much.")
-        .remark(if found.len().max(others.len()) > MOST_POINTS / 2 {
-            "Only some features are drawn, evenly chosen."
-        } else {
-            ""
-        })
-}
-
-fn model(output: &ComparisonOutput, section: &mut Section) {
+fn discrimination(output: &ComparisonOutput, section: &mut Section) {
     let (Some(model), Some(scores)) = (&output.summary.plsda, &output.plsda_scores) else { return };
     let (q2, p) = (model.q2, model.p);
     let (names, classes) = (&scores.subjects, &scores.classes);

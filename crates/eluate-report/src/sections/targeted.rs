@@ -17,7 +17,8 @@ const TOLERANCE: f64 = 15.0;
 
 pub(super) fn section(scope: &Scope) -> Section {
     let mut section = Section::new("concentrations", "Concentrations");
-    if scope.data.platform() != Platform::Targeted {
+    let holds_areas = scope.data.table(keys::FEATURE_TRACES).is_some() && !is_calibrated(scope);
+    if scope.data.platform() != Platform::Targeted || holds_areas {
         return section;
     }
     let kept = scope.data.kept_columns();
@@ -53,6 +54,11 @@ pub(super) fn section(scope: &Scope) -> Section {
         outside_ranges(scope, &kept, &mut section);
     }
     section
+}
+
+/// Whether the concentrations come from eluate's own curves, so that what was extracted is areas.
+fn is_calibrated(scope: &Scope) -> bool {
+    scope.data.table(keys::CALIBRATION).is_some()
 }
 
 fn known(scope: &Scope, column: usize, metric: &str) -> Option<f64> {
@@ -110,7 +116,8 @@ fn censored_along_run(scope: &Scope, kept: &[usize]) -> Option<Figure> {
 ///
 /// The values are as they were measured, before any dilution was undone, since the limits apply to those.
 fn as_measured(scope: &Scope, column: usize) -> Option<(Vec<f64>, [Vec<usize>; 3])> {
-    let (data, id) = (scope.extracted, &scope.feature(column).id);
+    let data = if is_calibrated(scope) { scope.data } else { scope.extracted };
+    let id = &scope.feature(column).id;
     let own = data.features().iter().position(|feature| feature.id == *id)?;
     let uloq = known(scope, column, keys::ULOQ);
     let (mut places, mut sides) =
@@ -125,6 +132,7 @@ fn as_measured(scope: &Scope, column: usize) -> Option<(Vec<f64>, [Vec<usize>; 3
         let (side, place) = match value {
             f64::NEG_INFINITY => (1, measured.unwrap_or(0.0)),
             f64::INFINITY => (2, measured.or(uloq).unwrap_or(f64::NAN)),
+            _ if is_calibrated(scope) => (0, measured.unwrap_or(value)),
             _ => (0, value),
         };
         places[row] = place;

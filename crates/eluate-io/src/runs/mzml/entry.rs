@@ -12,6 +12,7 @@ use mzdata::spectrum::{ArrayType, ScanPolarity, SignalContinuity};
 use super::Scope;
 use super::acquisition::Acquisition;
 use super::array::{Packed, Packing};
+use super::monitored::Monitored;
 use super::term::{self, Term};
 
 use crate::runs::binary::{Room, Unpacker};
@@ -24,6 +25,7 @@ pub(super) struct Entry {
     pub acquisition: Acquisition,
     id: String,
     is_chromatogram: bool,
+    monitored: Monitored,
     declared_points: usize,
     terms: MzMLSpectrumBuilder<'static>,
     is_optical: bool,
@@ -58,7 +60,10 @@ impl Entry {
     pub fn apply(&mut self, term: &Term, scope: Scope) -> Result<()> {
         match scope {
             Scope::Array => self.describe_array(term),
-            _ if self.is_chromatogram => Ok(()),
+            _ if self.is_chromatogram => {
+                self.monitored.describe(term, scope);
+                Ok(())
+            }
             Scope::Entry | Scope::Scan => self.describe_spectrum(term),
             Scope::Precursor => self.describe_precursor(term),
             _ => Ok(()),
@@ -170,7 +175,10 @@ impl Entry {
             return Err(Error::input(format!("{} times but {} intensities", time.len(), intensity.len())));
         }
         let unit = self.time_unit.or(time.is_empty().then_some(1.0));
-        Ok(unit.map(|unit| Chromatogram::new(&self.id, time.iter().map(|time| time * unit).zip(intensity))))
+        Ok(unit.map(|unit| {
+            Chromatogram::new(&self.id, time.iter().map(|time| time * unit).zip(intensity))
+                .with_transition(self.monitored.transition(&self.id))
+        }))
     }
 
     /// The spectrum, and whether it has a time; `None` if it is no mass spectrum.

@@ -7,6 +7,7 @@ use std::path::Path;
 
 use eluate_core::{
     Analyser, Chromatogram, Polarity, Precursor, Result, Run, ScanKind, ScanSettings, Spectrum, SpectrumMode,
+    Transition,
 };
 use libdeflater::{CompressionLvl, Compressor};
 use quick_xml::escape::escape;
@@ -177,11 +178,7 @@ impl<W: Write> Writer<W> {
             1 => self.flag(term::MS1_SPECTRUM, "MS1 spectrum")?,
             _ => self.flag(term::MSN_SPECTRUM, "MSn spectrum")?,
         }
-        match spectrum.polarity {
-            Polarity::Positive => self.flag(term::POSITIVE, "positive scan")?,
-            Polarity::Negative => self.flag(term::NEGATIVE, "negative scan")?,
-            Polarity::Unknown => {}
-        }
+        self.polarity(spectrum.polarity)?;
         match spectrum.mode {
             SpectrumMode::Centroid => self.flag(term::CENTROID, "centroid spectrum")?,
             SpectrumMode::Profile => self.flag(term::PROFILE, "profile spectrum")?,
@@ -273,11 +270,43 @@ impl<W: Write> Writer<W> {
 
     fn chromatogram(&mut self, chromatogram: &Chromatogram) -> io::Result<()> {
         writeln!(self, r#"defaultArrayLength="{}">"#, chromatogram.time().len())?;
-        match chromatogram.name() {
-            "TIC" => self.flag(1_000_235, "total ion current chromatogram")?,
+        match (chromatogram.transition(), chromatogram.name()) {
+            (Some(transition), _) => self.transition(transition)?,
+            (None, "TIC") => self.flag(1_000_235, "total ion current chromatogram")?,
             _ => self.flag(1_000_810, "ion current chromatogram")?,
         }
         self.arrays((term::TIME_ARRAY, "time array", SECOND), chromatogram.time(), chromatogram.intensity())
+    }
+
+    fn transition(&mut self, transition: Transition) -> io::Result<()> {
+        match transition.product_mz {
+            Some(_) => self.flag(1_001_473, "selected reaction monitoring chromatogram")?,
+            None => self.flag(1_001_472, "selected ion monitoring chromatogram")?,
+        }
+        self.polarity(transition.polarity)?;
+        writeln!(self, "<precursor><isolationWindow>")?;
+        self.term(term::ISOLATION_TARGET, "isolation window target m/z", transition.mz, MZ)?;
+        writeln!(self, "</isolationWindow><activation>")?;
+        self.flag(1_000_044, "dissociation method")?;
+        self.stated(&[(
+            term::COLLISION_ENERGY,
+            "collision energy",
+            transition.collision_energy,
+            ELECTRONVOLT,
+        )])?;
+        writeln!(self, "</activation></precursor>")?;
+        let Some(product) = transition.product_mz else { return Ok(()) };
+        writeln!(self, "<product><isolationWindow>")?;
+        self.term(term::ISOLATION_TARGET, "isolation window target m/z", product, MZ)?;
+        writeln!(self, "</isolationWindow></product>")
+    }
+
+    fn polarity(&mut self, polarity: Polarity) -> io::Result<()> {
+        match polarity {
+            Polarity::Positive => self.flag(term::POSITIVE, "positive scan"),
+            Polarity::Negative => self.flag(term::NEGATIVE, "negative scan"),
+            Polarity::Unknown => Ok(()),
+        }
     }
 
     fn arrays(&mut self, axis_term: (u32, &str, &str), axis: &[f64], intensity: &[f64]) -> io::Result<()> {
