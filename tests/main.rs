@@ -5,6 +5,7 @@
 mod support;
 
 mod bad_studies;
+mod browser;
 mod cache;
 mod calibration;
 mod curation;

@@ -83,6 +83,7 @@ fn the_pages_on_lcms_and_on_results_can_be_followed() {
         ("result-may", "study"),
         ("serum_pos", "study"),
         ("serum_neg", "raw"),
+        ("NAME", features.texts("feature")[0]),
     ];
     for page in ["lcms", "curation", "findings", "growing", "sops", "report", "exports"] {
         follow(&format!("docs/{page}.md"), &desk, &names);

@@ -1,75 +1,9 @@
 //! The report, its figures, and the view of a run.
 
-use std::process::Command;
-
+use crate::browser::every_figure;
 use crate::support::Desk;
 
 const MARKUP: &str = "<img src=x onerror=alert(1)>{{7*7}}%{x}</script>";
-
-/// Runs before the page's own scripts, and leaves what it saw in the page's title.
-const PROBE: &str = r##"<script>
-const errors = [];
-addEventListener("error", (event) => errors.push(event.message));
-addEventListener("unhandledrejection", (event) => errors.push(String(event.reason)));
-addEventListener("securitypolicyviolation", (event) => errors.push(`request for ${event.blockedURI}`));
-console.error = window.alert = (...parts) => errors.push(parts.join(" "));
-const pause = () => new Promise((resume) => setTimeout(resume, 50));
-const marks = ".scatterlayer .point, .scatterlayer .js-line, .barlayer .point, .heatmaplayer image";
-addEventListener("load", async () => {
-  while (!document.body.dataset.ready && !errors.length) await pause();
-  const [figures, blank, labels] = [[...document.querySelectorAll("figure")], [], []];
-  for (const figure of figures) {
-    const select = figure.querySelector("select");
-    for (let option = select ? select.length - 1 : 0; option >= 0; option--) {
-      if (select) { select.selectedIndex = option; await select.onchange(); }
-      if (!figure.querySelector(marks)) blank.push(`${figure.id} ${option}`);
-      labels.push(...[...figure.querySelectorAll("svg text")].map((text) => text.textContent));
-    }
-  }
-  const plot = document.querySelector("#feature-values .plot, [id^=spectrum] .plot");
-  const drawn = () => JSON.stringify(plot.data.map((trace) => trace.y));
-  const before = drawn();
-  document.querySelectorAll(".browser tbody tr")[1]?.click();
-  document.querySelector("[data-widget=spectra] .plot")?.emit("plotly_click", { points: [{ x: 1 }] });
-  await pause();
-  Plotly.Fx.hover(plot, [{ curveNumber: 0, pointNumber: 0 }]);
-  await pause();
-  document.title = "SEEN" + encodeURIComponent(JSON.stringify({
-    errors, blank, labels, figures: figures.length, changed: drawn() !== before,
-    hover: plot.querySelector(".hovertext")?.textContent, text: document.querySelector("main").innerText,
-    requests: performance.getEntriesByType("resource").map((entry) => entry.name).filter((name) => !name.startsWith("data:")),
-  }));
-});
-</script>"##;
-
-/// Opens a page in Chromium, checks what must hold for every page, and gives what was seen.
-pub fn seen_in_browser(desk: &Desk, page: &str) -> serde_json::Value {
-    desk.write("probed.html", desk.text(page).replacen("<title>", &format!("{PROBE}<title>"), 1));
-    let is_root = Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout.trim_ascii() == b"0");
-    let output = Command::new(std::env::var("ELUATE_TEST_BROWSER").unwrap_or("chromium".into()))
-        .args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"])
-        .args(["--disable-background-networking", "--disable-component-update"])
-        .args(["--window-size=1300,900", "--virtual-time-budget=120000", "--dump-dom"])
-        .args(is_root.then_some("--no-sandbox"))
-        .arg(format!("--user-data-dir={}", desk.path("browser").display()))
-        .arg(desk.path("probed.html"))
-        .output()
-        .expect("install chromium, or name a browser in ELUATE_TEST_BROWSER");
-    let dom = String::from_utf8_lossy(&output.stdout);
-    let title =
-        dom.split_once("<title>SEEN").expect("the page never became ready").1.split_once('<').unwrap().0;
-    let mut parts = title.split('%');
-    let mut bytes = parts.next().unwrap().as_bytes().to_vec();
-    for part in parts {
-        bytes.push(u8::from_str_radix(&part[..2], 16).unwrap());
-        bytes.extend(part[2..].bytes());
-    }
-    let seen: serde_json::Value = serde_json::from_slice(&bytes).unwrap();
-    for nothing in ["errors", "requests", "blank"] {
-        assert_eq!(seen[nothing], serde_json::json!([]), "{nothing}");
-    }
-    seen
-}
 
 /// A table of 30 features in 24 samples, whose first sample, class and feature are named like markup.
 fn marked_up_study() -> Desk {
@@ -183,7 +117,7 @@ fn figures_are_written_without_a_browser() {
 #[ignore = "needs Chromium"]
 fn names_like_markup_stay_text_in_the_browser() {
     let desk = marked_up_study();
-    let seen = seen_in_browser(&desk, "out/report.html");
+    let seen = every_figure(&desk, "out/report.html");
     assert!(seen["hover"].as_str().unwrap().contains(&format!("S{MARKUP}")), "{}", seen["hover"]);
     assert!(seen["labels"].as_array().unwrap().contains(&format!("C{MARKUP}").into()));
     assert!(seen["text"].as_str().unwrap().contains(&format!("F{MARKUP}")));
@@ -195,7 +129,7 @@ fn the_demos_report_and_the_view_of_a_run_work_in_the_browser() {
     let desk = Desk::new();
     desk.run(&["demo", "-o", "demo"]);
     assert!(desk.text("demo/report.html").len() < 10_000_000);
-    let seen = seen_in_browser(&desk, "demo/report.html");
+    let seen = every_figure(&desk, "demo/report.html");
     assert!(seen["figures"].as_u64().unwrap() > 30 && seen["changed"] == true);
 
     let desk = Desk::with_runs();
@@ -208,7 +142,7 @@ fn the_demos_report_and_the_view_of_a_run_work_in_the_browser() {
         "-o",
         "view.html",
     ]);
-    let seen = seen_in_browser(&desk, "view.html");
+    let seen = every_figure(&desk, "view.html");
     assert!(seen["figures"] == 3 && seen["changed"] == true);
 }
 

@@ -176,7 +176,7 @@ impl Step for LinearModel {
     fn method(&self, output: &Self::Output, _: &Dataset) -> String {
         let Some(ModelOutput { summary, effects }) = output else { return String::new() };
         let mut sentences = vec![format!(
-            "The linear model {} was fitted to the log2 values of each feature in {}.",
+            "A linear model (~ {}) was fitted to the log2 values of each feature in {}.",
             summary.formula,
             counted(summary.samples, "sample")
         )];

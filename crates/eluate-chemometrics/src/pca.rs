@@ -117,8 +117,8 @@ impl Pca {
         match self.samples.rows(data)?.len() {
             LEAST_SAMPLES.. => Ok(()),
             count => Err(Error::lacking(format!(
-                "a PCA needs {LEAST_SAMPLES} samples that are `{}`, and the study has {count}",
-                self.samples
+                "a PCA of {} needs {LEAST_SAMPLES} of them, and the study has {count}",
+                self.samples.in_words()
             ))),
         }
     }
@@ -168,7 +168,8 @@ impl Step for Pca {
         let left_out = data.kept_columns().len() - output.features.len();
         if left_out > 0 && self.write {
             let name = &self.output;
-            data.note(Note::info(format!("{name} leaves out {left_out} features that lack too many values")));
+            let features = eluate_core::counted(left_out, "feature");
+            data.note(Note::info(format!("the step {name} leaves out {features} with too many gaps")));
         }
         Ok(output)
     }
@@ -186,12 +187,13 @@ impl Step for Pca {
         };
         let (samples, count) = (self.samples.in_words_for(data), output.summary.components);
         let q2 = if self.npyc_q2 { &output.summary.q2 } else { &output.summary.q2_predicted[..count] };
+        // In a small study it can lie anywhere below 0, and how far says nothing more.
+        let q2 = if last(q2) < 0.0 { "below 0".into() } else { format!("{:.2}", last(q2)) };
         format!(
-            "A PCA of {samples} with {scaling} had {} (R²X {:.2}, {}-fold Q² {:.2}).",
+            "A PCA of {samples} with {scaling} had {} (R²X {:.2}, {}-fold Q² {q2}).",
             eluate_core::counted(count, "component"),
             last(&output.summary.r2x),
             self.folds.min(output.summary.samples),
-            last(q2)
         )
     }
 }

@@ -52,7 +52,7 @@ function alongRun(details, values, groups, yaxis) {
 }
 
 function finalValues(details, { groups }) {
-  const words = panelWords(details.feature, "final values", `A slope or a step along the run is drift, and no finding.${valueRemarks(details)}`);
+  const words = panelWords(details.feature, "final values", `A slope or a step along the run may be drift rather than a finding.${valueRemarks(details)}`);
   return { ...words, plot: alongRun(details, details.values, groups, valueAxis(details.feature)) };
 }
 

@@ -2,7 +2,7 @@
 
 const panel = { feature: undefined, listName: "table", list: [] };
 // The numbers under a feature's name.
-const FACTS = ["mz", "product_mz", "rt", "adduct", "fold_change", "p_value", "q_value", "effect", "effect_p", "effect_q", "rsd_qc", "snr", "peak_quality"];
+const FACTS = ["mz", "product_mz", "rt", "ppm", "adduct", "fold_change", "p_value", "q_value", "effect", "effect_p", "effect_q", "rsd_qc", "snr", "peak_quality"];
 // Where there is a linear model, the plain comparison gives way to it.
 const givesWay = (column) => ["p_value", "q_value"].includes(column) && study.cells.has("effect_q");
 

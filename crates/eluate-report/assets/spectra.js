@@ -3,6 +3,8 @@
 const MOST_PEAK_LABELS = 12;
 // Labels keep this share of the axis between them.
 const LABEL_ROOM = 0.075;
+// A peak under this share of the highest in view cannot be seen, and its label would stand over nothing.
+const LEAST_LABELLED = 0.01;
 // The axis reaches this far beyond the highest peak, for its label.
 const HEADROOM = 1.2;
 
@@ -20,6 +22,7 @@ function peakLabels(peaks, [low, high], places) {
   const inside = peaks.filter(([mz]) => mz >= low && mz <= high).sort((a, b) => Math.abs(b[1]) - Math.abs(a[1]));
   const chosen = [];
   for (const [mz, height] of inside) {
+    if (Math.abs(height) < LEAST_LABELLED * Math.abs(inside[0][1])) break;
     const isNear = ([x, y]) => Math.abs(x - mz) < LABEL_ROOM * (high - low) && y * height > 0;
     const isCovering = ([x, y]) => Math.abs(x - mz) < (LABEL_ROOM / 3) * (high - low) && y / height > 1;
     if (!chosen.some(isNear) && !inside.some(isCovering)) chosen.push([mz, height]);

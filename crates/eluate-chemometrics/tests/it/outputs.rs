@@ -22,7 +22,7 @@ fn a_pca_of_orthogonal_columns_gives_them_back_as_scores() {
     assert_eq!((pca.samples.join(""), pca.features.join("")), ("abcd".into(), "xy".into()));
     assert!(are_close(&pca.scores.mapv(f64::abs), &array![[5.0, 0.0], [1.0, 3.0], [1.0, 3.0], [3.0, 0.0]]));
     assert!((pca.r2x[0] - 36.0 / 54.0).abs() < 1e-12);
-    assert!(data.history()[0].method.contains("with centring only had 2 components (R²X 1.00, 7-fold"));
+    assert!(data.history()[0].method.contains("with centring only had 2 components (R²X 1.00, 4-fold"));
 
     let new = pca.project(array![[12.0, 1.0], [f64::NAN, f64::NAN]].view()).unwrap();
     assert!((new.scores[[0, 0]] - 2.0).abs() < 1e-9 && new.scores[[0, 1]].abs() < 1e-9);

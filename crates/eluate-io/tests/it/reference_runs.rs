@@ -10,7 +10,11 @@ fn every_run_agrees_with_openms() {
     assert!(rows.len() >= 31);
     for row in rows {
         let run = eluate_io::registry().open_run(reference("data/lcms").join(&row["file"])).unwrap();
-        let Value::Object(summary) = serde_json::to_value(RunSummary::of(&run)).unwrap() else { panic!() };
+        let Value::Object(mut summary) = serde_json::to_value(RunSummary::of(&run)).unwrap() else {
+            panic!()
+        };
+        // OpenMS's list has no such count, and some of the stored chromatograms are totals.
+        assert!(summary.remove("transitions").unwrap().as_u64() <= summary["chromatograms"].as_u64());
         assert_eq!(summary.len() + 1, row.len());
         for (key, value) in summary {
             let found = value.to_string().replace("null", "").replace('"', "");

@@ -52,7 +52,10 @@ pub fn by_hand(step: &qc::ByHand, things: &str, count: usize) -> String {
     ];
     let ways: Vec<String> = ways.into_iter().flatten().collect();
     let why = if step.reason.is_empty() { ways.join("; ") } else { step.reason.clone() };
-    format!("Of the {things}, {count} {} excluded ({why}).", if count == 1 { "was" } else { "were" })
+    match count {
+        1 => format!("One {} was excluded ({why}).", things.trim_end_matches('s')),
+        _ => format!("A total of {count} {things} were excluded ({why})."),
+    }
 }
 
 pub fn range(step: &qc::RangeFilter) -> String {

@@ -26,6 +26,8 @@ const SHOWN: &[(&str, &str)] = &[
 /// What the plain comparison found gives way to the linear model.
 const OF_COMPARISON: [&str; 3] = ["fold_change", "p_value", "q_value"];
 const OTHERS: &[(&str, &str)] = &[
+    ("product_mz", "Product m/z"),
+    ("ppm", "Shift (ppm)"),
     ("rsd_study", "Study RSD (%)"),
     ("d_ratio", "D-ratio"),
     (keys::CANDIDATE, "Candidate"),
@@ -86,5 +88,6 @@ pub(super) fn mz_places(scope: &Scope) -> usize {
     let tolerance = scope.extracted.history().first().and_then(|step| step.parameters["mz_da"].as_f64());
     // An instrument that scatters by a twentieth of a dalton resolves only nominal masses.
     let is_nominal = scope.data.platform() == Platform::Lcms && tolerance.is_some_and(|da| da >= 0.05);
-    exact.unwrap_or(if is_nominal { 2 } else { 4 })
+    let is_quadrupole = scope.data.features().iter().any(|feature| !feature.get("product_mz").is_missing());
+    exact.unwrap_or(if is_nominal || is_quadrupole { 2 } else { 4 })
 }
