@@ -33,8 +33,8 @@ fn parquet_reads_back_equal() {
 #[cfg(not(feature = "polars"))]
 fn parquet_names_the_feature_that_it_needs() {
     let desk = desk();
-    desk.refuse(&["export", "out", "--format", "parquet", "-o", "frames"], &["--features polars"]);
+    desk.refuse(&["export", "out", "--format", "parquet", "-o", "frames"], &["feature `polars`"]);
     assert!(!desk.path("frames").exists());
     desk.write("table.parquet", b"PAR1\x15\x04\x15\0PAR1");
-    desk.refuse(&["inspect", "table.parquet"], &["Parquet", "--features polars"]);
+    desk.refuse(&["inspect", "table.parquet"], &["Parquet", "feature `polars`"]);
 }

@@ -193,7 +193,8 @@ fn source_of(folder: &Path) -> String {
 #[test]
 fn what_the_table_of_the_peers_functions_names_exists() {
     let (desk, page) = (Desk::new(), std::fs::read_to_string(repository("docs/coming-from.md")).unwrap());
-    let ours: String = page.lines().filter_map(|line| Some(line.split_once(" | ")?.1)).collect();
+    // The first column is the peers', and the third Python's, which its own tests check.
+    let ours: String = page.lines().flat_map(|line| line.split('|').skip(2).step_by(2)).collect();
     let keys = keys(&desk);
     let exists = |code: &str| match code.split(' ').collect::<Vec<_>>()[..] {
         ["eluate", ref words @ ..] => {

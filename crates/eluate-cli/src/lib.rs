@@ -40,11 +40,16 @@ pub fn main(registry: &Registry) -> ExitCode {
 ///
 /// The status is 0 when done, 1 for bad input or a failed run, and 2 for wrong usage.
 pub fn main_with(engine: &Engine) -> ExitCode {
-    let arguments = match Arguments::try_parse_from(command_line()) {
+    ExitCode::from(run(command_line(), engine))
+}
+
+/// The same for a command line of these `words`, of which the first is the program's name.
+pub fn run(words: Vec<std::ffi::OsString>, engine: &Engine) -> u8 {
+    let arguments = match Arguments::try_parse_from(words) {
         Ok(arguments) => arguments,
         Err(usage) => {
             let _ = usage.print();
-            return ExitCode::from(if usage.use_stderr() { 2 } else { 0 });
+            return if usage.use_stderr() { 2 } else { 0 };
         }
     };
     if let Some(threads) = arguments.threads {
@@ -52,11 +57,11 @@ pub fn main_with(engine: &Engine) -> ExitCode {
         let _ = rayon::ThreadPoolBuilder::new().num_threads(threads.get().min(1024)).build_global();
     }
     match arguments.command.execute(engine) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         Err(error) => {
             terminal::tell_notes(error.notes());
             terminal::tell(format!("error: {}", terminal::with_flags(&error)));
-            ExitCode::FAILURE
+            1
         }
     }
 }

@@ -4,7 +4,7 @@
 //! which reads `the setting extract.x=1` unless a front end has a word of its own for it.
 
 /// Each choice, with its plain words.
-const CHOICES: [(&str, &str); 17] = [
+const CHOICES: [(&str, &str); 18] = [
     ("set", "the setting"),
     ("sop", "the SOP"),
     ("until", "a run that ends at"),
@@ -22,6 +22,7 @@ const CHOICES: [(&str, &str); 17] = [
     ("window", "the window"),
     ("targets", "the targets"),
     ("details", "the details"),
+    ("show-template", "the built-in template"),
 ];
 
 /// `text` with each choice in the words that `word` gives for its name and its plain words.
@@ -29,6 +30,11 @@ pub(crate) fn worded(text: &str, word: impl Fn(&str, &str) -> String) -> String 
     CHOICES
         .iter()
         .fold(text.to_owned(), |text, (name, plain)| text.replace(&format!("⟨{name}⟩"), &word(name, plain)))
+}
+
+/// `text` that was worded for the command, with its flags in plain words again.
+pub(crate) fn without_flags(text: &str) -> String {
+    CHOICES.iter().fold(text.to_owned(), |text, (name, plain)| text.replace(&format!("--{name}"), plain))
 }
 
 pub(crate) fn in_plain_words(text: &str) -> String {

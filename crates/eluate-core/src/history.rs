@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
-use crate::choices::worded;
+use crate::choices::{without_flags, worded};
 
 /// Why a sample or feature is left out.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -77,6 +77,12 @@ impl Note {
     pub fn advise(self, advice: impl Into<String>) -> Self {
         // Notes are stored with a result and read in its report, by people who run the command.
         Self { advice: Some(worded(&advice.into(), |choice, _| format!("--{choice}"))), ..self }
+    }
+
+    /// The same note for someone who does not type commands: `the setting x.y=1` in the place of `--set x.y=1`.
+    #[must_use]
+    pub fn in_plain_words(&self) -> Self {
+        Self { advice: self.advice.as_deref().map(without_flags), ..self.clone() }
     }
 
     /// Adds the advice of `error`, if it has any.

@@ -154,7 +154,8 @@ fn write_parquet(data: &Dataset, folder: &Path) -> Result<()> {
 
 #[cfg(not(feature = "polars"))]
 fn write_parquet(_: &Dataset, _: &Path) -> Result<()> {
-    Err(Error::unsupported("this eluate was built without Parquet").fix("build it with `--features polars`"))
+    Err(Error::unsupported("this eluate was built without Parquet")
+        .fix("build it with the cargo feature `polars`"))
 }
 
 /// A value, or the words for one beyond the limits of quantification.

@@ -1,6 +1,5 @@
 //! A dataset as data frames of polars, and as Parquet files.
 
-use std::collections::HashMap;
 use std::io;
 use std::path::Path;
 
@@ -8,6 +7,7 @@ use eluate_core::{Dataset, Error, Platform, Result, Value};
 use polars::prelude::{Column, DataFrame, ParquetWriter};
 
 use crate::grid::frame;
+use crate::memory::joined;
 use crate::results::listings::{self, Listing};
 use crate::tables::{bundle, plain};
 use crate::{files, sheets};
@@ -90,16 +90,6 @@ impl Frames {
 /// Reads one frame as a plain table is read: either way round, with any facts beside its values.
 pub fn table_from_frame(frame: &DataFrame) -> Result<Dataset> {
     plain::read(&frame::of(frame)?, 0)
-}
-
-/// The rows that have the names of `wanted`, in that order.
-fn joined<T>(frame: &str, wanted: &[T], rows: Vec<T>, name: fn(&T) -> &str) -> Result<Vec<T>> {
-    let mut rows: HashMap<String, T> = rows.into_iter().map(|row| (name(&row).into(), row)).collect();
-    let row = |one: &T| {
-        let absent = || Error::input(format!("has no row for {:?}", name(one))).at(frame).fix("add one");
-        rows.remove(name(one)).ok_or_else(absent)
-    };
-    wanted.iter().map(row).collect()
 }
 
 fn assemble(columns: impl Iterator<Item = Column>) -> Result<DataFrame> {

@@ -26,7 +26,7 @@ pub(crate) const PARQUET_ADVICE: &str = match cfg!(feature = "polars") {
     true => {
         "check that it is whole, and that its columns are numbers, text, flags or dates, the first headed sample or feature"
     }
-    false => "save it as CSV, or use an eluate that was built with `--features polars`",
+    false => "save it as CSV, or use an eluate that was built with the cargo feature `polars`",
 };
 
 struct Row {
@@ -49,6 +49,16 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
+    /// Cells that were never in a file, and so are exactly their text, with a point as the decimal mark.
+    pub fn of_cells(rows: &[Vec<String>]) -> Result<Self> {
+        let mut grid = Self::default();
+        grid.options.decimal = Some('.');
+        for (number, cells) in (1..).zip(rows) {
+            grid.push_row(number, &cells.iter().map(|cell| formula::escaped(cell)).collect())?;
+        }
+        Ok(grid)
+    }
+
     fn push(&mut self, number: usize, cells: &StringRecord) -> Result<()> {
         let mut filled = cells.iter().map(str::trim).filter(|cell| !cell.is_empty());
         let Some(first) = filled.next() else { return Ok(()) };

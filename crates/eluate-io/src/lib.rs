@@ -33,6 +33,8 @@ mod headings;
 mod jcamp;
 mod libraries;
 mod limits;
+#[doc(hidden)]
+pub mod memory;
 mod names;
 mod regions;
 mod results;

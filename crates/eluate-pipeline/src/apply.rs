@@ -13,6 +13,26 @@ pub(crate) fn step(
     progress: &dyn Progress,
     job: Option<&Job>,
 ) -> Result<()> {
+    let error = match attempt(entry, data, progress, job) {
+        Err(error) if error.kind() == ErrorKind::Lacking => error,
+        outcome => return outcome,
+    };
+    let mut note = Note::skipped(&entry.name, &error.reason()).advised_by(&error);
+    if lacks_only_dilutions(entry, data) {
+        note.severity = Severity::Info;
+    }
+    data.note(note);
+    record(data, &entry.name, entry.kind.name, &entry.build()?.values()?, Err(error.reason()));
+    Ok(())
+}
+
+/// The same, but a step that the study does not allow is an error.
+pub(crate) fn attempt(
+    entry: &mut StepEntry,
+    data: &mut Dataset,
+    progress: &dyn Progress,
+    job: Option<&Job>,
+) -> Result<()> {
     let step = entry.build()?;
     let (samples, features) = (data.kept_rows().len(), data.kept_columns().len());
     let options = job.map(|job| job.intake.read.clone()).unwrap_or_default();
@@ -23,14 +43,7 @@ pub(crate) fn step(
     }
     match outcome {
         Ok(()) => keep_estimates(entry, data),
-        Err(error) if error.kind() == ErrorKind::Lacking => {
-            let mut note = Note::skipped(&entry.name, &error.reason()).advised_by(&error);
-            if lacks_only_dilutions(entry, data) {
-                note.severity = Severity::Info;
-            }
-            data.note(note);
-            record(data, &entry.name, entry.kind.name, &step.values()?, Err(error.reason()));
-        }
+        Err(error) if error.kind() == ErrorKind::Lacking => return Err(error),
         Err(error) => return Err(blame(error, &entry.name, data)),
     }
     if features > 0 && data.kept_columns().is_empty() {

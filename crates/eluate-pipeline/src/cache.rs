@@ -93,8 +93,8 @@ impl Cache {
     /// The entry for work that depends on `key`. Another build of the program never finds it.
     pub fn entry(&self, key: &impl Serialize) -> Option<Entry> {
         let program = self.program.get_or_init(|| {
-            let sum = std::env::current_exe()
-                .ok()
+            let sum = (BUILD.get().cloned())
+                .or_else(|| std::env::current_exe().ok())
                 .and_then(|path| self.known_checksum(&path).or_else(|| self.learn(&path)));
             format!("{} {}", env!("CARGO_PKG_VERSION"), sum.unwrap_or_default())
         });
@@ -126,6 +126,14 @@ impl Cache {
         let facts = fs::metadata(path).ok()?;
         self.named(&(path.canonicalize().ok()?.to_string_lossy(), facts.len(), facts.modified().ok()?))
     }
+}
+
+/// The file that holds eluate's code, if that is not the program's own.
+static BUILD: OnceLock<PathBuf> = OnceLock::new();
+
+/// Names the library by which the cache tells this build from others, where another program has loaded it.
+pub fn identify_build(library: PathBuf) {
+    BUILD.get_or_init(|| library);
 }
 
 pub(crate) struct Entry(PathBuf);

@@ -78,6 +78,17 @@ impl Engine {
         &self.kinds
     }
 
+    /// Each kind of step with its keys, from which eluate's Python methods are made.
+    #[doc(hidden)]
+    pub fn describe_steps(&self) -> serde_json::Value {
+        let describe = |kind: &StepKind| {
+            let mut step = (kind.describe)();
+            (step["name"], step["about"]) = (kind.name.into(), kind.about.into());
+            step
+        };
+        self.kinds.iter().map(describe).collect()
+    }
+
     /// [`Sop::parse`] with this engine's steps.
     pub fn parse_sop(&self, text: &str, name: &str) -> Result<Sop> {
         Sop::parse_with(text, name, Some(&self.kinds))

@@ -27,6 +27,7 @@ mod correlate;
 pub mod dimspy;
 mod engine;
 mod extend;
+mod in_memory;
 mod inspect;
 mod intake;
 mod isotopomers;
@@ -39,6 +40,7 @@ mod platforms;
 mod process;
 mod raw_runs;
 mod recognition;
+mod replacement;
 mod request;
 mod review;
 mod sop;
@@ -48,15 +50,19 @@ mod summary;
 mod tree;
 mod view;
 
+#[doc(hidden)]
+pub use cache::identify_build;
 pub use cache::{Shard, default_cache};
 pub use correlate::{Driver, correlate};
 pub use engine::{Engine, draft_sheet, merge, plan, run, run_shard};
 pub use inspect::inspect;
 pub use isotopomers::{LabellingRequest, isotopomers};
 pub use merge::MergeOptions;
-pub use output::{write, write_report};
+pub use output::{save, write, write_report};
 pub use parameters::configured;
 pub use process::Plan;
+#[doc(hidden)]
+pub use replacement::Replacement;
 pub use request::Request;
 pub use sop::Sop;
 pub use suitability::suitability;

@@ -1,8 +1,22 @@
 //! The files of a result.
 
-use eluate_core::Result;
+use eluate_core::{Progress, Result};
 use eluate_io::{OutputFolder, Study};
 use eluate_report::{Report, ReportOptions};
+
+/// Writes all the files of a result, with the report or not, and puts `folder` in place. Gives their names.
+pub fn save(
+    study: &Study,
+    folder: OutputFolder,
+    with_report: bool,
+    progress: &dyn Progress,
+) -> Result<Vec<String>> {
+    let report = || if with_report { write_report(study, &folder) } else { Ok(()) };
+    let (tables, report) = rayon::join(|| write(study, &folder), report);
+    tables.and(report)?;
+    progress.go_on()?;
+    folder.commit()
+}
 
 /// Writes the tables, `summary.json`, `sop.toml` and `study.eluate`. They appear when `folder` is committed.
 pub fn write(study: &Study, folder: &OutputFolder) -> Result<()> {

@@ -13,6 +13,21 @@ pub(crate) trait Parameters: Default + Serialize + DeserializeOwned + Send + Syn
         defaults.as_object().into_iter().flat_map(|fields| fields.keys().cloned()).collect()
     }
 
+    /// The name of its type, and each key with its default and, if it takes one of several words, those.
+    fn describe() -> serde_json::Value {
+        let defaults = serde_json::to_value(Self::default()).unwrap_or_default();
+        let key = |name: String| {
+            // serde lists the words when it is given another.
+            let refusal = Table::from_iter([(name.clone(), "?".into())]).try_into::<Self>().err();
+            let listed =
+                refusal.as_ref().and_then(|error| error.message().strip_prefix("unknown variant `?`"));
+            let choices: Vec<&str> = listed.unwrap_or_default().split('`').skip(1).step_by(2).collect();
+            serde_json::json!({ "name": name, "default": defaults[&name], "choices": choices })
+        };
+        let keys: Vec<_> = Self::keys().into_iter().map(key).collect();
+        serde_json::json!({ "type": std::any::type_name::<Self>(), "keys": keys })
+    }
+
     /// Reads its own keys of `table`, and ignores the others.
     fn pick(table: &Table) -> Result<Self> {
         let mut own = Table::new();
@@ -39,13 +54,19 @@ pub fn configured<T: Default + Serialize + DeserializeOwned + Send + Sync + 'sta
     settings: &[String],
 ) -> Result<T> {
     let mut table = base.table()?;
-    for setting in settings {
-        let malformed = || Error::setting(format!("{setting:?} is not of the form KEY=VALUE"));
-        let (key, value) = setting.split_once('=').ok_or_else(malformed)?;
-        table.insert(key.trim().into(), typed(value.trim()));
-    }
+    table.extend(table_of(settings)?);
     check_keys(&table, &T::keys())?;
     T::pick(&table)
+}
+
+/// The values of `settings`, each `KEY=VALUE` as a user types it.
+pub(crate) fn table_of(settings: &[String]) -> Result<Table> {
+    let pair = |setting: &String| {
+        let malformed = || Error::setting(format!("{setting:?} is not of the form KEY=VALUE"));
+        let (key, value) = setting.split_once('=').ok_or_else(malformed)?;
+        Ok((key.trim().into(), typed(value.trim())))
+    };
+    settings.iter().map(pair).collect()
 }
 
 /// Fails at the first key of `table` that is not among `known`, and suggests the nearest.

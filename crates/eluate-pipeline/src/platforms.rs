@@ -7,7 +7,7 @@ mod nmr;
 pub(crate) mod quantify;
 mod racks;
 mod reports;
-mod table;
+pub(crate) mod table;
 mod targetlynx;
 
 use eluate_core::{Dataset, Error, Integration, Interval, Result, Run, Sample, suggest};

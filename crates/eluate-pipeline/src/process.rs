@@ -85,7 +85,7 @@ pub(crate) fn process(
     Ok(study)
 }
 
-fn check_extracted(data: &Dataset) -> Result<()> {
+pub(crate) fn check_extracted(data: &Dataset) -> Result<()> {
     if !data.kept_rows().is_empty() && !data.features().is_empty() {
         return Ok(());
     }

@@ -1,6 +1,8 @@
 //! What the user asks for.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+
+use eluate_core::{Error, Result};
 
 use crate::Sop;
 
@@ -38,5 +40,23 @@ impl Request {
     #[must_use]
     pub fn with_sop(self, sop: Sop) -> Self {
         Self { given_sop: Some(sop), ..self }
+    }
+
+    /// Fails if a result in the folder `output` would take the place of one of its files.
+    ///
+    /// A result can be run again in place, since all that it was made from is stored in it.
+    pub fn check_output(&self, output: &Path) -> Result<()> {
+        let Ok(output) = output.canonicalize() else { return Ok(()) };
+        let is_lost = |input: &&PathBuf| {
+            input.canonicalize().is_ok_and(|input| {
+                input.starts_with(&output) && input != output && input != output.join("study.eluate")
+            })
+        };
+        match self.inputs.iter().chain(&self.sheets).chain(&self.review).find(is_lost) {
+            Some(input) => Err(Error::input("is inside the output folder, which would be replaced")
+                .in_file(input)
+                .fix("choose another folder for the output")),
+            None => Ok(()),
+        }
     }
 }

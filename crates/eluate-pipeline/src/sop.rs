@@ -4,6 +4,8 @@ mod library;
 mod npyc;
 mod text;
 
+pub(crate) use text::check_name;
+
 use eluate_core::{Error, Result, Step, suggest};
 use serde::de::DeserializeOwned;
 use toml::{Table, Value};
@@ -169,6 +171,14 @@ impl Sop {
             _ => drop(table.insert(key.into(), typed(value))),
         }
         Ok(())
+    }
+
+    /// The same SOP with only the steps that come `after` one and up to `until`, where those are given.
+    pub fn between(mut self, after: Option<&str>, until: Option<&str>) -> Result<Self> {
+        until.into_iter().try_for_each(|last| self.end_at(last))?;
+        let first = after.map(|step| self.position(step)).transpose()?;
+        self.steps.drain(..first.unwrap_or(0));
+        Ok(self)
     }
 
     /// Drops the steps after `last`.

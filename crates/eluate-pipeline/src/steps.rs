@@ -92,6 +92,8 @@ pub(crate) struct StepKind {
     /// Whether setting one of its keys switches it on, as for a step that SOPs hold ready but off.
     pub is_on_once_set: bool,
     pub keys: fn() -> Vec<String>,
+    /// Its struct, and each key with its default and its choices.
+    pub describe: fn() -> serde_json::Value,
     pub build: fn(&Table) -> Result<Box<dyn AnyStep>>,
 }
 
@@ -106,7 +108,14 @@ pub(crate) const fn kind<S: Step + Parameters>() -> StepKind {
         let step = S::pick(table)?;
         step.validate().map(|()| Box::new(step) as Box<dyn AnyStep>)
     };
-    StepKind { name: S::KIND, about: S::ABOUT, is_on_once_set: false, keys: S::keys, build }
+    StepKind {
+        name: S::KIND,
+        about: S::ABOUT,
+        is_on_once_set: false,
+        keys: S::keys,
+        describe: S::describe,
+        build,
+    }
 }
 
 /// Opens a list of compounds. The choices about reading, such as a worksheet, are for the study's own tables.

@@ -45,28 +45,34 @@ pub(crate) fn of(job: &Job, sop: &Sop, data: &Dataset, mut timings: Timings) -> 
     let sums: HashSet<&Json> = own.iter().map(|input| &input["sha256"]).collect();
     let earlier = job.extends.iter().flat_map(crate::extend::inputs_of);
     let inputs: Vec<&Json> = earlier.filter(|input| !sums.contains(&input["sha256"])).chain(&own).collect();
+    timings.laps.insert("total".into(), seconds(timings.began));
+    let counts =
+        job.cache.as_ref().map(|cache| [&cache.reused, &cache.computed].map(|count| count.load(Relaxed)));
+    let [reused, computed] = counts.unwrap_or_default();
+    let cache = json!({ "reused": reused, "computed": computed });
+    of_dataset(data, &sop.name, &json!({ "inputs": inputs, "timings": timings.laps, "cache": cache }))
+}
+
+/// The summary of `data`, with the `inputs`, `timings` and `cache` of `origin`, such as an earlier summary.
+pub(crate) fn of_dataset(data: &Dataset, sop: &str, origin: &Json) -> Result<Json> {
     let mut notes: Vec<_> = data.notes().iter().collect();
     notes.sort_by_key(|note| note.headline().is_none());
     let notes = |severity| {
         notes.iter().filter(|note| note.severity == severity).map(ToString::to_string).collect::<Vec<_>>()
     };
-    timings.laps.insert("total".into(), seconds(timings.began));
-    let counts =
-        job.cache.as_ref().map(|cache| [&cache.reused, &cache.computed].map(|count| count.load(Relaxed)));
-    let [reused, computed] = counts.unwrap_or_default();
     let mut summary = json!({
         "version": env!("CARGO_PKG_VERSION"),
-        "sop": sop.name,
+        "sop": sop,
         "platform": data.platform(),
         "verdict": Verdict::of(data, pca_warnings(data)),
-        "inputs": inputs,
+        "inputs": origin["inputs"],
         "samples": { "total": data.samples().len(), "kept": data.kept_rows().len() },
         "features": { "total": data.features().len(), "kept": data.kept_columns().len() },
         "steps": data.history(),
         "warnings": notes(Severity::Warning),
         "notes": notes(Severity::Info),
-        "timings": timings.laps,
-        "cache": { "reused": reused, "computed": computed },
+        "timings": origin["timings"],
+        "cache": origin["cache"],
     });
     for (name, result) in data.results() {
         if summary.get(name).is_some() {

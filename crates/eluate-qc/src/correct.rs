@@ -10,7 +10,7 @@ mod output;
 mod settings;
 
 use design::Design;
-use eluate_core::{Context, Dataset, Note, Result, Sample, Step};
+use eluate_core::{Context, Dataset, Note, Progress, Result, Sample, Step};
 use eluate_numeric::{finite, matrix_from_fn, mean, median};
 pub use output::{CorrectedBatch, CorrectionOutput, CorrectionSummary};
 pub use settings::{AlignTo, Centre, Correction, CorrectionMethod, ZeroTrend};
@@ -48,8 +48,8 @@ impl Step for Correction {
         self.check(&Dataset::of_samples(samples.to_vec())?)
     }
 
-    fn run(&self, data: &mut Dataset, _: &Context) -> Result<CorrectionOutput> {
-        run(data, self)
+    fn run(&self, data: &mut Dataset, context: &Context) -> Result<CorrectionOutput> {
+        run(data, self, context.progress())
     }
 
     fn method(&self, output: &CorrectionOutput, _: &Dataset) -> String {
@@ -86,7 +86,7 @@ pub fn correct(data: &mut Dataset, settings: &Correction) -> Result<()> {
     data.apply(settings).map(drop)
 }
 
-fn run(data: &mut Dataset, settings: &Correction) -> Result<CorrectionOutput> {
+fn run(data: &mut Dataset, settings: &Correction, progress: &dyn Progress) -> Result<CorrectionOutput> {
     let mut design = Design::new(data, settings)?;
     refuse_transformed(data)?;
     if settings.method == CorrectionMethod::Auto && !design.is_from_study {
@@ -94,7 +94,7 @@ fn run(data: &mut Dataset, settings: &Correction) -> Result<CorrectionOutput> {
     }
     let (mut features, directions) = match settings.method {
         CorrectionMethod::Auto => automatic::correct(data, &mut design, settings),
-        _ => (curve::correct(data, &design, settings), 0),
+        _ => (curve::correct(data, &design, settings, progress)?, 0),
     };
     let precision = |mut values: Vec<f64>| {
         values.retain(|&value| settings.is_usable(value));

@@ -208,7 +208,7 @@ pub(crate) fn render(
             error.detail().map_or_else(|| error.kind().to_string(), String::from)
         ))
         .at(format!("line {}", error.line().unwrap_or(1)))
-        .fix("compare it with `eluate report --show-template`")
+        .fix("compare it with ⟨show-template⟩")
     })
 }
 

@@ -32,7 +32,7 @@ fn outlying_qcs(pca: &PcaOutput, data: &Dataset) -> Option<Note> {
     let names: Vec<&str> = qcs.iter().map(|sample| &*sample.name).collect();
     let first = names.first()?;
     let advice = format!(
-        "check these injections; to leave one out, run again with --set exclude_samples.names={first}"
+        "check these injections; to leave one out, run again with ⟨set⟩ exclude_samples.names={first}"
     );
     Some(
         Note::warning(format!("pooled QCs that are outliers in the PCA: {}", Note::list(&names)))

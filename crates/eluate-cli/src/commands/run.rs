@@ -129,9 +129,7 @@ impl Processing {
 
     /// Writes a finished study, and prints what happened.
     pub fn deliver(&self, study: &Study, folder: OutputFolder, output: &Path) -> Result<()> {
-        let report = || if self.no_report { Ok(()) } else { pipeline::write_report(study, &folder) };
-        let (tables, report) = rayon::join(|| pipeline::write(study, &folder), report);
-        let written = tables.and(report).and_then(|()| folder.commit());
+        let written = pipeline::save(study, folder, !self.no_report, &eluate::Silent);
         let files = written.map_err(|error| error.after(study.curated.notes().to_vec()))?;
         tell_notes(study.curated.notes());
         print_summary(study);
@@ -155,24 +153,8 @@ pub(super) fn execute(arguments: Arguments, engine: &Engine) -> Result<()> {
     let Some(output) = arguments.output.filter(|_| !arguments.dry_run) else {
         return dry_run(&arguments.processing.complete(request), engine);
     };
-    refuse_to_replace_inputs(&request, &output)?;
+    request.check_output(&output)?;
     arguments.processing.process(request, OutputFolder::begin(&output)?, &output, engine)
-}
-
-/// A result can be run again in place, since all that it was made from is stored in it. Other inputs would be lost.
-fn refuse_to_replace_inputs(request: &Request, output: &Path) -> Result<()> {
-    let Ok(output) = output.canonicalize() else { return Ok(()) };
-    let is_lost = |input: &&PathBuf| {
-        input.canonicalize().is_ok_and(|input| {
-            input.starts_with(&output) && input != output && input != output.join("study.eluate")
-        })
-    };
-    match request.inputs.iter().chain(&request.sheets).chain(&request.review).find(is_lost) {
-        Some(input) => Err(Error::input("is inside the output folder, which would be replaced")
-            .in_file(input)
-            .fix("choose another folder with -o")),
-        None => Ok(()),
-    }
 }
 
 fn print_summary(study: &Study) {

@@ -263,6 +263,10 @@ fn features_header(grid: &Grid) -> Option<usize> {
 /// A feature for each row.
 pub(crate) fn features(grid: &Grid, notes: &mut Vec<Note>) -> Result<Vec<Feature>> {
     let header = features_header(grid).or(grid.top().find(|&row| grid.filled(row).count() > 1)).unwrap_or(0);
+    features_below(grid, header, notes)
+}
+
+pub(crate) fn features_below(grid: &Grid, header: usize, notes: &mut Vec<Note>) -> Result<Vec<Feature>> {
     let fields = grid.fields(header)?;
     // These headings are nPYc's, which keeps minutes.
     let is_npyc = grid.header_with(&["featurename", "retentiontime"]).is_some();

@@ -34,12 +34,13 @@ impl Platform for Import {
     }
 
     fn method(&self, data: &Dataset) -> String {
-        format!(
-            "A table of {} features in {} samples was imported.",
-            data.features().len(),
-            data.samples().len()
-        )
+        imported(data)
     }
+}
+
+/// The sentence for the methods.
+pub(crate) fn imported(data: &Dataset) -> String {
+    format!("A table of {} features in {} samples was imported.", data.features().len(), data.samples().len())
 }
 
 /// The one table among the inputs, which may be a set of files.

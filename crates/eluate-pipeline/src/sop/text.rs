@@ -18,7 +18,7 @@ fn take_text(table: &mut Table, key: &str) -> Result<Option<String>> {
     }
 }
 
-pub(super) fn check_name(name: &str) -> Result<()> {
+pub(crate) fn check_name(name: &str) -> Result<()> {
     if name.is_empty() || !name.chars().all(|c| c.is_alphanumeric() || "_-".contains(c)) {
         return Err(Error::setting(format!("cannot be called {name:?}")).fix("use letters, digits, _ and -"));
     }
@@ -109,17 +109,24 @@ impl Sop {
         extract.extend(intake.table()?);
         text += &format!("\n[[step]]\nname = \"{EXTRACT}\"\n{}", lines(&extract, &self.extract_keys()));
         for step in &self.steps {
-            let kind = step.kind;
-            text += &format!("\n# {}\n[[step]]\nname = \"{}\"\n", kind.about, step.name);
-            if kind.name != step.name {
-                text += &format!("kind = \"{}\"\n", kind.name);
-            }
-            if !step.enabled {
-                text += "enabled = false\n";
-            }
-            text += &lines(&step.build()?.values()?, &(kind.keys)());
+            text += &step.to_toml()?;
         }
         Ok(text)
+    }
+}
+
+impl StepEntry {
+    /// Its part of an SOP's text.
+    pub(crate) fn to_toml(&self) -> Result<String> {
+        let kind = self.kind;
+        let mut text = format!("\n# {}\n[[step]]\nname = \"{}\"\n", kind.about, self.name);
+        if kind.name != self.name {
+            text += &format!("kind = \"{}\"\n", kind.name);
+        }
+        if !self.enabled {
+            text += "enabled = false\n";
+        }
+        Ok(text + &lines(&self.build()?.values()?, &(kind.keys)()))
     }
 }
 

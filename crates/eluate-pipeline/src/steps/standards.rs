@@ -24,6 +24,7 @@ pub(super) const KIND: StepKind = StepKind {
     about: InRuns::ABOUT,
     is_on_once_set: false,
     keys: Standards::keys,
+    describe: Standards::describe,
     build: |table| Ok(Box::new(Standards::pick(table)?)),
 };
 

@@ -1,7 +1,7 @@
 //! The classic methods: one curve through the QCs for each feature and batch.
 
-use eluate_core::Dataset;
 use eluate_core::ndarray::ArrayView1;
+use eluate_core::{Dataset, Progress, Result};
 use eluate_numeric::{interpolate, mean, median};
 use eluate_signal::{SavitzkyGolay, SmoothingSpline, best_loess_span, loess, lowess};
 
@@ -16,9 +16,15 @@ const DEGREE: usize = 3;
 /// How often LOWESS weights the references again by their residuals: the usual number.
 const ROBUST_ROUNDS: usize = 3;
 
-pub(super) fn correct(data: &Dataset, design: &Design, settings: &Correction) -> Vec<Corrected> {
+pub(super) fn correct(
+    data: &Dataset,
+    design: &Design,
+    settings: &Correction,
+    progress: &dyn Progress,
+) -> Result<Vec<Corrected>> {
     let fitter = Fitter { design, settings, cubic: SavitzkyGolay::new(settings.window, DEGREE) };
-    per_feature(data, |column| fitter.correct(column))
+    // With many references this takes minutes, so it can be stopped between features.
+    per_feature(data, |column| progress.go_on().map(|()| fitter.correct(column))).into_iter().collect()
 }
 
 /// The usable references of one feature in one batch.

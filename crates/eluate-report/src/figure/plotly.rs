@@ -49,7 +49,8 @@ pub(crate) fn symbol_name(symbol: Symbol) -> &'static str {
 }
 
 impl Figure {
-    pub(crate) fn to_plotly(&self) -> Json {
+    /// Its `data` and `layout` for plotly.
+    pub fn to_plotly(&self) -> Json {
         let scales = self.scales();
         let [x, y] = &scales;
         let shapes = self.guides.iter().enumerate().map(|(index, guide)| {
