@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
 
 from eluate import _arrays, _frames, _native, _settings
-from eluate._errors import LackingError
+from eluate._errors import LackingError, warn
 from eluate._report import Figure, Report, verdict_html
 from eluate._steps import Steps
 from eluate._types import Array, FilePath, Settings
@@ -285,9 +285,11 @@ class Dataset(Steps):
     def save(self, folder: FilePath, *, report: bool = True) -> None:
         """Writes the files that the command writes.
 
-        An earlier result in `folder` is replaced; nothing else is.
+        An earlier result in `folder` is replaced; nothing else is. A file of it that you have edited is kept under
+        another name, with a warning.
         """
-        self._native.save(folder, report)
+        for text in self._native.save(folder, report):
+            warn(text)
 
     def export(
         self,

@@ -57,9 +57,7 @@ struct Joined {
 /// Fails if some values are transformed and others are not, or not alike.
 pub fn merge(parts: &[(&str, &Dataset)], settings: &Merging) -> Result<Dataset> {
     let mut parts = parts.to_vec();
-    parts.sort_by_key(|(name, data)| {
-        (data.samples().iter().filter_map(|sample| sample.acquired).min(), *name)
-    });
+    parts.sort_by_key(|(name, data)| (data.samples().iter().filter_map(Sample::acquired_utc).min(), *name));
     if parts.len() < 2 || parts.iter().map(|part| part.0).collect::<HashSet<_>>().len() < parts.len() {
         return Err(Error::input("a merge needs two or more tables, each with a name of its own"));
     }

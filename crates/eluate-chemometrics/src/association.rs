@@ -139,7 +139,7 @@ fn has_word(column: &str, words: &[&str]) -> bool {
 
 fn cell(sample: &Sample, column: &str) -> Value {
     match column {
-        "acquired" => sample.acquired.map(|time| time.and_utc().timestamp() as f64).into(),
+        "acquired" => sample.acquired_utc().map(|time| time.and_utc().timestamp() as f64).into(),
         _ => sample.get(column),
     }
 }

@@ -1,7 +1,23 @@
 //! The subcommands. A new one is a file here and an entry in the list below.
 
+use std::path::Path;
+
 use eluate::Result;
-use eluate::pipeline::Engine;
+use eluate::pipeline::{Engine, Overwrite};
+
+/// The flag of the commands that write single files.
+#[derive(clap::Args)]
+struct Force {
+    /// Replace a file even if eluate did not write it
+    #[arg(long, global = true)]
+    force: bool,
+}
+
+impl Force {
+    fn for_inputs(&self, inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Overwrite {
+        Overwrite::new(inputs, self.force)
+    }
+}
 
 /// A command that runs no SOP is given the engine's readers alone.
 macro_rules! commands {
@@ -21,6 +37,7 @@ macro_rules! commands {
     };
 }
 
+mod cache;
 mod completions;
 mod convert;
 mod correlate;
@@ -72,6 +89,8 @@ commands! {
     Dimspy => dimspy with readers,
     /// Write a simulated study with its truth
     Simulate => simulate with readers,
+    /// Show, limit or clear the cache of work done on single files
+    Cache => cache with readers,
     /// Print a script that completes this command in a shell
     Completions => completions with readers,
 }

@@ -26,6 +26,13 @@ pub(crate) fn with_flags(error: &eluate::Error) -> String {
     error.worded(|choice| format!("--{choice}"))
 }
 
+/// Puts a folder in place, tells of any edits that were kept, and gives the names of its files.
+pub(crate) fn commit(folder: eluate::io::OutputFolder) -> eluate::Result<Vec<String>> {
+    let (files, notes) = folder.commit_with_notes()?;
+    tell_notes(&notes);
+    Ok(files)
+}
+
 pub(crate) fn tell_notes(notes: &[Note]) {
     for note in Note::condensed(notes) {
         tell(format!("{}: {note}", if note.severity == Severity::Warning { "warning" } else { "note" }));

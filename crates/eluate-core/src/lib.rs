@@ -46,6 +46,7 @@ mod scale;
 mod scan_log;
 mod selection;
 mod source;
+mod source_file;
 mod span;
 mod spectrum_text;
 mod spelling;
@@ -86,12 +87,13 @@ pub use run::{
     Analyser, Chromatogram, Polarity, Precursor, Run, RunHeader, ScanKind, ScanSettings, Spectrum,
     SpectrumMode, VendorPeak,
 };
-pub use run_figures::RunFigures;
+pub use run_figures::{FragmentFigures, RunFigures};
 pub use sample::{AssayRole, Sample, SampleType};
 pub use scale::Scale;
 pub use scan_log::{ScanLog, SurveyScans};
 pub use selection::Selection;
 pub use source::Source;
+pub use source_file::SourceFile;
 pub use span::Span;
 pub use spectrum_text::{spectrum_from_text, spectrum_to_text};
 pub use spelling::{counted, nearest, spoken, suggest};

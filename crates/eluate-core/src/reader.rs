@@ -1,6 +1,6 @@
 //! What a file format implements.
 
-use crate::{Dataset, Result, Run, RunHeader, Sample, Source, Spectrum};
+use crate::{Dataset, Error, Result, Run, RunHeader, Sample, Source, Spectrum};
 
 /// A file format that can be told by its content.
 pub trait Format: Send + Sync {
@@ -8,6 +8,11 @@ pub trait Format: Send + Sync {
     fn name(&self) -> &str;
     /// Whether `source` is in this format. Called for every file, so it should be quick.
     fn recognises(&self, source: &Source) -> bool;
+    /// What keeps `source` from being in this format, if it seems meant to be. Asked only about a file that no
+    /// format recognises.
+    fn objection(&self, _source: &Source) -> Option<Error> {
+        None
+    }
 }
 
 /// A format of raw mass-spectrometry runs.

@@ -98,12 +98,8 @@ impl Registry {
             return named.ok_or_else(|| unknown().fix(format!("choose from {}", self.names())));
         }
         self.readers().find(|reader| reader.format().recognises(source)).ok_or_else(|| {
-            if source.head().is_empty() && !source.is_folder() {
-                Error::unsupported("is empty").fix("copy the file again from its origin")
-            } else {
-                Error::unsupported("is in no format that is read").fix(format!("use one of {}", self.names()))
-            }
-            .in_file(source.path())
+            let objection = self.readers().find_map(|reader| reader.format().objection(source));
+            objection.unwrap_or_else(|| unknown(source)).in_file(source.path())
         })
     }
 
@@ -155,6 +151,23 @@ impl Registry {
             other => Err(other.refuse(source, "a sample sheet")),
         }
     }
+}
+
+/// Says what a file seems to be that no format recognises.
+fn unknown(source: &Source) -> Error {
+    let head = source.head();
+    let what = match head.trim_ascii_start().first() {
+        _ if source.is_folder() => "a folder that is no run and no set of tables",
+        None => return Error::unsupported("is empty").fix("copy the file again from its origin"),
+        _ if head.iter().all(|&byte| byte == 0) => "zeros at its start, as after a failed copy",
+        _ if head.contains(&0) => "binary data of an unknown kind",
+        Some(b'<') => "XML or a web page, of no known kind",
+        Some(b'{' | b'[') => "JSON",
+        Some(b'%') if head.starts_with(b"%PDF") => "a PDF",
+        _ => "text of an unknown kind",
+    };
+    Error::unsupported(format!("is in no format that is read: it holds {what}"))
+        .fix("convert a run to mzML, or save a table as CSV or xlsx")
 }
 
 #[cfg(test)]

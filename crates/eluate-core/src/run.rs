@@ -116,6 +116,10 @@ pub struct Precursor {
     pub isolation_target: Option<f64>,
     /// How far below and above that m/z ions were let through; infinite if all were.
     pub isolation_offsets: Option<(f64, f64)>,
+    /// How it was broken, as the number of a PSI-MS term: 1000133 is collision-induced dissociation.
+    pub activation: Option<u32>,
+    /// A second way that was used with the first, as in EThcD.
+    pub supplemental_activation: Option<u32>,
 }
 
 impl Precursor {
@@ -280,10 +284,17 @@ impl Chromatogram {
 pub struct RunHeader {
     /// When it began, by the instrument's clock.
     pub acquired: Option<NaiveDateTime>,
+    /// How many minutes that clock is ahead of UTC, if the file says.
+    #[serde(default)]
+    pub utc_offset_minutes: Option<i32>,
     /// The instrument's model.
     pub instrument: Option<String>,
     /// Further settings, such as a detector voltage.
     pub facts: Facts,
+    /// The files that it was converted from, the earliest first.
+    #[doc(hidden)]
+    #[serde(default)]
+    pub source_files: Vec<crate::SourceFile>,
 }
 
 /// One acquisition, with its spectra in order of time.

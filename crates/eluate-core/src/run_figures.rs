@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Result, Run, Table};
+use crate::{Result, Run, Spectrum, Table};
 
-const COLUMNS: [&str; 10] = [
+const COLUMNS: [&str; 12] = [
     "ms1_spectra",
     "ms2_spectra",
     "mz_min",
@@ -17,12 +17,34 @@ const COLUMNS: [&str; 10] = [
     "tic_jumps",
     "tic_falls",
     "empty_scans",
+    "precursor_min",
+    "precursor_max",
 ];
 
 /// A row of the table `run_figures`. It serves eluate's platforms, and is no part of its interface.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct RunFigures([f64; COLUMNS.len()]);
+
+/// What a run's fragment spectra add to its figures.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FragmentFigures {
+    ms2_spectra: usize,
+    /// The lowest and the highest m/z that was fragmented.
+    precursors: Option<(f64, f64)>,
+}
+
+impl FragmentFigures {
+    /// Counts a spectrum of any level.
+    pub fn add(&mut self, spectrum: &Spectrum) {
+        self.ms2_spectra += usize::from(spectrum.ms_level == 2);
+        if let Some(ion) = spectrum.precursor.filter(|_| spectrum.ms_level > 1) {
+            let (low, high) = self.precursors.unwrap_or((ion.mz, ion.mz));
+            self.precursors = Some((low.min(ion.mz), high.max(ion.mz)));
+        }
+    }
+}
 
 impl RunFigures {
     /// The figures of a whole run. A scan is compared with the last of its own polarity and filter string.
@@ -31,7 +53,9 @@ impl RunFigures {
             let ends = scan.mz().first().copied().zip(scan.mz().last().copied());
             ((scan.polarity, scan.filter.as_deref()), scan.rt, ends, scan.intensity().iter().sum())
         });
-        Self::of_scans(scans, run.spectra().iter().filter(|scan| scan.ms_level == 2).count())
+        let mut fragments = FragmentFigures::default();
+        run.spectra().iter().for_each(|spectrum| fragments.add(spectrum));
+        Self::of_scans(scans, fragments)
     }
 
     /// From each survey scan's series, time, lowest and highest m/z, and total ion current.
@@ -39,7 +63,7 @@ impl RunFigures {
     /// A jump or a fall is tenfold, from one scan of a series to its next.
     pub fn of_scans<K: Eq + std::hash::Hash>(
         scans: impl Iterator<Item = (K, f64, Option<(f64, f64)>, f64)>,
-        ms2_spectra: usize,
+        fragments: FragmentFigures,
     ) -> Self {
         let [mut count, mut area, mut jumps, mut falls, mut empty] = [0.0; 5];
         let [mut low, mut high, mut first, mut last] = [f64::NAN; 4];
@@ -56,7 +80,21 @@ impl RunFigures {
                 falls += f64::from(level > 10.0 * current);
             }
         }
-        Self([count, ms2_spectra as f64, low, high, first, last, area, jumps, falls, empty])
+        let (lightest, heaviest) = fragments.precursors.unwrap_or((f64::NAN, f64::NAN));
+        Self([
+            count,
+            fragments.ms2_spectra as f64,
+            low,
+            high,
+            first,
+            last,
+            area,
+            jumps,
+            falls,
+            empty,
+            lightest,
+            heaviest,
+        ])
     }
 
     /// The table `run_figures`, from each sample's name and figures.
@@ -81,7 +119,10 @@ mod tests {
             ('+', 2.0, Some((60.0, 99.0)), 2000.0),
             ('-', 3.0, None, 0.0),
         ];
-        let figures = RunFigures::of_scans(scans.into_iter(), 7);
-        assert_eq!(figures.0, [4.0, 7.0, 40.0, 99.0, 0.0, 3.0, 2102.0, 1.0, 1.0, 1.0]);
+        let figures = RunFigures::of_scans(
+            scans.into_iter(),
+            FragmentFigures { ms2_spectra: 7, precursors: Some((55.0, 85.0)) },
+        );
+        assert_eq!(figures.0, [4.0, 7.0, 40.0, 99.0, 0.0, 3.0, 2102.0, 1.0, 1.0, 1.0, 55.0, 85.0]);
     }
 }

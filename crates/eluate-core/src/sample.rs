@@ -1,6 +1,6 @@
 //! Samples and their part in a study.
 
-use chrono::NaiveDateTime;
+use chrono::{NaiveDateTime, TimeDelta};
 use serde::{Deserialize, Serialize};
 
 use crate::{Exclusion, Facts, RunHeader, Value};
@@ -88,6 +88,8 @@ pub struct Sample {
     pub dilution: Option<f64>,
     /// When it was acquired, by the instrument's clock.
     pub acquired: Option<NaiveDateTime>,
+    /// How many minutes that clock is ahead of UTC, if that is known.
+    pub utc_offset_minutes: Option<i32>,
     /// Why it is left out; empty if it is included.
     pub exclusions: Vec<Exclusion>,
     /// What steps measured, such as `pqn`.
@@ -154,12 +156,20 @@ impl Sample {
 
     /// Takes from its run's header whatever is not known yet: the time and the instrument's settings.
     pub fn describe_from(&mut self, header: &RunHeader) {
-        self.acquired = self.acquired.or(header.acquired);
+        if self.acquired.is_none() {
+            (self.acquired, self.utc_offset_minutes) = (header.acquired, header.utc_offset_minutes);
+        }
         for (name, value) in header.facts.iter() {
             if self.facts.get(name).is_missing() {
                 self.facts.set(name, value.clone());
             }
         }
+    }
+
+    /// When it was acquired, in UTC; a time with no zone is taken as it stands. Unlike the instrument's clock,
+    /// this never steps back when summer time ends.
+    pub fn acquired_utc(&self) -> Option<NaiveDateTime> {
+        self.acquired?.checked_sub_signed(TimeDelta::minutes(self.utc_offset_minutes.unwrap_or(0).into()))
     }
 
     /// The batch within which drift is corrected.
@@ -179,6 +189,7 @@ impl Sample {
             "run_order" => self.run_order.into(),
             "dilution" => self.dilution.into(),
             "acquired" => self.acquired.map(|time| format!("{time:?}")).into(),
+            "utc_offset_minutes" => self.utc_offset_minutes.map(f64::from).into(),
             "included" => self.is_included().into(),
             "exclusion" => Exclusion::join(&self.exclusions).into(),
             _ => Facts::first_of([&self.metrics, &self.facts], column),

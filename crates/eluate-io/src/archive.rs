@@ -11,6 +11,7 @@ pub(crate) use output::Output;
 use zip::ZipArchive;
 
 use crate::limits;
+use crate::scratch::{LOCK, Scratch, UNPACKED};
 
 /// The entry by which a `study.eluate` is told from other archives.
 pub(crate) const MANIFEST: &str = "eluate.json";
@@ -84,7 +85,7 @@ pub fn is_zip(source: &Source) -> bool {
 #[derive(Debug)]
 pub struct Unpacked {
     root: PathBuf,
-    folder: tempfile::TempDir,
+    folder: Scratch,
 }
 
 impl Unpacked {
@@ -98,7 +99,7 @@ impl Unpacked {
 pub fn unpack_zip(path: impl AsRef<Path>) -> Result<Unpacked> {
     let path = path.as_ref();
     let mut archive = open(path, u64::MAX)?;
-    let folder = tempfile::Builder::new().prefix("eluate-").tempdir();
+    let folder = Scratch::new(&std::env::temp_dir(), UNPACKED);
     let folder = folder.map_err(|error| Error::io(std::env::temp_dir(), &error))?;
     for index in 0..archive.len() {
         let entry = archive.by_index_raw(index).map_err(|error| damaged(path, error))?;
@@ -107,7 +108,7 @@ pub fn unpack_zip(path: impl AsRef<Path>) -> Result<Unpacked> {
             let error = Error::input(format!("the entry {name:?} is a link or points outside the archive"));
             return Err(error.in_file(path).fix("make the archive again from the files themselves"));
         };
-        let is_skipped = entry.is_dir() || name.starts_with("__MACOSX");
+        let is_skipped = entry.is_dir() || name.starts_with("__MACOSX") || name == Path::new(LOCK);
         drop(entry);
         if is_skipped {
             continue;
@@ -121,7 +122,8 @@ pub fn unpack_zip(path: impl AsRef<Path>) -> Result<Unpacked> {
             None => damaged(path, error).at(name.display()),
         })?;
     }
-    let entries: Vec<_> = folder.path().read_dir().into_iter().flatten().flatten().collect();
+    let entries = folder.path().read_dir().into_iter().flatten().flatten();
+    let entries: Vec<_> = entries.filter(|entry| entry.file_name() != LOCK).collect();
     let root = match &entries[..] {
         [only] if only.path().is_dir() => only.path(),
         _ => folder.path().into(),
@@ -141,6 +143,9 @@ fn copy_tree(from: &Path, to: &Path) -> Result<()> {
     fs::create_dir_all(to).map_err(|error| Error::io(to, &error))?;
     for entry in from.read_dir().map_err(|error| Error::io(from, &error))? {
         let entry = entry.map_err(|error| Error::io(from, &error))?;
+        if entry.file_name() == LOCK {
+            continue;
+        }
         let target = to.join(entry.file_name());
         if target.is_symlink() {
             return Err(Error::input("is a link, which may lead out of the folder")

@@ -1,10 +1,11 @@
 //! From the columns of a sheet, or the facts around a table, to samples.
 
+pub(crate) mod facts;
 pub(crate) mod words;
 
 use std::sync::Arc;
 
-use eluate_core::{AssayRole, Error, Facts, Result, Sample, SampleType};
+use eluate_core::{AssayRole, Error, Facts, Note, Result, Sample, SampleType};
 
 use crate::dates;
 use crate::grid::{Cell, Field, is_missing, is_numeric, key, whole};
@@ -43,17 +44,35 @@ const ORDER: Headings =
 const DILUTION: Headings = (&["dilution"], &[]);
 const ACQUIRED: Headings = (
     &["acquired", "acquiredtime"],
-    &["acquisitiondatetime", "acquisitiontime", "acquisitiondate", "measurementtime", "injectiontime"],
+    &[
+        "acquisitiondatetime",
+        "acqdatetime",
+        "acquisitiontime",
+        "acquisitiondate",
+        "measurementtime",
+        "injectiontime",
+    ],
 );
+const UTC_OFFSET: Headings = (&["utcoffsetminutes"], &[]);
 const INCLUDED: Headings = (&["included", "includesample"], &["include"]);
 const EXCLUSION: Headings = (&["exclusion", "exclusiondetails"], &[]);
-const TYPED: [Headings; 10] =
-    [TYPE, ROLE, CLASS, BATCH, CORRECTION_BATCH, ORDER, DILUTION, ACQUIRED, INCLUDED, EXCLUSION];
+const TYPED: [Headings; 11] =
+    [TYPE, ROLE, CLASS, BATCH, CORRECTION_BATCH, ORDER, DILUTION, ACQUIRED, UTC_OFFSET, INCLUDED, EXCLUSION];
 
 /// Whether a column of this heading fills a field of [`Sample`].
 pub(crate) fn is_typed(heading: &str) -> bool {
     let heading = key(heading);
     TYPED.iter().any(|(sure, loose)| sure.contains(&&*heading) || loose.contains(&&*heading))
+}
+
+/// Whether it heads the classes, which small tables have as often as sheets do.
+pub(crate) fn is_class(heading: &str) -> bool {
+    CLASS.0.contains(&&*key(heading))
+}
+
+/// Whether it heads the types of the samples.
+pub(crate) fn is_type(heading: &str) -> bool {
+    [TYPE.0, TYPE.1].concat().contains(&&*key(heading))
 }
 
 fn take<'g>(
@@ -146,12 +165,46 @@ pub(crate) fn describe(
     }
     if let Some(field) = take(ACQUIRED, |text| dates::readings(text) != dates::Readings::default())? {
         fill(samples, field.dates(day_first)?, |sample, time| sample.acquired = Some(time));
+        let zones = field.cells.iter().map(|cell| dates::utc_offset_minutes(cell.text)).collect();
+        fill(samples, zones, |sample, minutes| sample.utc_offset_minutes = Some(minutes));
+    }
+    if let Some(field) = take(UTC_OFFSET, is_numeric)? {
+        fill(samples, field.numbers()?, |sample, minutes| sample.utc_offset_minutes = Some(minutes as i32));
     }
     for (sample, reason) in samples.iter_mut().zip(exclusions(&mut fields)?) {
         reason.into_iter().for_each(|reason| sample.exclude("sheet", reason));
     }
     set_facts(samples.iter_mut().map(|sample| &mut sample.facts).collect(), &fields);
     Ok(())
+}
+
+/// Like [`describe`], for columns that a program or a service wrote, whose headings may mean something else
+/// than ours. One that cannot be read in our sense is kept as text, and a note says so.
+pub(crate) fn describe_as_exported(samples: &mut [Sample], mut fields: Vec<Field>) -> Result<Vec<Note>> {
+    fields.retain(|field| field.cells.iter().any(|cell| !cell.text.is_empty()));
+    let (mut notes, mut usable, mut texts) = (Vec::new(), Vec::<Field>::new(), Vec::new());
+    for field in fields {
+        let is_repeat = usable.iter().any(|known| key(&known.heading) == key(&field.heading));
+        let trial = || describe(&mut vec![Sample::default(); samples.len()], vec![field.clone()], None);
+        match is_typed(&field.heading).then(trial) {
+            Some(Err(error)) => {
+                let text = format!("{:?} is kept as text only: {}", field.heading, error.reason());
+                notes.push(error.advice().into_iter().fold(Note::warning(text), Note::advise));
+                texts.push(field);
+            }
+            Some(Ok(())) if is_repeat || is_left_at_default(&field) => texts.push(field),
+            _ => usable.push(field),
+        }
+    }
+    describe(samples, usable, None)?;
+    set_facts(samples.iter_mut().map(|sample| &mut sample.facts).collect(), &texts);
+    Ok(notes)
+}
+
+/// Whether it is a column of types that nobody filled in, so that it calls the blanks and pools samples too.
+pub(crate) fn is_left_at_default(field: &Field) -> bool {
+    let is_default = |cell: &Cell| ["", "unknown", "sample", "analyte"].contains(&&*key(cell.text));
+    is_type(&field.heading) && field.cells.iter().all(is_default)
 }
 
 fn describe_kinds(samples: &mut [Sample], fields: &mut Vec<Field>) -> Result<()> {

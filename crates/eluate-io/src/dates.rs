@@ -1,4 +1,4 @@
-//! Dates and times as instruments and people spell them. A zone is dropped: the local clock is kept.
+//! Dates and times as instruments and people spell them. The local clock and its zone are read apart.
 
 use chrono::{NaiveDate, NaiveDateTime, NaiveTime};
 
@@ -68,6 +68,39 @@ pub(crate) fn readings(text: &str) -> Readings {
     }
 }
 
+/// How many minutes the clock in `text` is ahead of UTC, if a zone such as `Z` or `+02:00` ends it.
+pub(crate) fn utc_offset_minutes(text: &str) -> Option<i32> {
+    let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\0').to_ascii_lowercase();
+    // Without a clock before it, `-05` is the end of a date.
+    let has_clock =
+        |before: &str| before.contains(':') || digit_groups(before).map(str::len).sum::<usize>() >= 14;
+    if ["z", "utc", "gmt"].iter().any(|name| text.strip_suffix(name).is_some_and(has_clock)) {
+        return Some(0);
+    }
+    let at = text.rfind(['+', '-']).filter(|&at| has_clock(&text[..at]))?;
+    let zone = &text[at + 1..];
+    let (hours, minutes) = match zone.split_once(':') {
+        Some(parts) => parts,
+        None if zone.len() == 4 => zone.split_at_checked(2)?,
+        None => (zone, "0"),
+    };
+    let (hours, minutes) = (hours.parse::<u8>().ok()?, minutes.parse::<u8>().ok()?);
+    let sign = if text[at..].starts_with('-') { -1 } else { 1 };
+    (hours <= 14 && minutes < 60).then(|| sign * (60 * i32::from(hours) + i32::from(minutes)))
+}
+
+/// The zone as it ends a time in ISO 8601.
+pub(crate) fn zone_suffix(utc_offset_minutes: Option<i32>) -> String {
+    match utc_offset_minutes {
+        None => String::new(),
+        Some(0) => "Z".into(),
+        Some(minutes) => {
+            let (sign, size) = (if minutes < 0 { '-' } else { '+' }, minutes.unsigned_abs());
+            format!("{sign}{:02}:{:02}", size / 60, size % 60)
+        }
+    }
+}
+
 /// `YYYYMMDDhhmmss`, whatever stands between or after the digits.
 pub(crate) fn compact(text: &str) -> Option<NaiveDateTime> {
     let digits: String = text.chars().filter(char::is_ascii_digit).take(14).collect();
@@ -128,6 +161,23 @@ mod tests {
         ] {
             assert_eq!(parse(text).map(|time| time.to_string()).unwrap(), "2018-01-28 14:25:00", "{text}");
         }
+    }
+
+    #[test]
+    fn a_zone_is_told_from_the_end_of_a_date() {
+        for (text, minutes) in [
+            ("2024-10-27T02:40:00+02:00", Some(120)),
+            ("2024-10-27 02:40 -0330", Some(-210)),
+            ("2024-10-27T02:40:00.5Z", Some(0)),
+            ("27 Oct 2024 02:40 GMT+1", Some(60)),
+            ("20070923040800+1000", Some(600)),
+            ("2024-10-05", None),
+            ("2024-10-05 02:40", None),
+            ("02:40 05-10-2024", None),
+        ] {
+            assert_eq!(utc_offset_minutes(text), minutes, "{text}");
+        }
+        assert_eq!(zone_suffix(Some(-210)), "-03:30");
     }
 
     #[test]

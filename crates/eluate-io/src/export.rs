@@ -1,6 +1,7 @@
 //! A result in the forms that other tools and repositories take.
 
 mod isatab;
+mod labels;
 mod metaboanalyst;
 mod mzqc;
 mod mztab;
@@ -66,6 +67,12 @@ impl ExportFormat {
         ("parquet", Self::Parquet),
         ("peaks", Self::Peaks),
     ];
+
+    /// Whether it is a single file, as opposed to a folder.
+    pub fn is_one_file(self) -> bool {
+        use ExportFormat::*;
+        matches!(self, NpycUnified | MztabM | Mzqc | Metaboanalyst | Msp | Xlsx | Peaks)
+    }
 }
 
 /// What an export holds.
@@ -87,11 +94,27 @@ pub struct ExportOptions {
 struct Parcel {
     files: Vec<(String, Vec<u8>)>,
     notes: Vec<Note>,
+    key: labels::Key,
 }
 
 impl Parcel {
     fn add(&mut self, name: &str, content: impl Into<Vec<u8>>) {
         self.files.push((name.into(), content.into()));
+    }
+
+    /// For a format whose readers know no escape, though people open it in a spreadsheet too.
+    fn add_tab_separated(&mut self, name: &str, text: String) {
+        let text = self.key.defuse(text);
+        self.add(name, text);
+    }
+
+    /// Adds the key to the names that had to be respelt, if any were.
+    fn add_key(&mut self, name: &str) {
+        if let Some(table) = self.key.table() {
+            self.add(name, table);
+            self.notes
+                .push(Note::info(format!("some names had to be respelt for this format; {name} lists them")));
+        }
     }
 }
 
@@ -122,17 +145,10 @@ pub fn export(
         Xlsx => xlsx::write(&data, &mut parcel)?,
         Peaks => peaks::write(study, options, &mut parcel)?,
     }
-    if let (NpycUnified | MztabM | Mzqc | Metaboanalyst | Msp | Xlsx | Peaks, [(name, content)]) =
-        (format, &parcel.files[..])
-    {
-        let path = if path.is_dir() { path.join(name) } else { path.into() };
-        if OutputFolder::owns(&path) {
-            return Err(Error::input("is part of a result").in_file(path).fix("choose another name"));
-        }
-        let folder = files::parent(&path);
-        std::fs::create_dir_all(folder).map_err(|error| Error::io(folder, &error))?;
-        return files::write_file(&path, content).map(|()| (vec![path], parcel.notes));
+    if format.is_one_file() {
+        return write_one_file(parcel, path);
     }
+    parcel.add_key("key.csv");
     if Source::open(path).is_ok_and(|source| Study::recognises(&source)) {
         return Err(Error::input("holds a result, which would be replaced")
             .in_file(path)
@@ -144,7 +160,26 @@ pub fn export(
         Parquet => write_parquet(&data, folder.path()),
         _ => parcel.files.iter().try_for_each(|(name, content)| folder.write(name, content)),
     }?;
-    Ok((folder.commit()?.iter().map(|name| path.join(name)).collect(), parcel.notes))
+    let (names, notes) = folder.commit_with_notes()?;
+    Ok((names.iter().map(|name| path.join(name)).collect(), [parcel.notes, notes].concat()))
+}
+
+/// The key to `table.csv` is written beside it, as `table.key.csv`.
+fn write_one_file(mut parcel: Parcel, path: &Path) -> Result<(Vec<PathBuf>, Vec<Note>)> {
+    let usual = parcel.files.first().map_or("", |file| &file.0);
+    let path = if path.is_dir() { path.join(usual) } else { path.into() };
+    if OutputFolder::owns(&path) {
+        return Err(Error::input("is part of a result").in_file(path).fix("choose another name"));
+    }
+    let key = path.with_extension("key.csv");
+    parcel.add_key(&key.file_name().unwrap_or_default().to_string_lossy());
+    let folder = files::parent(&path);
+    std::fs::create_dir_all(folder).map_err(|error| Error::io(folder, &error))?;
+    let write = |(path, (_, content)): (PathBuf, &(String, Vec<u8>))| {
+        files::write_file(&path, content).map(|()| path)
+    };
+    let written = [path, key].into_iter().zip(&parcel.files).map(write).collect::<Result<_>>()?;
+    Ok((written, parcel.notes))
 }
 
 #[cfg(feature = "polars")]

@@ -52,6 +52,14 @@ const FORMATS: &[Foreign] = &[
         advice: "to name features from it, use ⟨set⟩ identify.libraries=FILE; a run must be converted to mzML",
     },
     Foreign {
+        name: "the JSON form of mwTab",
+        test: |source| {
+            source.head().trim_ascii_start().starts_with(b"{")
+                && source.head_contains("METABOLOMICS WORKBENCH")
+        },
+        advice: "download the analysis as mwTab text",
+    },
+    Foreign {
         name: "an SOP",
         test: |source| source.head_contains("\n[[step") || source.head().starts_with(b"[[step"),
         advice: "give it to `eluate run` with ⟨sop⟩",

@@ -9,18 +9,18 @@ mod numbers;
 mod open;
 mod workbook;
 
-pub(crate) use cell::{Cell, key, position_of, whole};
+pub(crate) use cell::{Cell, key, position_of, whole, words};
 use csv::StringRecord;
 use eluate_core::{Error, Note, ReadOptions, Result};
 pub(crate) use field::Field;
 pub(crate) use numbers::{Notation, is_missing, is_numeric};
-pub(crate) use open::{is_parquet, preview, read, read_worksheets};
+pub(crate) use open::{PREVIEW_ROWS, is_parquet, look, preview, read, read_worksheets, read_worksheets_that};
 pub(crate) use workbook::{COMPOUND_FILE_MAGIC, is_workbook};
 
 use crate::{formula, limits};
 
 /// How many rows may stand above a header.
-const HEADER_ROWS: usize = 40;
+pub(crate) const TITLE_ROWS: usize = 40;
 /// What to do about a Parquet file that cannot be read.
 pub(crate) const PARQUET_ADVICE: &str = match cfg!(feature = "polars") {
     true => {
@@ -57,6 +57,11 @@ impl Grid {
             grid.push_row(number, &cells.iter().map(|cell| formula::escaped(cell)).collect())?;
         }
         Ok(grid)
+    }
+
+    /// Text in which rows may be of any length, because the format marks its own end.
+    pub fn of_ragged_text(text: &str, options: &ReadOptions) -> Result<Self> {
+        Ok(Self { separator: None, options: options.clone(), ..delimited::parse(text, None)? })
     }
 
     fn push(&mut self, number: usize, cells: &StringRecord) -> Result<()> {
@@ -111,7 +116,7 @@ impl Grid {
 
     /// The rows that may be a header.
     pub fn top(&self) -> std::ops::Range<usize> {
-        0..self.len().min(HEADER_ROWS)
+        0..self.len().min(TITLE_ROWS + 1)
     }
 
     /// The first column of the row whose [`key`] is the earliest of `keys` to occur.

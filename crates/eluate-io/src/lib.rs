@@ -40,6 +40,7 @@ mod regions;
 mod results;
 mod review;
 mod runs;
+mod scratch;
 mod sheets;
 mod standard_list;
 mod table_signs;
@@ -54,7 +55,7 @@ pub use archive::{Unpacked, is_zip, unpack_zip, unpack_zip_into};
 pub use bruker::{BrukerExperiment, Eretic, write_bruker};
 use eluate_core::Registry;
 pub use export::{ExportFormat, ExportOptions, ISA_DETAILS, export};
-pub use files::write_file;
+pub use files::{Staged, write_file};
 pub use gcms::{
     PEAK_LIST, read_alkanes, read_fragment_formulas, read_fragments, read_name_list, read_peak_lists,
     write_isotopomer_blocks,
@@ -62,16 +63,17 @@ pub use gcms::{
 pub use libraries::{read_library, read_library_with_note};
 pub use names::{match_names, sample_name};
 pub use regions::read_regions;
-pub use results::{OutputFolder, Study, write_results, write_sheet, write_table};
+pub use results::{OutputFolder, Standing, Study, write_results, write_sheet, write_table};
 pub use review::read_review;
-pub use runs::{AndiNetcdf, RunSummary, write_mzml};
+pub use runs::{AndiNetcdf, RunSummary, add_source_file, write_mzml};
 pub use runs::{write_chromatogram, write_leco_csv, write_matrix_ascii, write_matrix_csv, write_scans_csv};
+pub use scratch::clear_abandoned;
 pub use sheets::guess_types;
 pub use sheets::{
     Described, NamePattern, Sheets, describe_from_raw, infer_batches, order_by_acquisition, start_batch_at,
 };
 pub use standard_list::{StandardList, read_standard_list};
-pub use tables::{TableSummary, table_files};
+pub use tables::{TableSummary, may_be_sheet, table_files};
 pub use targeted::read_concentrations;
 pub use targeted::{
     BI_LISA_WORKBOOK, CALIBRATION_REPORT, IVDR_REPORT, IvdrAssay, TARGETED_METHOD, TARGETLYNX, is_targetlynx,

@@ -23,8 +23,6 @@ pub(crate) const XML_DEPTH: usize = 64;
 pub(crate) const FILE_BYTES: u64 = 4_000_000_000;
 /// Bytes of a table or other text, and of the unpacked parts of a workbook.
 pub(crate) const TEXT_BYTES: u64 = 2_000_000_000;
-/// The same, unpacked from gzip.
-pub(crate) const GZIPPED_TEXT_BYTES: u64 = 400_000_000;
 /// Cells of one table, empty ones included.
 pub(crate) const TABLE_CELLS: usize = 200_000_000;
 /// Lines of one table.

@@ -16,6 +16,7 @@ pub use andi::AndiNetcdf;
 use eluate_core::{Analyser, Error, Note, Registry, Result, Run, RunHeader, Source, Spectrum};
 pub use export::{write_chromatogram, write_leco_csv, write_matrix_ascii, write_matrix_csv, write_scans_csv};
 use mobility::Frame;
+pub use mzml::provenance::add_source_file;
 pub use mzml::write_mzml;
 pub use summary::RunSummary;
 

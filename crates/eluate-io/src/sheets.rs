@@ -1,6 +1,7 @@
 //! What is known about samples: sheets, file names and the parameters in raw files.
 
 mod guess;
+mod instrument;
 mod isatab;
 mod join;
 mod npc;
@@ -66,6 +67,7 @@ pub(crate) fn register_general(registry: &mut Registry) {
 }
 
 pub(crate) fn register_particular(registry: &mut Registry) {
+    registry.register_sheet(instrument::SEQUENCE);
     registry.register_sheet(npc::SUBJECTS).register_sheet(npc::WORKLIST).register_sheet(isatab::ISA_TAB);
 }
 

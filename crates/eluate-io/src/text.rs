@@ -19,8 +19,7 @@ pub(crate) struct Decoded {
 }
 
 pub(crate) fn read(source: &Source) -> Result<Decoded> {
-    let limit = if source.is_gzipped() { limits::GZIPPED_TEXT_BYTES } else { limits::TEXT_BYTES };
-    let decoded = decode(source.bytes(limit)?);
+    let decoded = decode(source.bytes(limits::TEXT_BYTES)?);
     if decoded.text.contains('\0') {
         let error = Error::input("is not text, or part of it is overwritten with zeros");
         return Err(error.in_file(source.path()).fix("save it again as UTF-8 text"));

@@ -276,7 +276,9 @@ fn aligner(reference: &[Peak], detector: &Detector, settings: &Extraction) -> Al
 fn injection_order(samples: &[&Sample]) -> Vec<usize> {
     let mut order: Vec<usize> = (0..samples.len()).collect();
     let place = |run: usize| samples[run].run_order.unwrap_or(f64::INFINITY);
-    order.sort_by(|&a, &b| place(a).total_cmp(&place(b)).then(samples[a].acquired.cmp(&samples[b].acquired)));
+    order.sort_by(|&a, &b| {
+        place(a).total_cmp(&place(b)).then(samples[a].acquired_utc().cmp(&samples[b].acquired_utc()))
+    });
     order
 }
 

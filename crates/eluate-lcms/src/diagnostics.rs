@@ -67,5 +67,5 @@ pub(crate) fn run_figures(survey: &Survey) -> RunFigures {
     let scans = survey.series.iter().flat_map(|series| {
         series.outlines.iter().map(|scan| (series.polarity, scan.time, scan.ends, scan.current))
     });
-    RunFigures::of_scans(scans, survey.ms2_spectra)
+    RunFigures::of_scans(scans, survey.fragment_figures)
 }

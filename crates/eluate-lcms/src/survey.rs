@@ -26,7 +26,7 @@ pub struct Survey {
     header: RunHeader,
     notes: Vec<Note>,
     pub(crate) series: Vec<Series>,
-    pub(crate) ms2_spectra: usize,
+    pub(crate) fragment_figures: eluate_core::FragmentFigures,
     /// The MS2 spectra that were aimed at one ion.
     pub(crate) fragments: Vec<Fragments>,
 }
@@ -111,12 +111,19 @@ impl Survey {
     ) -> Result<Self> {
         let run = read(&mut |spectrum| gatherer.add(spectrum))?;
         let has_fragments = gatherer.fragment_spectra > 0;
-        let (ms2_spectra, fragments) = (gatherer.ms2_spectra, std::mem::take(&mut gatherer.fragments));
+        let (fragment_figures, fragments) =
+            (gatherer.fragment_figures, std::mem::take(&mut gatherer.fragments));
         let (series, notes) = gatherer.finish()?;
         if series.is_empty() {
             return Err(no_survey_scans(has_fragments, !run.chromatograms.is_empty()));
         }
-        Ok(Self { header: run.header, notes: [run.notes, notes].concat(), series, ms2_spectra, fragments })
+        Ok(Self {
+            header: run.header,
+            notes: [run.notes, notes].concat(),
+            series,
+            fragment_figures,
+            fragments,
+        })
     }
 
     /// What the file says about the acquisition.

@@ -1,15 +1,19 @@
 //! Keeps the work done on each file, by the file's content and the settings, and shares it among machines.
 
+mod folder;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
-use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::SystemTime;
 
 use eluate_core::{Error, Result};
+pub use folder::{CacheFolder, CacheUsage};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::checksum::{Checksum, hex, sha256};
+use crate::checksum::{Checksum, Stamp, hex, sha256};
 
 /// The user's own cache: `ELUATE_CACHE`, or else the folder `eluate` among the system's caches.
 pub fn default_cache() -> Option<PathBuf> {
@@ -101,6 +105,15 @@ impl Cache {
         self.named(&(program, key))
     }
 
+    /// To be called when a run is over. A shard never does, as the others still need its entries.
+    pub fn keep_within_limit(&self) {
+        if self.computed.load(Ordering::Relaxed) > 0 {
+            let folder = CacheFolder::at(&self.folder);
+            // A cache that cannot be written has been reported already.
+            let _ = folder.cut_to(folder.limit());
+        }
+    }
+
     fn named(&self, key: &impl Serialize) -> Option<Entry> {
         let name = hex(&sha256(&serde_json::to_vec(key).ok()?));
         Some(Entry(self.folder.join(&name[..2]).join(&name[2..])))
@@ -123,8 +136,7 @@ impl Cache {
     }
 
     fn by_looks(&self, path: &Path) -> Option<Entry> {
-        let facts = fs::metadata(path).ok()?;
-        self.named(&(path.canonicalize().ok()?.to_string_lossy(), facts.len(), facts.modified().ok()?))
+        self.named(&(path.canonicalize().ok()?.to_string_lossy(), Stamp::of(path)?))
     }
 }
 
@@ -143,7 +155,13 @@ impl Entry {
     pub fn read<T: DeserializeOwned>(&self) -> Option<T> {
         let bytes = fs::read(&self.0).ok()?;
         let (content, sum) = bytes.split_last_chunk()?;
-        (self.seal(content) == *sum).then(|| postcard::from_bytes(content).ok())?
+        let value = (self.seal(content) == *sum).then(|| postcard::from_bytes(content).ok())??;
+        // Its time says when it was last of use. A cache that is only readable works without that.
+        let _ = fs::File::options()
+            .write(true)
+            .open(&self.0)
+            .and_then(|file| file.set_modified(SystemTime::now()));
+        Some(value)
     }
 
     pub fn write(&self, value: &impl Serialize) -> Result<()> {

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
+use std::time::SystemTime;
 
 use eluate_core::{Error, Result};
 use sha2::{Digest, Sha256};
@@ -21,6 +22,31 @@ impl Checksum {
         let mut hasher = Sha256::new();
         let bytes = feed(path, &mut hasher)?;
         Ok(Self { bytes, sha256: hex(&hasher.finalize()) })
+    }
+}
+
+/// What the file system says of a file, or of a folder's files. It changes whenever they do.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+pub(crate) struct Stamp(Vec<(u64, SystemTime, [i64; 3])>);
+
+impl Stamp {
+    pub fn of(path: &Path) -> Option<Self> {
+        if path.is_dir() {
+            let inner =
+                children(path).ok()?.into_iter().filter(|child| !(child.is_symlink() && child.is_dir()));
+            let stamps = inner.map(|child| Some(Self::of(&child)?.0)).collect::<Option<Vec<_>>>()?;
+            return Some(Self(stamps.concat()));
+        }
+        let facts = path.metadata().ok()?;
+        // A copy can keep the size and the time of modification, but not these.
+        #[cfg(unix)]
+        let identity = {
+            use std::os::unix::fs::MetadataExt;
+            [facts.ino().cast_signed(), facts.ctime(), facts.ctime_nsec()]
+        };
+        #[cfg(not(unix))]
+        let identity = [0; 3];
+        Some(Self(vec![(facts.len(), facts.modified().ok()?, identity)]))
     }
 }
 

@@ -182,7 +182,7 @@ fn continue_sequence(old: &mut [Sample], new: &mut [Sample]) -> Option<Note> {
 
 /// Whether the samples' run order is that of their times of acquisition.
 fn follows_the_clock(samples: &[Sample]) -> bool {
-    let ordered = samples.iter().filter_map(|sample| Some((sample.run_order?, sample.acquired)));
+    let ordered = samples.iter().filter_map(|sample| Some((sample.run_order?, sample.acquired_utc())));
     let mut ordered: Vec<_> = ordered.collect();
     ordered.sort_by(|a, b| a.0.total_cmp(&b.0));
     ordered.iter().all(|own| own.1.is_some()) && ordered.is_sorted_by(|a, b| a.1 < b.1)

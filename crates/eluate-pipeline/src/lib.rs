@@ -35,6 +35,7 @@ mod job;
 mod listing;
 mod merge;
 mod output;
+mod overwrite;
 mod parameters;
 mod platforms;
 mod process;
@@ -52,13 +53,14 @@ mod view;
 
 #[doc(hidden)]
 pub use cache::identify_build;
-pub use cache::{Shard, default_cache};
+pub use cache::{CacheFolder, CacheUsage, Shard, default_cache};
 pub use correlate::{Driver, correlate};
 pub use engine::{Engine, draft_sheet, merge, plan, run, run_shard};
 pub use inspect::inspect;
 pub use isotopomers::{LabellingRequest, isotopomers};
 pub use merge::MergeOptions;
 pub use output::{save, write, write_report};
+pub use overwrite::Overwrite;
 pub use parameters::configured;
 pub use process::Plan;
 #[doc(hidden)]

@@ -8,6 +8,7 @@ use eluate_core::{Error, ErrorKind, ReadOptions, Reader, Registry, Result, Run, 
 use eluate_io::{Study, Unpacked};
 use rayon::prelude::*;
 
+use crate::checksum::Stamp;
 use crate::recognition::Recognition;
 use crate::tree::Tree;
 
@@ -45,6 +46,10 @@ pub(crate) struct Entry {
     pub format: String,
     /// Whether the user named it, rather than its folder.
     pub is_named: bool,
+    /// Whether it is a sheet that reads as a small table too.
+    may_be_table: bool,
+    /// How it looked before any of it was read.
+    pub stamp: Option<Stamp>,
 }
 
 /// The inputs, in order of path.
@@ -78,6 +83,7 @@ impl<'a> Listing<'a> {
             tree: OnceLock::new(),
             unpacked: Vec::new(),
         };
+        eluate_io::clear_abandoned(&std::env::temp_dir());
         for input in inputs {
             let mut path = input.clone();
             if eluate_io::is_zip(&Source::open(input)?) {
@@ -98,7 +104,19 @@ impl<'a> Listing<'a> {
         let place = |path: &Path| Some(path.parent()?.join(".").canonicalize().ok()?.join(path.file_name()?));
         listing.entries.retain(|entry| seen.insert(place(&entry.path).unwrap_or_else(|| entry.path.clone())));
         listing.pass_over_converted();
+        listing.take_lone_sheet_for_table();
         Ok(listing)
+    }
+
+    /// A file that reads either way is the table only where there is nothing else to process.
+    fn take_lone_sheet_for_table(&mut self) {
+        let is_idle = |entry: &Entry| matches!(entry.role, Role::Sheet | Role::Unknown);
+        if self.entries.iter().all(is_idle) {
+            self.entries
+                .iter_mut()
+                .filter(|entry| entry.may_be_table)
+                .for_each(|entry| entry.role = Role::Table);
+        }
     }
 
     /// Converters write beside the original unless they are told otherwise.
@@ -143,6 +161,7 @@ impl<'a> Listing<'a> {
     }
 
     fn classify(&self, path: PathBuf, is_named: bool) -> Entry {
+        let stamp = Some(&path).filter(|path| !path.is_dir()).and_then(|path| Stamp::of(path));
         let mut options = self.options.clone();
         // A format that is forced on a whole folder would claim its sheet and its notes too.
         options.format = options.format.filter(|_| is_named && !path.is_dir());
@@ -150,21 +169,30 @@ impl<'a> Listing<'a> {
         let reader = source.as_ref().ok().and_then(|source| self.registry.identify(source).ok());
         let is_named_like_a_run =
             path.file_name().is_some_and(|name| *name != *eluate_io::sample_name(&path));
+        let may_be_table = matches!(reader, Some(Reader::Table(table)) if table.name() == "plain table")
+            && source
+                .as_ref()
+                .is_ok_and(|source| source.options().format.is_none() && eluate_io::may_be_sheet(source));
         let role = match reader {
             Some(Reader::Run(_)) => Role::Run,
             _ if source.as_ref().is_ok_and(Study::recognises) => Role::Study,
             _ if is_named_like_a_run && has_open_extension(&path) && !path.is_dir() => Role::Run,
+            _ if may_be_table => Role::Sheet,
             Some(Reader::Table(_)) => Role::Table,
             Some(Reader::Sheet(_)) => Role::Sheet,
             Some(_) => Role::Foreign,
             None if path.is_dir() => Role::Folder,
             None => Role::Unknown,
         };
+        // Only a folder that is a run is worth walking.
+        let stamp = stamp.or_else(|| Stamp::of(Some(&path).filter(|_| role == Role::Run)?));
         Entry {
             path,
             role,
             format: reader.map(|reader| reader.format().name().into()).unwrap_or_default(),
             is_named,
+            may_be_table,
+            stamp,
         }
     }
 

@@ -1,21 +1,22 @@
 //! The files of a result.
 
-use eluate_core::{Progress, Result};
+use eluate_core::{Note, Progress, Result};
 use eluate_io::{OutputFolder, Study};
 use eluate_report::{Report, ReportOptions};
 
-/// Writes all the files of a result, with the report or not, and puts `folder` in place. Gives their names.
+/// Writes all the files of a result, with the report or not, and puts `folder` in place. Gives their names,
+/// and a warning for each edited file of an earlier result that was kept.
 pub fn save(
     study: &Study,
     folder: OutputFolder,
     with_report: bool,
     progress: &dyn Progress,
-) -> Result<Vec<String>> {
+) -> Result<(Vec<String>, Vec<Note>)> {
     let report = || if with_report { write_report(study, &folder) } else { Ok(()) };
     let (tables, report) = rayon::join(|| write(study, &folder), report);
     tables.and(report)?;
     progress.go_on()?;
-    folder.commit()
+    folder.commit_with_notes()
 }
 
 /// Writes the tables, `summary.json`, `sop.toml` and `study.eluate`. They appear when `folder` is committed.

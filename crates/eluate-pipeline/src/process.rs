@@ -23,7 +23,9 @@ pub(crate) fn run(request: &Request, engine: &Engine, progress: &dyn Progress) -
         (job.cache, job.extends) = (request.cache.as_deref().map(Cache::at), extends);
         job.review = request.review.as_deref().map(Review::read).transpose()?;
         notes.iter().for_each(|note| job.note(note.clone()));
-        process(&job, sop, earlier, Timings::since(began))
+        let outcome = process(&job, sop, earlier, Timings::since(began));
+        job.cache.iter().for_each(Cache::keep_within_limit);
+        outcome
     };
     run().map_err(|error| listing.as_given(error).after(notes))
 }

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::checksum::Stamp;
 use crate::job::{Job, NOT_IN_SHEET};
 use crate::listing::{Entry, Listing, Role};
 
@@ -17,6 +18,7 @@ pub(crate) struct RawRuns<'a> {
     job: &'a Job<'a>,
     samples: Vec<Sample>,
     paths: Vec<PathBuf>,
+    stamps: Vec<Option<Stamp>>,
 }
 
 impl<'a> RawRuns<'a> {
@@ -32,7 +34,7 @@ impl<'a> RawRuns<'a> {
         let rows = eluate_io::match_names(&names, &listed).unwrap_or_else(|_| vec![None; runs.len()]);
         let mut ordered: Vec<_> = rows.into_iter().zip(samples).zip(runs).collect();
         ordered.sort_by_key(|((row, _), _)| row.unwrap_or(usize::MAX));
-        let mut this = Self { job, samples: Vec::new(), paths: Vec::new() };
+        let mut this = Self { job, samples: Vec::new(), paths: Vec::new(), stamps: Vec::new() };
         for ((_, sample), (_, entry)) in ordered {
             if sample.exclusions.iter().any(|exclusion| exclusion.rule == NOT_IN_SHEET) {
                 job.leave_out(sample);
@@ -40,6 +42,7 @@ impl<'a> RawRuns<'a> {
                 job.used(&entry.path, &entry.format);
                 this.samples.push(sample);
                 this.paths.push(entry.path.clone());
+                this.stamps.push(entry.stamp.clone());
             }
         }
         Ok(this)
@@ -108,6 +111,9 @@ impl<'a> RawRuns<'a> {
         let Some((entry, sums)) = sums.and_then(|sums| Some((cache.entry(&(&sums, key))?, sums))) else {
             return work();
         };
+        if self.has_any_changed(samples) {
+            return work();
+        }
         if self.job.shard.is_some() {
             samples
                 .iter()
@@ -121,6 +127,9 @@ impl<'a> RawRuns<'a> {
         }
         cache.computed.fetch_add(1, Relaxed);
         let result = work()?;
+        if self.has_any_changed(samples) {
+            return Ok(result);
+        }
         match entry.write(&result) {
             Err(error) if self.job.shard.is_some() => return Err(error),
             Err(error) => {
@@ -133,6 +142,17 @@ impl<'a> RawRuns<'a> {
             Ok(()) => {}
         }
         Ok(result)
+    }
+
+    /// Whether a file is not as it was listed. Its checksum may then be of other bytes than those that were decoded.
+    fn has_any_changed(&self, samples: &[usize]) -> bool {
+        let changed = samples.iter().find(|&&sample| Stamp::of(&self.paths[sample]) != self.stamps[sample]);
+        if let Some(&sample) = changed {
+            let name = self.job.listing.short_name(&self.paths[sample]);
+            let note = Note::warning(format!("{name} changed while it was being processed"));
+            self.job.note(note.advise("run again once it is no longer being written or copied"));
+        }
+        changed.is_some()
     }
 
     /// Does `work` on a sample's run, without the cache.

@@ -49,13 +49,16 @@ impl Request {
         let Ok(output) = output.canonicalize() else { return Ok(()) };
         let is_lost = |input: &&PathBuf| {
             input.canonicalize().is_ok_and(|input| {
-                input.starts_with(&output) && input != output && input != output.join("study.eluate")
+                let stored = output.join("study.eluate");
+                input.starts_with(&output) && !(stored.is_file() && [&output, &stored].contains(&&input))
             })
         };
         match self.inputs.iter().chain(&self.sheets).chain(&self.review).find(is_lost) {
-            Some(input) => Err(Error::input("is inside the output folder, which would be replaced")
-                .in_file(input)
-                .fix("choose another folder for the output")),
+            Some(input) => {
+                Err(Error::input("is the output folder or inside the output folder, which would be replaced")
+                    .in_file(input)
+                    .fix("choose another folder for the output"))
+            }
             None => Ok(()),
         }
     }

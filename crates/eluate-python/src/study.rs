@@ -267,11 +267,13 @@ impl Study {
         Ok(report.into())
     }
 
-    fn save(&self, py: Python<'_>, folder: PathBuf, report: bool) -> PyResult<()> {
+    /// Gives the warnings.
+    fn save(&self, py: Python<'_>, folder: PathBuf, report: bool) -> PyResult<Vec<String>> {
         let origin = self.origin.clone();
         self.with(py, move |study, meter| {
             origin.check_output(&folder)?;
-            pipeline::save(study, OutputFolder::begin(folder)?, report, meter).map(drop)
+            let (_, notes) = pipeline::save(study, OutputFolder::begin(folder)?, report, meter)?;
+            Ok(notes.iter().map(ToString::to_string).collect())
         })
     }
 

@@ -64,7 +64,7 @@ fn reference(batch: &Dataset, settings: &Import) -> Result<usize> {
     let samples = batch.samples();
     let mut calibrants: Vec<usize> =
         (0..samples.len()).filter(|&row| Injection::of(&samples[row]) == Injection::Standard).collect();
-    calibrants.sort_by_key(|&row| samples[row].acquired);
+    calibrants.sort_by_key(|&row| samples[row].acquired_utc());
     calibrants.get(calibrants.len().saturating_sub(1) / 2).copied().ok_or_else(|| {
         Error::input("has no calibrant for noise filling")
             .fix("name an injection with ⟨set⟩ extract.noise_reference=NAME")

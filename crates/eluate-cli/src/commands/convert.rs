@@ -38,6 +38,8 @@ pub(crate) struct Arguments {
     keep_profiles: bool,
     #[command(flatten)]
     matrix: MatrixArguments,
+    #[command(flatten)]
+    force: super::Force,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -121,7 +123,7 @@ fn form_by_ending(path: &Path) -> Option<Form> {
 }
 
 pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
-    let Arguments { input, output, matrix, ion, .. } = &arguments;
+    let Arguments { input, output, ion, .. } = &arguments;
     let unknown = || {
         Error::setting("has no ending that tells its form")
             .in_file(output)
@@ -134,19 +136,30 @@ pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
             Error::setting("--ion and --minutes are for a chromatogram").fix("give --format chromatogram")
         );
     }
-    if output
-        .canonicalize()
-        .is_ok_and(|output| input.canonicalize().is_ok_and(|input| output.starts_with(input)))
-    {
-        return Err(Error::setting("is the input itself").in_file(output).fix("choose another name"));
+    let overwrite = arguments.force.for_inputs([input]);
+    if !matches!(form, Form::Csv | Form::Ascii | Form::Scans) {
+        overwrite.check(output)?;
     }
-    let run =
+    let mut run =
         registry.open_run(input)?.trim(arguments.from, arguments.to).map_err(|error| error.in_file(input))?;
+    if form == Form::Mzml {
+        io::add_source_file(&mut run.header, input, registry)?;
+    }
     let run = if arguments.keep_profiles { run } else { run.with_vendor_peaks()? };
     tell_notes(&run.notes);
-    if run.spectra().is_empty() && run.is_of_transitions() {
-        return convert_transitions(&run, form, &arguments);
-    }
+    let (files, ()) = overwrite.files_named(output, |output| {
+        match run.spectra().is_empty() && run.is_of_transitions() {
+            true => convert_transitions(&run, form, &arguments, output),
+            false => convert_scans(run, form, &arguments, output),
+        }
+    })?;
+    let files: Vec<_> = files.iter().map(|file| file.display().to_string()).collect();
+    print(format!("Wrote {}", files.join(", ")));
+    Ok(())
+}
+
+fn convert_scans(run: Run, form: Form, arguments: &Arguments, output: &Path) -> Result<()> {
+    let Arguments { input, matrix, ion, .. } = arguments;
     if arguments.product.is_some() {
         return Err(Error::setting("has no transitions").in_file(input).fix("leave out --product"));
     }
@@ -159,32 +172,26 @@ pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
             binned
         }),
     };
-    let root = if form_by_ending(output).is_some() { output.with_extension("") } else { output.clone() };
-    let one = |()| vec![output.clone()];
-    let files = match form {
-        Form::Mzml => io::write_mzml(&scans(run)?, output).map(one),
-        Form::Leco => io::write_leco_csv(&binned(&run)?, output).map(one),
-        Form::Csv => io::write_matrix_csv(&binned(&run)?, root),
-        Form::Ascii => io::write_matrix_ascii(&binned(&run)?, root),
-        Form::Scans => io::write_scans_csv(&scans(run)?, root),
+    let root = if form_by_ending(output).is_some() { output.with_extension("") } else { output.into() };
+    match form {
+        Form::Mzml => io::write_mzml(&scans(run)?, output),
+        Form::Leco => io::write_leco_csv(&binned(&run)?, output),
+        Form::Csv => io::write_matrix_csv(&binned(&run)?, root).map(drop),
+        Form::Ascii => io::write_matrix_ascii(&binned(&run)?, root).map(drop),
+        Form::Scans => io::write_scans_csv(&scans(run)?, root).map(drop),
         Form::Chromatogram => {
             let trace = match ion {
                 Some(mass) => binned(&run)?.ion_chromatogram(*mass)?,
                 None => scans(run)?.total_ion_chromatogram(None),
             };
-            io::write_chromatogram(&trace, arguments.time_unit(), output).map(one)
+            io::write_chromatogram(&trace, arguments.time_unit(), output)
         }
-    }?;
-    print(format!(
-        "Wrote {}",
-        files.iter().map(|file| file.display().to_string()).collect::<Vec<_>>().join(", ")
-    ));
-    Ok(())
+    }
 }
 
 /// A run of transitions has no scans to bin: it is written as mzML, as a table of its points, or as one chromatogram.
-fn convert_transitions(run: &Run, form: Form, arguments: &Arguments) -> Result<()> {
-    let Arguments { input, output, .. } = arguments;
+fn convert_transitions(run: &Run, form: Form, arguments: &Arguments, output: &Path) -> Result<()> {
+    let input = &arguments.input;
     let no_scans = || {
         Error::setting("holds transitions, and no scans to bin")
             .in_file(input)
@@ -204,6 +211,5 @@ fn convert_transitions(run: &Run, form: Form, arguments: &Arguments) -> Result<(
         }
         _ => return Err(no_scans()),
     }
-    print(format!("Wrote {}", output.display()));
     Ok(())
 }

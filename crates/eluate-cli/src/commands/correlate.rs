@@ -8,7 +8,7 @@ use eluate::pipeline::{self, Driver};
 use eluate::report::Report;
 use eluate::{Error, Registry, Result, Selection};
 
-use crate::terminal::{counted, print};
+use crate::terminal::{commit, counted, print};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -81,7 +81,7 @@ pub(super) fn execute(arguments: Arguments, _: &Registry) -> Result<()> {
         .figures()
         .iter()
         .try_for_each(|figure| folder.write("correlation.svg", figure.to_svg(1100, 420)))?;
-    let files = folder.commit()?;
+    let files = commit(folder)?;
     let samples =
         table.numbers("samples").into_iter().flatten().fold(0.0, |most: f64, &count| most.max(count));
     print(format!(

@@ -2,10 +2,10 @@
 
 mod arguments;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(crate) use arguments::Arguments;
-use arguments::{Delimiter, Function, Noise, Step, ToText};
+use arguments::{Delimiter, Function, Noise, Paths, Step, ToText};
 use eluate::dims::{self, BlankFraction, BlankFunction, EventChoice, ScanProcessing};
 use eluate::io::dimspy::{Contents, MatrixLayout, Separator};
 use eluate::pipeline::dimspy::{self, BlankFilter, Listener, SampleFilter, ScanFiles};
@@ -35,15 +35,42 @@ impl Listener for Terminal {
                 format!("{samples} and {peaks}, {} of them kept", matrix.kept_peaks().len())
             }
         };
-        print(format!("Wrote {}: {held}.", path.display()));
+        // A file may still lie in the hidden folder from which it is moved into place.
+        let shown: PathBuf =
+            path.iter().filter(|part| !part.to_string_lossy().starts_with(".eluate-")).collect();
+        print(format!("Wrote {}: {held}.", shown.display()));
     }
 }
 
 pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
-    let Some(step) = arguments.step else {
+    let Some(mut step) = arguments.step else {
         print("Name a step, such as process-scans; --help lists them.");
         return Ok(());
     };
+    let Paths { inputs, output, report } = step.paths();
+    let Some(output) = output.cloned() else { return take(step, registry) };
+    let overwrite = arguments.force.for_inputs(inputs);
+    report.iter().try_for_each(|report| overwrite.check(report))?;
+    // These may fill a folder, with files whose names show only as they are written.
+    if matches!(step, Step::ListsToText(_) | Step::Unzip(_) | Step::MergePeaklists { filelist: Some(_), .. })
+    {
+        let aside = |hidden: &Path| {
+            step.paths().output.into_iter().for_each(|output| *output = hidden.into());
+            take(step, registry)
+        };
+        if output.is_dir() {
+            overwrite.files(&output, aside)
+        } else {
+            overwrite.files_named(&output, aside)
+        }?;
+    } else {
+        overwrite.file(&output, || take(step, registry))?;
+    }
+    report.iter().for_each(|report| overwrite.record(report));
+    Ok(())
+}
+
+fn take(step: Step, registry: &Registry) -> Result<()> {
     match step {
         Step::ProcessScans(arguments) => process_scans(&arguments, registry),
         Step::ReplicateFilter(arguments) => filter_replicates(&arguments),

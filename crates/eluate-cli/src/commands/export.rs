@@ -1,6 +1,6 @@
 //! `eluate export`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use eluate::io::{ExportFormat, ExportOptions, ISA_DETAILS, Study, export};
@@ -34,6 +34,8 @@ pub(crate) struct Arguments {
     /// Print the form for those details
     #[arg(long, exclusive = true)]
     show_details: bool,
+    #[command(flatten)]
+    force: super::Force,
 }
 
 fn formats() -> impl TypedValueParser<Value = ExportFormat> {
@@ -55,7 +57,14 @@ pub(super) fn execute(arguments: Arguments, _: &Registry) -> Result<()> {
     let mut options = ExportOptions::default();
     (options.keep_excluded, options.strip_separators) = (arguments.keep_excluded, arguments.strip_separators);
     (options.leave_out, options.details) = (arguments.leave_out, arguments.details);
-    let (files, notes) = export(&Study::read(result)?, format, output, &options)?;
+    let overwrite = arguments.force.for_inputs([&result].into_iter().chain(&options.details));
+    let study = Study::read(&result)?;
+    let write = |path: &Path| Ok(export(&study, format, path, &options)?.1);
+    let (files, notes) = match format.is_one_file() {
+        true if output.is_dir() => overwrite.files(&output, write)?,
+        true => overwrite.files_named(&output, write)?,
+        false => export(&study, format, &output, &options)?,
+    };
     tell_notes(&notes);
     files.iter().for_each(|file| print(format!("Wrote {}", file.display())));
     Ok(())

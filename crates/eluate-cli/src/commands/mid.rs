@@ -8,7 +8,7 @@ use eluate::pipeline::{LabellingRequest, isotopomers};
 use eluate::{Error, Registry, Result};
 
 use crate::progress::Meter;
-use crate::terminal::{print, tell_notes};
+use crate::terminal::{commit, print, tell_notes};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -53,9 +53,10 @@ pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
     (request.inputs, request.ions, request.runs) = (arguments.inputs, ions, arguments.runs);
     (request.formulas, request.unlabelled) = (arguments.formulas, arguments.unlabelled);
     (request.settings.window, request.settings.threshold) = (arguments.window, arguments.threshold);
+    eluate::pipeline::Request::new(&request.inputs).check_output(&output)?;
     let folder = OutputFolder::begin(&output)?;
     tell_notes(&isotopomers(&request, &folder, registry, &Meter::default())?);
-    print(format!("Wrote {}: {}", output.display(), folder.commit()?.join(", ")));
+    print(format!("Wrote {}: {}", output.display(), commit(folder)?.join(", ")));
     Ok(())
 }
 

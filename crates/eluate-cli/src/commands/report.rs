@@ -4,8 +4,9 @@ use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 
 use eluate::io::{Study, read_text, write_file};
+use eluate::pipeline::Overwrite;
 use eluate::report::{Figure, Report, ReportOptions, TEMPLATE};
-use eluate::{Error, Registry, Result};
+use eluate::{Registry, Result};
 use rayon::prelude::*;
 
 use crate::terminal::{counted, print};
@@ -45,6 +46,8 @@ pub(crate) struct Arguments {
     /// Their size in pixels, as in 1600x1000 [default: as on the page, and twice that for PNG]
     #[arg(long, value_name = "WxH", value_parser = size, requires = "figures")]
     size: Option<(u32, u32)>,
+    #[command(flatten)]
+    force: super::Force,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -70,6 +73,7 @@ pub(super) fn execute(arguments: Arguments, _: &Registry) -> Result<()> {
     let mut options = ReportOptions::default();
     (options.title, options.without_excluded, options.abridged) =
         (arguments.title, arguments.without_excluded, arguments.abridged);
+    let overwrite = arguments.force.for_inputs([result].into_iter().chain(&arguments.template));
     let study = Study::read(result)?;
     let report = LazyCell::new(|| Report::of_study(&study, &options));
     if let Some(folder) = &arguments.figures {
@@ -80,10 +84,11 @@ pub(super) fn execute(arguments: Arguments, _: &Registry) -> Result<()> {
         } else {
             panels.iter().flat_map(Report::figures).collect()
         };
-        std::fs::create_dir_all(folder).map_err(|error| Error::io(folder, &error))?;
-        figures
-            .par_iter()
-            .try_for_each(|figure| write_figure(figure, folder, arguments.format, arguments.size))?;
+        overwrite.files(folder, |hidden| {
+            figures
+                .par_iter()
+                .try_for_each(|figure| write_figure(figure, hidden, arguments.format, arguments.size))
+        })?;
         print(format!("Wrote {} to {}", counted(figures.len(), "figure"), folder.display()));
     }
     let beside =
@@ -95,7 +100,7 @@ pub(super) fn execute(arguments: Arguments, _: &Registry) -> Result<()> {
         Some(path) => report.to_html_with(&read_text(path)?).map_err(|error| error.in_file(path))?,
         None => report.to_html()?,
     };
-    write_page(&page, &html)
+    write_page(&page, &html, &overwrite)
 }
 
 fn write_figure(figure: &Figure, folder: &Path, format: Picture, size: Option<(u32, u32)>) -> Result<()> {
@@ -109,17 +114,8 @@ fn write_figure(figure: &Figure, folder: &Path, format: Picture, size: Option<(u
     write_file(folder.join(format!("{}.{extension}", figure.id())), bytes)
 }
 
-/// Writes a page, but never over a file of another kind, such as the input.
-pub(super) fn write_page(path: &Path, html: &str) -> Result<()> {
-    let is_page = path.extension().is_some_and(|extension| {
-        extension.eq_ignore_ascii_case("html") || extension.eq_ignore_ascii_case("htm")
-    });
-    if path.exists() && !is_page {
-        return Err(Error::input("exists, and is not a page")
-            .in_file(path)
-            .fix("give -o a name that ends in .html"));
-    }
-    write_file(path, html)?;
+pub(super) fn write_page(path: &Path, html: &str, overwrite: &Overwrite) -> Result<()> {
+    overwrite.file(path, || write_file(path, html))?;
     print(format!("Wrote {}", path.display()));
     Ok(())
 }

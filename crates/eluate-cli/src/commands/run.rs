@@ -130,8 +130,9 @@ impl Processing {
     /// Writes a finished study, and prints what happened.
     pub fn deliver(&self, study: &Study, folder: OutputFolder, output: &Path) -> Result<()> {
         let written = pipeline::save(study, folder, !self.no_report, &eluate::Silent);
-        let files = written.map_err(|error| error.after(study.curated.notes().to_vec()))?;
+        let (files, notes) = written.map_err(|error| error.after(study.curated.notes().to_vec()))?;
         tell_notes(study.curated.notes());
+        tell_notes(&notes);
         print_summary(study);
         let top: Vec<_> = files.iter().map(String::as_str).filter(|name| !name.contains('/')).collect();
         print(format!("Wrote {}: {}", output.display(), top.join(", ")));

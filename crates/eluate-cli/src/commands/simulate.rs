@@ -11,7 +11,7 @@ use eluate::simulate::{
 use eluate::{Dataset, Error, Registry, Result};
 
 use crate::progress::Meter;
-use crate::terminal::{counted, print};
+use crate::terminal::{commit, counted, print};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -83,7 +83,7 @@ pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
     };
     std::fs::write(truth.join("design.json"), format!("{design:#}\n"))
         .map_err(|error| Error::io(&arguments.output, &error))?;
-    folder.commit()?;
+    commit(folder)?;
     print(format!("Wrote {made} to {}; the truth is in its folder truth.", arguments.output.display()));
     Ok(())
 }

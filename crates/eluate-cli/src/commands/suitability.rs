@@ -9,7 +9,7 @@ use eluate::{Registry, Result};
 
 use super::run::StudyArguments;
 use crate::progress::Meter;
-use crate::terminal::{print, tell_notes};
+use crate::terminal::{commit, print, tell_notes};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -39,15 +39,16 @@ pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
     let mut limits = SuitabilityLimits::default();
     (limits.sd, limits.rt_seconds) = (arguments.sd, arguments.rt_limit);
     (limits.mz_window, limits.rt_window) = (arguments.mz_window, arguments.rt_window);
-    let folder = OutputFolder::begin(&arguments.output)?;
     let request = arguments.study.request();
+    request.check_output(&arguments.output)?;
+    let folder = OutputFolder::begin(&arguments.output)?;
     let (outcome, data) =
         eluate::pipeline::suitability(&request, &arguments.targets, &limits, registry, &Meter::default())?;
     for (name, table) in outcome.tables()? {
         write_table(&table, folder.path().join(format!("{name}.csv")))?;
     }
     folder.write("report.html", Report::of_suitability(&data).to_html()?)?;
-    let files = folder.commit()?;
+    let files = commit(folder)?;
     tell_notes(data.notes());
     tell_notes(outcome.notes());
     for verdict in outcome.verdicts() {

@@ -19,9 +19,13 @@ pub(crate) struct Arguments {
     /// How far from each m/z to sum [default: 0.01, or the run's own tolerance if wider; 0.5 for GC-MS]
     #[arg(long, value_name = "DA")]
     window: Option<f64>,
+    #[command(flatten)]
+    force: super::Force,
 }
 
 pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
+    let overwrite = arguments.force.for_inputs([&arguments.file]);
+    overwrite.check(&arguments.output)?;
     let report = eluate::pipeline::view(&arguments.file, &arguments.mz, arguments.window, registry)?;
-    write_page(&arguments.output, &report.to_html()?)
+    write_page(&arguments.output, &report.to_html()?, &overwrite)
 }

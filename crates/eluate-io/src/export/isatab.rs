@@ -69,12 +69,7 @@ fn read_details(path: &Path) -> Result<Details> {
 fn line(cells: impl IntoIterator<Item = impl ToString>) -> String {
     let cell =
         |text: String| if text.contains('"') { format!("\"{}\"", text.replace('"', "\"\"")) } else { text };
-    cells
-        .into_iter()
-        .map(|text| cell(crate::formula::escaped(&one_line(&text.to_string()))))
-        .collect::<Vec<_>>()
-        .join("\t")
-        + "\n"
+    cells.into_iter().map(|text| cell(one_line(&text.to_string()))).collect::<Vec<_>>().join("\t") + "\n"
 }
 
 type Column<'a> = (String, Box<dyn Fn(&Sample) -> String + 'a>);
@@ -133,7 +128,7 @@ pub(super) fn write(
     );
     study.extend([fixed("Protocol REF", "Sample collection"), own("Sample Name", "sample")]);
     study.extend(factors.iter().map(|name| own(format!("Factor Value[{name}]"), name)));
-    parcel.add(STUDY_FILE, table(data, &study));
+    parcel.add_tab_separated(STUDY_FILE, table(data, &study));
 
     let is_nmr = data.platform() == Platform::Nmr;
     let acquisition = if is_nmr { "NMR spectroscopy" } else { "Mass spectrometry" };
@@ -186,7 +181,7 @@ pub(super) fn write(
         own("Data Transformation Name", "sample"),
         fixed("Metabolite Assignment File", MAF_FILE),
     ]);
-    parcel.add(ASSAY_FILE, table(data, &assay));
+    parcel.add_tab_separated(ASSAY_FILE, table(data, &assay));
 
     let method = |identifies: bool| {
         data.history()
@@ -209,8 +204,9 @@ pub(super) fn write(
         ("Data transformation", &processing, ""),
         ("Metabolite identification", &naming, ""),
     ]);
-    parcel.add("i_Investigation.txt", investigation(&details, &factors, &protocols, acquisition));
-    parcel.add(MAF_FILE, assignments(data, detail("organism"), is_nmr));
+    parcel
+        .add_tab_separated("i_Investigation.txt", investigation(&details, &factors, &protocols, acquisition));
+    parcel.add_tab_separated(MAF_FILE, assignments(data, detail("organism"), is_nmr));
     note_censored(data, "empty cells", parcel);
     Ok(())
 }

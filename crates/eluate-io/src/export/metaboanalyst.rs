@@ -1,11 +1,12 @@
 //! MetaboAnalyst's table: samples in rows, each with its class.
 
-use std::collections::{HashMap, HashSet};
-
 use eluate_core::{Dataset, Note, Sample, Value};
 
+use super::labels::plain;
 use super::{Parcel, note_censored};
 use crate::results::csv_text;
+
+const HEADINGS: [&str; 2] = ["Sample", "Label"];
 
 /// The class of a study sample, or the word for any other kind.
 pub(super) fn label(sample: &Sample) -> Option<&str> {
@@ -18,27 +19,20 @@ pub(super) fn label(sample: &Sample) -> Option<&str> {
     }
 }
 
-/// Gives each name a spelling of ASCII letters, digits and `_`. Different names stay different.
-fn plain<'a>(names: impl Iterator<Item = &'a str>) -> Vec<Value> {
-    let (mut given, mut used) = (HashMap::new(), HashSet::new());
-    let spell = |name: &'a str| {
-        let fresh = || {
-            let bare = name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
-            [bare.clone()]
-                .into_iter()
-                .chain((2..).map(|number| format!("{bare}_{number}")))
-                .find(|name| used.insert(name.clone()))
-        };
-        given.entry(name).or_insert_with(fresh).clone().into()
-    };
-    names.map(spell).collect()
-}
-
 pub(super) fn write(data: &Dataset, parcel: &mut Parcel) {
-    let names = plain(data.samples().iter().map(|sample| &*sample.name));
-    let labels = plain(data.samples().iter().map(|sample| label(sample).unwrap_or("unlabelled")));
-    let header =
-        plain(["Sample", "Label"].into_iter().chain(data.features().iter().map(|feature| &*feature.id)));
+    let lists: [Vec<&str>; 3] = [
+        data.samples().iter().map(|sample| &*sample.name).collect(),
+        data.samples().iter().map(|sample| label(sample).unwrap_or("unlabelled")).collect(),
+        data.features().iter().map(|feature| &*feature.id).collect(),
+    ];
+    parcel.key.reserve(lists.concat().into_iter().chain(HEADINGS));
+    // A feature must not be headed as the first two columns are.
+    let spell = |text: &str| if HEADINGS.contains(&text) { format!("{text}_") } else { plain(text) };
+    let [names, labels, features] = [0, 1, 2].map(|list| -> Vec<Value> {
+        let spell = |text: &str| if list == 2 { spell(text) } else { plain(text) };
+        lists[list].iter().map(|text| parcel.key.respell(text, spell).into()).collect()
+    });
+    let header = HEADINGS.into_iter().map(Value::from).chain(features).collect();
     let cell = |&value: &f64| Some(value).filter(|value| value.is_finite() && *value > 0.0).into();
     let row = |row: usize| {
         [names[row].clone(), labels[row].clone()]

@@ -41,7 +41,7 @@ fn run_metrics(figures: &Facts) -> Vec<Json> {
         .filter_map(|&(column, what)| Some(metric(what, json!(figures.number(column)? as u64), Some(COUNT))));
     let range = |low: &str, high: &str| Some(json!([figures.number(low)?, figures.number(high)?]));
     let others = [
-        range("mz_min", "mz_max")
+        range("precursor_min", "precursor_max")
             .map(|range| metric(("MS:4000069", "m/z acquisition range"), range, Some(("MS:1000040", "m/z")))),
         range("rt_first", "rt_last").map(|range| {
             metric(("MS:4000070", "retention time acquisition range"), range, Some(("UO:0000010", "second")))
@@ -90,15 +90,8 @@ pub(super) fn write(data: &Dataset, summary: &Json, parcel: &mut Parcel) {
             "the result has no figures of scans, so each run has just its count of features",
         ));
     }
-    let mut metrics = vec![metric(QUANTIFIED, data.features().len().into(), Some(COUNT))];
-    match principal_components(data) {
-        Some(table) => metrics.push(metric(
-            ("MS:4000093", "unidentified MS1 feature area principal component analysis result"),
-            table,
-            None,
-        )),
-        None => parcel.notes.push(Note::info("the result has no PCA, so the study's figures have none")),
-    }
+    // The vocabulary allows a PCA only beside a file of identifications, which a study need not have.
+    let metrics = vec![metric(QUANTIFIED, data.features().len().into(), Some(COUNT))];
     let mut label = "study".to_owned();
     while data.samples().iter().any(|sample| sample.name == label) {
         label.push('_');
@@ -113,15 +106,4 @@ pub(super) fn write(data: &Dataset, summary: &Json, parcel: &mut Parcel) {
         "controlledVocabularies": [{ "name": "Proteomics Standards Initiative Mass Spectrometry Ontology", "uri": VOCABULARY, "version": VOCABULARY_VERSION }],
     } });
     parcel.add("study.mzQC", format!("{file:#}\n"));
-}
-
-fn principal_components(data: &Dataset) -> Option<Json> {
-    let scores = data.table("pca_scores")?;
-    let mut table = json!({ "MS:4000086": scores.text("sample")?, "MS:4000081": scores.numbers("pc1")? });
-    for (number, cells) in
-        (2..=5).filter_map(|number| Some((number, scores.numbers(&format!("pc{number}"))?)))
-    {
-        table[format!("MS:400008{number}")] = cells.into();
-    }
-    Some(table)
 }

@@ -1,5 +1,6 @@
 //! mzTab-M 2.0.
 
+mod adducts;
 mod evidence;
 
 use std::collections::BTreeMap;
@@ -8,6 +9,8 @@ use eluate_core::{Dataset, Facts, Feature, Note, Platform, Polarity, Value, keys
 use eluate_numeric::{coefficient_of_variation, finite, mean};
 use serde_json::Value as Json;
 
+use self::adducts::adduct;
+use super::labels::Key;
 use super::metaboanalyst::label;
 use super::{Parcel, best_candidates, charge, has_polarity, note_censored, one_line, raw_files, uri};
 
@@ -19,7 +22,7 @@ fn cell(value: impl Into<Value>) -> String {
     match value.into() {
         Value::Missing => "null".into(),
         Value::Number(number) if !number.is_finite() => "null".into(),
-        other => crate::formula::escaped(&one_line(&other.to_string())),
+        other => one_line(&other.to_string()),
     }
 }
 
@@ -27,9 +30,9 @@ fn line(tag: &str, cells: impl IntoIterator<Item = String>) -> String {
     format!("{tag}\t{}\n", cells.into_iter().collect::<Vec<_>>().join("\t"))
 }
 
-/// `[M+H]+` as `[M+H]1+`.
-fn adduct(name: &Value) -> String {
-    cell(name.to_string().replace("]+", "]1+").replace("]-", "]1-"))
+/// One entry of a column in which a bar stands between alternatives.
+fn single(value: impl Into<Value>, key: &mut Key) -> String {
+    key.respell(&cell(value), |text| text.replace('|', ";"))
 }
 
 pub(super) fn write(data: &Dataset, summary: &Json, parcel: &mut Parcel) {
@@ -64,17 +67,25 @@ pub(super) fn write(data: &Dataset, summary: &Json, parcel: &mut Parcel) {
             .parse::<eluate_compounds::Formula>()
             .ok()
             .filter(|_| !best.get("formula").is_missing());
+        let name = match (is_assayed, is_named) {
+            (true, _) => feature.id.as_str().into(),
+            (_, true) => best.get(keys::NAME).clone(),
+            _ => feature.get(keys::NAME),
+        };
         let identity = [
             cell(column + 1),
             cell(has_features.then_some(column + 1)),
-            cell(is_named.then(|| identifier(best))),
-            cell(best.get("formula").clone()),
+            single(is_named.then(|| identifier(best)), &mut parcel.key),
+            single(best.get("formula").clone(), &mut parcel.key),
             cell(Value::Missing),
             cell(Value::Missing),
-            cell(if is_assayed { feature.id.as_str().into() } else { best.get(keys::NAME).clone() }),
+            single(name, &mut parcel.key),
             cell(Value::Missing),
             cell(formula.map(|formula| formula.monoisotopic_mass())),
-            adduct(&if is_named { best.get(keys::ADDUCT).clone() } else { feature.get(keys::ADDUCT) }),
+            adduct(
+                &if is_named { best.get(keys::ADDUCT).clone() } else { feature.get(keys::ADDUCT) },
+                feature,
+            ),
             cell(if is_named || is_assayed { 2.0 } else { 4.0 }),
             cell(is_named.then_some(SCORE)),
             cell(best.get("score").clone()),
@@ -93,7 +104,7 @@ pub(super) fn write(data: &Dataset, summary: &Json, parcel: &mut Parcel) {
         );
     }
     if has_features {
-        let evidence = evidence::Section::of(data);
+        let evidence = evidence::Section::of(data, &mut parcel.key);
         text += "\n";
         text += &line("SFH", headings(FEATURE_COLUMNS).chain(assays()).chain(["opt_global_feature".into()]));
         for (column, feature) in data.features().iter().enumerate() {
@@ -111,7 +122,7 @@ pub(super) fn write(data: &Dataset, summary: &Json, parcel: &mut Parcel) {
         parcel.notes.push(Note::info("some features have no m/z, so the file has no SMF or SME section"));
     }
     note_censored(data, "null", parcel);
-    parcel.add("study.mztab", text);
+    parcel.add_tab_separated("study.mztab", text);
 }
 
 fn identifier(candidate: &Facts) -> String {
@@ -126,7 +137,7 @@ fn described(column: usize, feature: &Feature, evidence: &[usize]) -> [String; 1
         cell((!references.is_empty()).then(|| references.join("|"))),
         // The code 1 says that the rows are rival identifications.
         cell((references.len() > 1).then_some(1.0)),
-        adduct(&feature.get(keys::ADDUCT)),
+        adduct(&feature.get(keys::ADDUCT), feature),
         cell(neutrons.map(|neutrons| format!("[MS, MS:1002957, isotopomer MS peak, M+{neutrons}]"))),
         cell(feature.mz),
         cell(charge(feature)),

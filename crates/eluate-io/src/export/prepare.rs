@@ -64,6 +64,7 @@ pub(super) fn prepared(data: &Dataset, options: &ExportOptions, lists_excluded: 
         sample.run_order = sample.run_order.filter(|_| is_wanted("run_order"));
         sample.dilution = sample.dilution.filter(|_| is_wanted("dilution"));
         sample.acquired = sample.acquired.filter(|_| is_wanted("acquired"));
+        sample.utc_offset_minutes = sample.utc_offset_minutes.filter(|_| is_wanted("acquired"));
         sample.name = tidy(&sample.name);
         [&mut sample.metrics, &mut sample.facts].into_iter().for_each(sift);
     }

@@ -5,6 +5,7 @@ use eluate_core::{
 };
 use serde_json::Value as Json;
 
+use super::labels::without_sign;
 use super::metaboanalyst::label;
 use super::{Parcel, charge, has_polarity, note_censored, one_line, raw_files};
 use crate::results::csv_text;
@@ -40,7 +41,11 @@ fn tables(data: &Dataset, summary: &Json, parcel: &mut Parcel) -> Result<()> {
             |file| file.0.trim_end_matches(".gz").replace('/', "_"),
         )
     };
-    let areas = data.samples().iter().map(|sample| format!("{} Peak area", file(sample)).into());
+    // GNPS joins the table to the metadata by these names, so they have no sign that a CSV file would escape.
+    let files: Vec<String> = data.samples().iter().map(|sample| one_line(&file(sample))).collect();
+    parcel.key.reserve(files.iter().map(String::as_str));
+    let files: Vec<String> = files.iter().map(|file| parcel.key.respell(file, without_sign)).collect();
+    let areas = files.iter().map(|file| format!("{file} Peak area").into());
     let header =
         ["row ID", "row m/z", "row retention time"].map(Value::from).into_iter().chain(areas).collect();
     let row = |(column, feature): (usize, &Feature)| {
@@ -63,20 +68,16 @@ fn tables(data: &Dataset, summary: &Json, parcel: &mut Parcel) -> Result<()> {
         .zip(data.features())
         .map(|(number, feature)| vec![number.into(), feature.id.as_str().into()]);
     parcel.add("feature_ids.csv", csv_text([vec!["row ID".into(), "feature".into()]].into_iter().chain(key)));
-    let cell = |text: &str| crate::formula::escaped(&one_line(text));
-    let line = |sample: &Sample| {
-        format!(
-            "{}\t{}\t{}\n",
-            cell(&file(sample)),
-            cell(label(sample).unwrap_or("none")),
-            cell(sample.batch.as_deref().unwrap_or("none"))
-        )
+    let line = |(sample, file): (&Sample, &String)| {
+        let [class, batch] =
+            [label(sample), sample.batch.as_deref()].map(|text| one_line(text.unwrap_or("none")));
+        format!("{file}\t{class}\t{batch}\n")
     };
-    parcel.add(
+    parcel.add_tab_separated(
         "metadata.tsv",
         format!(
             "filename\tATTRIBUTE_class\tATTRIBUTE_batch\n{}",
-            data.samples().iter().map(line).collect::<String>()
+            data.samples().iter().zip(&files).map(line).collect::<String>()
         ),
     );
     note_censored(data, "0", parcel);

@@ -10,7 +10,7 @@ use crate::limits;
 
 /// In order of preference: the rarer a character is in ordinary text, the more its presence says.
 const SEPARATORS: [u8; 4] = *b"\t;,|";
-const SAMPLED_ROWS: usize = 30;
+const SAMPLED_ROWS: usize = 2 * super::TITLE_ROWS + 30;
 /// A row that is put after the text. The parser lets an open quote swallow the rest, and this with it.
 const END: &str = "\n\0";
 
@@ -68,7 +68,18 @@ pub(super) fn parse(text: &str, rows: Option<usize>) -> Result<Grid> {
         grid.push(number, &cells)?;
     }
     align_r_header(&mut grid, text);
+    if rows.is_none() && !text.ends_with('\n') {
+        check_last_row(&grid)?;
+    }
     Ok(grid)
+}
+
+/// A last line with no end is cut short if it has fewer cells than the even rows before it.
+fn check_last_row(grid: &Grid) -> Result<()> {
+    let Some(last) = grid.len().checked_sub(1).filter(|&last| last > 0) else { return Ok(()) };
+    let usual = grid.width(last - 1);
+    let is_even = (last.saturating_sub(3)..last).all(|row| grid.width(row) == usual);
+    if is_even { grid.check_complete(&[last], usual) } else { Ok(()) }
 }
 
 /// Counts before anything is stored, which takes many times the room of the text.
@@ -80,7 +91,8 @@ fn check_size(text: &str, separator: u8) -> Result<()> {
     for (above, line) in text.lines().enumerate() {
         let width = 1 + memchr::memchr_iter(separator, line.as_bytes()).count();
         if width > limits::ROW_CELLS {
-            return Err(Error::input(format!("a row has more than {} cells, the limit", limits::ROW_CELLS)));
+            return Err(Error::input(format!("a row has more than {} cells, the limit", limits::ROW_CELLS))
+                .fix("split the table"));
         }
         if above == limits::TABLE_ROWS {
             return Err(Error::input(format!("has more than {above} rows, the limit")).fix("split the table"));

@@ -11,11 +11,13 @@ use eluate_core::{Error, Note, ReadOptions, Result, Source};
 #[cfg(feature = "polars")]
 use super::frame::parquet;
 use super::workbook::{Workbook, is_workbook};
-use super::{Grid, HEADER_ROWS, delimited};
+use super::{Grid, TITLE_ROWS, delimited};
 use crate::text;
 
-const PREVIEW_ROWS: usize = HEADER_ROWS + 10;
+pub(crate) const PREVIEW_ROWS: usize = TITLE_ROWS + 10;
 const PREVIEW_BYTES: usize = 4_000_000;
+/// A preview goes on to this size for its first few lines, which is room for the widest row that is allowed.
+const WIDE_PREVIEW_BYTES: usize = 64_000_000;
 
 /// What tells one state of a file from another.
 type Identity = (PathBuf, Option<(u64, SystemTime)>, Vec<u8>, ReadOptions);
@@ -35,7 +37,7 @@ pub(crate) fn preview(source: &Source) -> Rc<[Grid]> {
     }
     // No borrow is held meanwhile: a thread that waits for polars takes on other files.
     let grids: Rc<[Grid]> =
-        first_rows(source).unwrap_or_default().into_iter().map(|grid| with_options(grid, source)).collect();
+        look(source).unwrap_or_default().into_iter().map(|grid| with_options(grid, source)).collect();
     LAST_PREVIEW.set(Some((identity, grids.clone())));
     grids
 }
@@ -44,34 +46,38 @@ fn with_options(grid: Grid, source: &Source) -> Grid {
     Grid { options: source.options().clone(), ..grid }
 }
 
-fn first_rows(source: &Source) -> Option<Vec<Grid>> {
+/// The [`preview`], or why there is none.
+pub(crate) fn look(source: &Source) -> Result<Vec<Grid>> {
     if is_workbook(source) {
-        let mut workbook = Workbook::open(source).ok()?;
+        let mut workbook = Workbook::open(source)?;
         // A misspelt worksheet is reported when the file is read.
         let names = chosen(&workbook, source).unwrap_or_else(|_| workbook.names());
-        return Some(names.iter().filter_map(|name| workbook.grid(name, Some(PREVIEW_ROWS)).ok()).collect());
+        return Ok(names.iter().filter_map(|name| workbook.grid(name, Some(PREVIEW_ROWS)).ok()).collect());
     }
     if is_parquet(source) {
-        return Some(vec![parquet(source, Some(PREVIEW_ROWS)).ok()?]);
+        return Ok(vec![parquet(source, Some(PREVIEW_ROWS))?]);
     }
     let head = text::head(source);
     if head.is_empty()
         || head.contains('\0')
         || ["<?xml", "<!", "{", "%PDF"].iter().any(|start| head.trim_start().starts_with(start))
     {
-        return None;
+        return Ok(Vec::new());
     }
-    let (mut input, mut bytes) = (source.reader().ok()?, Vec::new());
-    let is_enough = |bytes: &[u8]| {
-        bytes.len() >= PREVIEW_BYTES || memchr::memchr2_iter(b'\n', b'\r', bytes).count() > 4 * PREVIEW_ROWS
-    };
-    let mut is_whole = false;
-    while !is_whole && !is_enough(&bytes) {
-        is_whole = input.by_ref().take(1 << 17).read_to_end(&mut bytes).ok()? == 0;
+    let (mut input, mut bytes) = (source.reader()?, Vec::new());
+    let (mut is_whole, mut line_ends) = (false, 0);
+    while !is_whole && line_ends <= 4 * PREVIEW_ROWS {
+        let start = bytes.len();
+        if start >= if line_ends < 6 { WIDE_PREVIEW_BYTES } else { PREVIEW_BYTES } {
+            break;
+        }
+        let read = input.by_ref().take(1 << 17).read_to_end(&mut bytes);
+        is_whole = read.map_err(|error| source.read_error(&error))? == 0;
+        line_ends += memchr::memchr2_iter(b'\n', b'\r', &bytes[start..]).count();
     }
     let text = text::decode(bytes).text;
     let end = text.rfind('\n').filter(|_| !is_whole).unwrap_or(text.len());
-    Some(vec![delimited::parse(&text[..end], Some(PREVIEW_ROWS)).ok()?])
+    Ok(vec![delimited::parse(&text[..end], Some(PREVIEW_ROWS))?])
 }
 
 /// The worksheet that the user named, or else all.
@@ -141,11 +147,27 @@ fn worksheet(source: &Source, fits: impl Fn(&Grid) -> bool) -> Result<Grid> {
 
 /// Every worksheet of a workbook; nothing for any other file.
 pub(crate) fn read_worksheets(source: &Source) -> Result<Vec<Grid>> {
+    worksheets_named(source, |_| true)
+}
+
+/// Those worksheets whose first rows fit.
+pub(crate) fn read_worksheets_that(source: &Source, fits: impl Fn(&Grid) -> bool) -> Result<Vec<Grid>> {
+    let previews = preview(source);
+    worksheets_named(source, |name| {
+        previews.iter().any(|grid| grid.worksheet.as_ref() == Some(name) && fits(grid))
+    })
+}
+
+fn worksheets_named(source: &Source, is_wanted: impl Fn(&String) -> bool) -> Result<Vec<Grid>> {
     if !is_workbook(source) {
         return Ok(Vec::new());
     }
     let mut workbook = Workbook::open(source)?;
-    let grids: Result<_> =
-        workbook.names().iter().map(|name| Ok(with_options(workbook.grid(name, None)?, source))).collect();
+    let grids: Result<_> = workbook
+        .names()
+        .iter()
+        .filter(|name| is_wanted(name))
+        .map(|name| Ok(with_options(workbook.grid(name, None)?, source)))
+        .collect();
     grids.map_err(|error| error.in_file(source.path()))
 }

@@ -1,16 +1,14 @@
 //! An output folder that appears whole or not at all, and replaces nothing but an earlier result.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use eluate_core::{Error, Note, Result};
-use tempfile::TempDir;
 
-use crate::files::{self, STAGING};
-
-/// The list of the files that were written, by which a later run knows them for its own.
-const LISTING: &str = ".eluate-files";
+use super::written::{LISTING, Standing, Written};
+use crate::files::{self, files_under};
+use crate::scratch::{STAGING, Scratch};
 
 /// A result while it is written. Dropping it without [`commit`](Self::commit) leaves no trace.
 ///
@@ -25,9 +23,7 @@ const LISTING: &str = ".eluate-files";
 #[derive(Debug)]
 pub struct OutputFolder {
     target: PathBuf,
-    /// Held while the run lives, which tells its staging folder from that of a killed one.
-    lock: File,
-    staging: TempDir,
+    staging: Scratch,
 }
 
 pub(super) fn is_plain_name(name: &str) -> bool {
@@ -39,22 +35,6 @@ fn is_litter(name: &str) -> bool {
     let name = name.rsplit('/').next().unwrap_or(name);
     [".DS_Store", "Thumbs.db", "desktop.ini", LISTING].contains(&name)
         || ["._", ".~lock.", "~$"].iter().any(|start| name.starts_with(start))
-}
-
-/// The files under `folder`, relative to it and in order. Links are not followed.
-fn files_under(folder: &Path) -> io::Result<Vec<String>> {
-    let mut found = Vec::new();
-    for entry in folder.read_dir()? {
-        let entry = entry?;
-        let name = entry.file_name().to_string_lossy().into_owned();
-        if !entry.file_type()?.is_dir() {
-            found.push(name);
-        } else if !name.starts_with(STAGING) {
-            found.extend(files_under(&entry.path())?.into_iter().map(|inner| format!("{name}/{inner}")));
-        }
-    }
-    found.sort();
-    Ok(found)
 }
 
 /// Whether the folder has to stay where it is: the working directory or a mount point.
@@ -70,28 +50,34 @@ fn is_pinned(folder: &Path) -> bool {
     std::env::current_dir().and_then(fs::canonicalize).is_ok_and(|current| current.starts_with(folder))
 }
 
-fn stage_in(parent: &Path) -> io::Result<(TempDir, File)> {
-    let entries = parent.read_dir().into_iter().flatten().flatten();
-    for entry in entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(STAGING)) {
-        let listing = entry.path().join(LISTING);
-        // A run that has only just made its folder, or is moving it into place, holds no lock either.
-        let is_old = listing
-            .metadata()
-            .and_then(|file| file.modified())
-            .is_ok_and(|time| time.elapsed().is_ok_and(|age| age.as_secs() > 60));
-        if is_old && File::open(&listing).is_ok_and(|file| file.try_lock().is_ok()) {
-            let _ = fs::remove_dir_all(entry.path());
+/// Makes `new` like the folder `old` in owner, group and permissions, and says whether that was possible.
+#[cfg(unix)]
+fn take_after(old: &Path, new: &Path) -> bool {
+    use std::os::unix::fs::{MetadataExt, chown};
+    let Ok(facts) = old.metadata() else { return true };
+    #[cfg(target_os = "linux")]
+    for list in ["system.posix_acl_access", "system.posix_acl_default"] {
+        if rustix::fs::getxattr(old, list, &mut [0u8; 0][..]).is_ok_and(|length| length > 0) {
+            return false;
         }
     }
-    // tempfile's message would name the hidden folder.
-    let staging = tempfile::Builder::new()
-        .prefix(STAGING)
-        .tempdir_in(parent)
-        .map_err(|error| io::Error::from(error.kind()))?;
-    let lock = File::create(staging.path().join(LISTING))?;
-    // Some network file systems have no locks; there a killed run's folder is just never cleared.
-    let _ = lock.try_lock();
-    Ok((staging, lock))
+    chown(new, Some(facts.uid()), Some(facts.gid())).is_ok()
+        && fs::set_permissions(new, facts.permissions()).is_ok()
+}
+
+/// On Windows a folder keeps its permissions only by staying where it is.
+#[cfg(not(unix))]
+fn take_after(old: &Path, _: &Path) -> bool {
+    !old.exists()
+}
+
+/// A name such as `features.edited.csv` that is not taken.
+fn name_for_edit(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let (stem, extension) =
+        name.rsplit_once('.').filter(|parts| !parts.1.contains('/')).unwrap_or((name, "txt"));
+    let numbered = (2..).map(|number| format!("{stem}.edited-{number}.{extension}"));
+    let mut names = [format!("{stem}.edited.{extension}")].into_iter().chain(numbered);
+    names.find(|name| !is_taken(name)).unwrap_or_default()
 }
 
 impl OutputFolder {
@@ -107,9 +93,9 @@ impl OutputFolder {
         if !path.is_dir() {
             return refuse("is a file, where the output folder is to be".into());
         }
-        let listing = fs::read_to_string(path.join(LISTING)).unwrap_or_default();
+        let written = Written::read(path);
         let mut others = files_under(path).map_err(|error| Error::io(path, &error))?;
-        others.retain(|name| !is_litter(name) && !listing.lines().any(|own| own == name));
+        others.retain(|name| !is_litter(name) && !written.has(name));
         if others.is_empty() {
             return Ok(());
         }
@@ -118,8 +104,30 @@ impl OutputFolder {
 
     /// Whether `file` was written as part of the folder that holds it.
     pub(crate) fn owns(file: &Path) -> bool {
-        let listing = fs::read_to_string(files::parent(file).join(LISTING)).unwrap_or_default();
-        file.file_name().is_some_and(|name| name == "study.eluate" || listing.lines().any(|own| name == own))
+        let name = file.file_name().unwrap_or_default().to_string_lossy();
+        name == "study.eluate" || Written::read(files::parent(file)).has(&name)
+    }
+
+    /// What `file` is to the result that it lies in; `None` if it is part of none.
+    #[doc(hidden)]
+    pub fn standing(file: &Path) -> Option<Standing> {
+        let (folder, name) = (files::parent(file), file.file_name()?.to_string_lossy());
+        Written::read(folder).standings(folder, |own| own == name).pop().map(|found| found.1)
+    }
+
+    /// Records that `file`, if it lies in a result, has been written by eluate and not edited.
+    #[doc(hidden)]
+    pub fn adopt(file: &Path) -> Result<()> {
+        let (folder, name) = (files::parent(file), file.file_name().unwrap_or_default().to_string_lossy());
+        let mut written = Written::read(folder);
+        if !written.has("study.eluate") {
+            return Ok(());
+        }
+        // The list's own time is what tells the edits in a result of the first release.
+        let time = folder.join(LISTING).metadata().and_then(|facts| facts.modified());
+        let restore = || fs::File::options().write(true).open(folder.join(LISTING))?.set_modified(time?);
+        let updated = written.add(folder, &[name.into()]).and_then(|()| written.write(folder));
+        updated.and_then(|()| restore()).map_err(|error| Error::io(folder, &error))
     }
 
     /// Starts a result that will become `path`.
@@ -130,10 +138,14 @@ impl OutputFolder {
             let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
             let parent = files::parent(&target);
             fs::create_dir_all(parent)?;
-            let beside = if is_pinned(&target) { stage_in(&target) } else { stage_in(parent) };
-            let (staging, lock) =
-                beside.or_else(|error| if target.is_dir() { stage_in(&target) } else { Err(error) })?;
-            Ok(Self { target, lock, staging })
+            crate::clear_abandoned(&target);
+            let inside = || Scratch::new(&target, STAGING);
+            let staging = match (!is_pinned(&target)).then(|| Scratch::new(parent, STAGING)) {
+                Some(Ok(beside)) if take_after(&target, beside.path()) => beside,
+                Some(Err(error)) if !target.is_dir() => return Err(error),
+                _ => inside()?,
+            };
+            Ok(Self { target, staging })
         };
         begin().map_err(|error: io::Error| Error::io(path, &error))
     }
@@ -152,23 +164,59 @@ impl OutputFolder {
     }
 
     /// Puts the result in place, and gives the names of its files.
+    ///
+    /// A file of the earlier result that has been edited is kept, as `features.edited.csv` for `features.csv`.
     pub fn commit(self) -> Result<Vec<String>> {
-        let Self { target, lock, staging } = self;
+        Ok(self.commit_with_notes()?.0)
+    }
+
+    /// The same, with a warning that names such files.
+    pub fn commit_with_notes(self) -> Result<(Vec<String>, Vec<Note>)> {
+        let Self { target, mut staging } = self;
         let failed = |error: io::Error| Error::io(&target, &error);
         let mut names = files_under(staging.path()).map_err(failed)?;
         names.retain(|name| name != LISTING);
-        drop(lock);
-        fs::write(staging.path().join(LISTING), names.join("\n") + "\n").map_err(failed)?;
+        let mut written = Written::default();
+        written.add(staging.path(), &names).map_err(failed)?;
         Self::check(&target)?;
+        names
+            .iter()
+            .for_each(|name| files::inherit_permissions(&target.join(name), &staging.path().join(name)));
+        let (kept, notes) = keep_edits(&target, staging.path(), &mut written).map_err(failed)?;
+        written.write(staging.path()).map_err(failed)?;
+        staging.release().map_err(failed)?;
         if staging.path().starts_with(&target) {
-            move_files(staging.path(), &target, &names).map_err(failed)?;
+            move_files(staging.path(), &target, &names, &kept).map_err(failed)?;
         } else if target.exists() {
             exchange(staging.path(), &target).map_err(failed)?;
         } else {
             fs::rename(staging.path(), &target).map_err(failed)?;
         }
-        Ok(names)
+        Ok((names, notes))
     }
+}
+
+/// Copies the user's edits from the earlier result into the new one, and gives their names there.
+fn keep_edits(earlier: &Path, staging: &Path, written: &mut Written) -> io::Result<(Vec<String>, Vec<Note>)> {
+    let listed = Written::read(earlier);
+    let (mut kept, mut notes) = (Vec::new(), Vec::new());
+    for (name, standing) in listed.standings(earlier, |_| true) {
+        let new = match standing {
+            Standing::Unchanged => continue,
+            Standing::Kept if !written.has(&name) => name.clone(),
+            _ => name_for_edit(&name, |other| written.has(other) || earlier.join(other).exists()),
+        };
+        fs::create_dir_all(files::parent(&staging.join(&new)))?;
+        fs::copy(earlier.join(&name), staging.join(&new))?;
+        if new != name {
+            notes.push(Note::warning(format!(
+                "{name} of the earlier result had been edited, and is kept as {new}"
+            )));
+        }
+        written.add_kept(&new);
+        kept.push(new);
+    }
+    Ok((kept, notes))
 }
 
 /// Swaps two folders, in one step where the system can.
@@ -188,14 +236,16 @@ fn exchange(new: &Path, old: &Path) -> io::Result<()> {
 
 /// Replaces the content of a folder that cannot itself be replaced. The earlier files all go first, so
 /// that an interruption never leaves a mixture of two results.
-fn move_files(staging: &Path, target: &Path, names: &[String]) -> io::Result<()> {
+fn move_files(staging: &Path, target: &Path, names: &[String], kept: &[String]) -> io::Result<()> {
+    let place = |name: &str| {
+        fs::create_dir_all(files::parent(&target.join(name)))?;
+        fs::rename(staging.join(name), target.join(name))
+    };
+    // The user's edits are in place before their originals go.
+    kept.iter().try_for_each(|name| place(name))?;
     files_under(target)?
         .iter()
-        .filter(|name| !is_litter(name))
+        .filter(|name| !is_litter(name) && !kept.contains(name))
         .try_for_each(|name| fs::remove_file(target.join(name)))?;
-    for name in [LISTING].into_iter().chain(names.iter().map(String::as_str)) {
-        fs::create_dir_all(files::parent(&target.join(name)))?;
-        fs::rename(staging.join(name), target.join(name))?;
-    }
-    Ok(())
+    [LISTING].into_iter().chain(names.iter().map(String::as_str)).try_for_each(place)
 }

@@ -63,7 +63,10 @@ fn listing(
 pub(crate) fn samples(samples: &[Sample], with_verdict: bool) -> Listing {
     let first = [SHEET_COLUMNS, if with_verdict { VERDICT_COLUMNS } else { &[] }].concat();
     let is_used = |name: &&str| samples.iter().any(|sample| !sample.get(name).is_missing());
-    let later: Vec<_> = OPTIONAL_SAMPLE_COLUMNS.iter().copied().filter(is_used).collect();
+    let mut later: Vec<_> = OPTIONAL_SAMPLE_COLUMNS.iter().copied().filter(is_used).collect();
+    if samples.iter().any(|sample| sample.utc_offset_minutes.is_some_and(|minutes| minutes != 0)) {
+        later.push("utc_offset_minutes");
+    }
     let rows: Vec<_> = samples.iter().map(|sample| (&sample.metrics, &sample.facts)).collect();
     listing((&first, &later), &rows, |row, name| samples[row].get(name))
 }

@@ -60,6 +60,8 @@ struct SampleRecord<'a> {
     run_order: Option<f64>,
     dilution: Option<f64>,
     acquired: Option<NaiveDateTime>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    utc_offset_minutes: Option<i32>,
     exclusions: Cow<'a, [Exclusion]>,
     metrics: FactsRecord<'a>,
     facts: FactsRecord<'a>,
@@ -77,6 +79,7 @@ impl<'a> SampleRecord<'a> {
             run_order: sample.run_order,
             dilution: sample.dilution,
             acquired: sample.acquired,
+            utc_offset_minutes: sample.utc_offset_minutes,
             exclusions: Cow::Borrowed(&sample.exclusions),
             metrics: FactsRecord(Cow::Borrowed(&sample.metrics)),
             facts: FactsRecord(Cow::Borrowed(&sample.facts)),
@@ -89,6 +92,7 @@ impl<'a> SampleRecord<'a> {
             (self.sample_type, self.assay_role, self.class);
         (sample.batch, sample.correction_batch) = (self.batch, self.correction_batch);
         (sample.run_order, sample.dilution, sample.acquired) = (self.run_order, self.dilution, self.acquired);
+        sample.utc_offset_minutes = self.utc_offset_minutes;
         sample.exclusions = self.exclusions.into_owned();
         (sample.metrics, sample.facts) = (self.metrics.0.into_owned(), self.facts.0.into_owned());
         sample

@@ -99,8 +99,10 @@ fn header(file: &dyn Netcdf) -> RunHeader {
         text.split('\0').next().map(|text| text.trim().to_owned()).filter(|text| !text.is_empty())
     };
     let mut header = RunHeader::default();
-    header.acquired =
-        file.attribute(None, "experiment_date_time_stamp").and_then(|stamp| dates::compact(&stamp));
+    if let Some(stamp) = file.attribute(None, "experiment_date_time_stamp") {
+        (header.acquired, header.utc_offset_minutes) =
+            (dates::compact(&stamp), dates::utc_offset_minutes(&stamp));
+    }
     header.instrument = text("instrument_model").or_else(|| text("instrument_name"));
     if let Some(mode) = file.attribute(None, "test_ionization_mode") {
         header.facts.set(super::IONIZATION, mode.trim_matches(['\0', ' ']));

@@ -73,7 +73,10 @@ impl Reader {
             (_, "") => {}
             ("date", date) => self.date = date.into(),
             ("time", time) => self.header.acquired = dates::parse(&format!("{} {time}", self.date)),
-            ("longdate", date) => self.header.acquired = dates::parse(date),
+            ("longdate", date) => {
+                self.header.acquired = dates::parse(date);
+                self.header.utc_offset_minutes = dates::utc_offset_minutes(date);
+            }
             ("spectrometersystem" | "spectrometerdatasystem", model) => {
                 self.header.instrument = Some(model.into())
             }

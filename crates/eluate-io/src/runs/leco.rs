@@ -1,7 +1,7 @@
 //! LECO's CSV: a row for each scan and a column for each mass.
 
 use eluate_core::ndarray::Array2;
-use eluate_core::{Error, Format, IntensityMatrix, Note, Result, Run, RunHeader, RunReader, Source};
+use eluate_core::{Error, Format, IntensityMatrix, Result, Run, RunHeader, RunReader, Source};
 
 use crate::grid::{self, Grid, Notation, is_numeric, key};
 
@@ -28,8 +28,8 @@ fn read(grid: &Grid) -> Result<Run> {
     let absent = || Error::input("has no header of Scan, Time and the masses");
     let (header, time, first) = layout(grid).ok_or_else(absent)?;
     let end = grid.extent(header);
-    let (rows, skipped): (Vec<usize>, Vec<usize>) =
-        (header + 1..grid.len()).partition(|&row| grid.extent(row) == end);
+    let rows = grid.body(header)?;
+    grid.check_complete(&rows, end)?;
     let cells =
         |row: usize| std::iter::once(time).chain(first..end).map(move |column| grid.cell(row, column));
     let notation = Notation::of(grid, rows.iter().flat_map(|&row| cells(row)))?;
@@ -46,13 +46,7 @@ fn read(grid: &Grid) -> Result<Run> {
     for ((scan, mass), value) in values.indexed_iter_mut() {
         *value = number(rows[scan], first + mass)?;
     }
-    let mut run = IntensityMatrix::new(times, masses, values)?.to_run()?;
-    if !skipped.is_empty() {
-        let numbers: Vec<_> = skipped.iter().map(|&row| grid.cell(row, 0).row.to_string()).collect();
-        let text = format!("rows with the wrong number of values were skipped: {}", Note::list(&numbers));
-        run.notes.push(Note::warning(text).advise("if the file is cut short, export it again"));
-    }
-    Ok(run)
+    IntensityMatrix::new(times, masses, values)?.to_run()
 }
 
 impl Format for LecoCsv {

@@ -6,6 +6,7 @@ mod array;
 mod entry;
 mod monitored;
 mod numpress;
+pub(super) mod provenance;
 mod term;
 mod write;
 
@@ -13,7 +14,7 @@ use std::collections::HashMap;
 use std::ops::ControlFlow;
 
 use eluate_core::{
-    Analyser, Chromatogram, Error, Format, Result, Run, RunHeader, RunReader, Source, Spectrum,
+    Analyser, Chromatogram, Error, Format, Result, Run, RunHeader, RunReader, Source, SourceFile, Spectrum,
 };
 use entry::Entry;
 use rayon::prelude::*;
@@ -71,6 +72,7 @@ type Receiver<'a> = &'a mut dyn FnMut(Spectrum) -> Result<()>;
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Scope {
     Group,
+    SourceFile,
     Instrument,
     Source,
     Analyser,
@@ -153,9 +155,17 @@ impl<'a> Document<'a> {
                 }
                 terms.push(term.to_static());
             }
+            (Scope::SourceFile, _) => {
+                let file = self.header.source_files.last_mut().filter(|file| file.terms.len() < GROUP_TERMS);
+                let own = (term.accession, term.name.to_string(), term.value.to_string());
+                file.filter(|_| term.accession != 0)
+                    .into_iter()
+                    .for_each(|file| file.terms.push(own.clone()));
+            }
             (Scope::Instrument, _) => self.describe_instrument(term),
             (Scope::Source, _)
                 if ["ioniz", "spray"].iter().any(|word| term.name.contains(word))
+                    && term.accession != provenance::ANY_IONIZATION.0
                     && self.header.facts.get(super::IONIZATION).is_missing() =>
             {
                 self.header.facts.set(super::IONIZATION, &*term.name);
@@ -210,6 +220,24 @@ impl<'a> Document<'a> {
                 self.configuration = element.attributes(["id"])?[0].to_string();
                 return Ok(Scope::Instrument);
             }
+            (b"sourceFile", None) if self.header.source_files.len() < GROUP_TERMS => {
+                let [name, location] = element.attributes(["name", "location"])?.map(|text| text.to_string());
+                self.header.source_files.push(SourceFile { name, location, terms: Vec::new() });
+                return Ok(Scope::SourceFile);
+            }
+            // Our writer keeps these facts in words where the vocabulary has no term for them.
+            (b"userParam", None) if outer == Scope::Source => {
+                let [name, value] = element.attributes(["name", "value"])?;
+                if [super::IONIZATION, super::SEPARATION].contains(&&*name) {
+                    self.header.facts.set(&*name, &*value);
+                }
+            }
+            (b"userParam", None) if outer == Scope::Instrument => {
+                let [name, value] = element.attributes(["name", "value"])?;
+                if name == term::MODEL_IN_WORDS && !value.is_empty() {
+                    self.header.instrument.get_or_insert_with(|| value.to_string());
+                }
+            }
             (b"analyzer", None) => return Ok(Scope::Analyser),
             (b"source", None) => return Ok(Scope::Source),
             (b"run", None) => {
@@ -217,6 +245,7 @@ impl<'a> Document<'a> {
                 let [start, default] =
                     element.attributes(["startTimeStamp", "defaultInstrumentConfigurationRef"])?;
                 (self.header.acquired, self.configuration) = (dates::parse(&start), default.to_string());
+                self.header.utc_offset_minutes = dates::utc_offset_minutes(&start);
             }
             (b"spectrumList", None) => self.scans.declared = element.attributes(["count"])?[0].parse().ok(),
             (b"spectrum" | b"chromatogram", None) => {

@@ -10,6 +10,7 @@ use eluate_core::{
 
 use super::Scans;
 use super::binary::{Room, Unpacker, numbers};
+use super::mzml::provenance;
 use crate::xml::{self, Element, Visitor, number};
 
 pub(super) struct Mzxml;
@@ -48,10 +49,13 @@ struct Scan {
     intensity: Vec<f64>,
 }
 
+/// A vendor's folder has a few dozen files; the limit bounds what a crafted list can cost.
+const MOST_PARENT_FILES: usize = 1000;
+
 /// The element whose text is being gathered.
 enum Gathering {
     Peaks { zlib: bool, is_double: bool, content: String },
-    Precursor { charge: Option<i32>, isolation_width: Option<f64>, text: String },
+    Precursor { charge: Option<i32>, isolation_width: Option<f64>, activation: Option<u32>, text: String },
 }
 
 #[derive(Default)]
@@ -180,13 +184,14 @@ impl Document {
     fn finish_gathering(&mut self) -> Result<()> {
         let (Some(gathering), Some(scan)) = (self.gathering.take(), &mut self.scan) else { return Ok(()) };
         match gathering {
-            Gathering::Precursor { charge, isolation_width, text }
+            Gathering::Precursor { charge, isolation_width, activation, text }
                 if scan.description.precursor.is_none() =>
             {
                 scan.description.precursor = number("precursorMz", &text)?.map(|mz| {
                     let mut precursor = Precursor::new(mz);
                     (precursor.charge, precursor.collision_energy) = (charge, scan.collision_energy);
                     precursor.isolation_offsets = isolation_width.map(|width| (width / 2.0, width / 2.0));
+                    precursor.activation = activation;
                     precursor
                 });
             }
@@ -256,6 +261,15 @@ impl Visitor for Document {
                 let analyser = super::analyser_named(&element.attributes(["value"])?[0]);
                 self.analysers.extend(analyser.map(|analyser| (self.instrument.clone(), analyser)));
             }
+            b"parentFile" if self.header.source_files.len() < MOST_PARENT_FILES => {
+                let [path, sha1] = element.attributes(["fileName", "fileSha1"])?;
+                let (location, name) = path.rsplit_once(['/', '\\']).unwrap_or(("file:///", &path));
+                let ending = name.rsplit('.').next().unwrap_or_default();
+                // Waters' `.raw` is a folder, whose files end otherwise.
+                let format =
+                    if ending.eq_ignore_ascii_case("raw") && !sha1.is_empty() { "thermo" } else { ending };
+                self.header.source_files.push(provenance::source_file(name, location, format, &sha1));
+            }
             b"msIonisation" => self.header.facts.set(super::IONIZATION, &*element.attributes(["value"])?[0]),
             b"dataProcessing" => {
                 self.mode = mode_of(&element.attributes(["centroided"])?[0]).unwrap_or(self.mode)
@@ -270,10 +284,13 @@ impl Visitor for Document {
             }
             b"peaks" => self.begin_peaks(element)?,
             b"precursorMz" => {
-                let [charge, width] = element.attributes(["precursorCharge", "windowWideness"])?;
+                let [charge, width, method] =
+                    element.attributes(["precursorCharge", "windowWideness", "activationMethod"])?;
+                let activation = provenance::activation_called(&method);
                 let charge = charge.parse().ok().filter(|&charge| charge != 0);
                 let isolation_width = finite(&width).filter(|&width| width > 0.0);
-                self.gathering = Some(Gathering::Precursor { charge, isolation_width, text: String::new() });
+                self.gathering =
+                    Some(Gathering::Precursor { charge, isolation_width, activation, text: String::new() });
             }
             _ => {}
         }

@@ -177,7 +177,9 @@ fn spectrum(raw: &RawFileReader, scan: &ScanMetadata, packet: &ScanDataPacket) -
     spectrum.scan_window = Some((scan.low_mz, scan.high_mz));
     spectrum.filter = filter(raw, scan);
     spectrum.injection_time_ms = scan.ion_injection_time_ms;
+    let activation = spectrum.filter.as_deref().and_then(super::mzml::provenance::activation_in_filter);
     spectrum.precursor = precursor(raw, scan);
+    spectrum.precursor.iter_mut().for_each(|precursor| precursor.activation = activation);
     spectrum.vendor_peaks = (!packet.peaks.is_empty()).then_some(peaks);
     Ok(spectrum)
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use eluate_core::{AssayRole, Error, Facts, Note, Registry, Result, Sample, SampleType, Source};
 
 use super::overlay::overlay;
-use super::{npc, pattern};
+use super::{instrument, npc, pattern};
 use crate::columns::{self, words};
 use crate::grid::key;
 use crate::names;
@@ -58,7 +58,9 @@ impl Sheets {
 
     /// Reads and adds a sheet.
     pub fn read(&mut self, registry: &Registry, source: &Source) -> Result<()> {
-        self.0.push(Sheet { path: Some(source.path().into()), rows: registry.read_sheet(source)? });
+        let mut rows = registry.read_sheet(source)?;
+        instrument::continue_order(&mut rows, self.0.iter().flat_map(|sheet| &sheet.rows));
+        self.0.push(Sheet { path: Some(source.path().into()), rows });
         Ok(())
     }
 

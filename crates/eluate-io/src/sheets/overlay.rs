@@ -13,7 +13,9 @@ pub(super) fn overlay(sample: &mut Sample, row: &Sample) {
     sample.batch = row.batch.clone().or(sample.batch.take());
     sample.run_order = row.run_order.or(sample.run_order);
     sample.dilution = row.dilution.or(sample.dilution);
-    sample.acquired = row.acquired.or(sample.acquired);
+    if row.acquired.is_some() {
+        (sample.acquired, sample.utc_offset_minutes) = (row.acquired, row.utc_offset_minutes);
+    }
     for exclusion in &row.exclusions {
         if !sample.exclusions.contains(exclusion) {
             sample.exclusions.push(exclusion.clone());

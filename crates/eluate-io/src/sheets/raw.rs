@@ -51,7 +51,10 @@ pub fn describe_from_raw(folder: &Path, samples: &mut [Sample]) -> Result<Vec<No
     for (sample, row) in samples.iter_mut().zip(rows) {
         match row.map(|row| header(&registry, &found[row])) {
             Some(Ok(header)) => {
-                sample.acquired = header.acquired.or(sample.acquired);
+                if header.acquired.is_some() {
+                    (sample.acquired, sample.utc_offset_minutes) =
+                        (header.acquired, header.utc_offset_minutes);
+                }
                 header.instrument.into_iter().for_each(|model| sample.facts.set("instrument", model));
                 header.facts.iter().for_each(|(name, value)| sample.facts.set(name, value.clone()));
             }

@@ -46,9 +46,17 @@ impl<'g> Descriptors<'g> {
             }
             None => Field::take(&mut fields, habits.id),
         };
-        let mz = Field::take(&mut fields, MZ);
+        Ok(Self { id, ..Self::named(count, fields, habits) })
+    }
+
+    /// For features whose ids the caller knows.
+    pub fn named(count: usize, mut fields: Vec<Field<'g>>, habits: Habits) -> Self {
+        let mz = Field::take(&mut fields, MZ).or_else(|| {
+            let at = fields.iter().position(|field| headings::is_qualified_mz(&field.heading))?;
+            Some(fields.remove(at))
+        });
         let rt = headings::take_time(&mut fields).map(|(field, unit)| (field, unit.or(habits.rt_unit)));
-        Ok(Self { count, id, mz, rt, others: fields })
+        Self { count, id: None, mz, rt, others: fields }
     }
 
     /// Takes the first column for the ids, where no heading names them and it is no mere row number.
@@ -56,6 +64,15 @@ impl<'g> Descriptors<'g> {
         let is_index = |field: &Field| self.mz.is_some() && field.is_numeric();
         if self.id.is_none() && self.others.first().is_some_and(|first| !is_index(first)) {
             self.id = Some(self.others.remove(0));
+        }
+        self
+    }
+
+    /// Takes the unit of the times from a row of units, unless their heading or the user gives it.
+    pub fn with_units_from(mut self, row: Option<usize>) -> Self {
+        if let Some(((times, unit), row)) = self.rt.as_mut().zip(row) {
+            let stated = times.cells.first().map_or("", |cell| times.grid.text(row, cell.column));
+            *unit = unit.or_else(|| headings::time_heading(&format!("rt {stated}"))?.unit);
         }
         self
     }
@@ -77,11 +94,8 @@ impl<'g> Descriptors<'g> {
         // xcms writes seconds under `rtmed`, and XCMS Online minutes.
         let is_doubtful =
             |times: &Field| key(&times.heading) == "rtmed" && times.grid.options.rt_unit.is_none();
-        if (unit.is_none() || self.rt.as_ref().is_some_and(|(times, _)| is_doubtful(times)))
-            && rt.iter().flatten().copied().reduce(f64::max).is_some_and(|last| last < SHORTEST_RUN_SECONDS)
-        {
-            let text = "the retention times were read as seconds, but look like minutes";
-            notes.push(Note::warning(text).advise("if they are, use ⟨set⟩ extract.rt_unit=minutes"));
+        if unit.is_none() || self.rt.as_ref().is_some_and(|(times, _)| is_doubtful(times)) {
+            notes.extend(doubt_of_minutes(rt.iter().flatten().copied()));
         }
         let given = |at: usize| self.id.as_ref().map(|ids| ids.cells[at].text).filter(|id| !id.is_empty());
         // Among given names, a made-up `F1` might displace the user's own.
@@ -118,6 +132,13 @@ impl<'g> Descriptors<'g> {
         columns::set_facts(features.iter_mut().map(|feature| &mut feature.facts).collect(), &others);
         Ok(features)
     }
+}
+
+/// The warning about times that were read as seconds, if they are too small for that.
+pub(super) fn doubt_of_minutes(times: impl Iterator<Item = f64>) -> Option<Note> {
+    let text = "the retention times were read as seconds, but look like minutes";
+    let note = || Note::warning(text).advise("if they are, use ⟨set⟩ extract.rt_unit=minutes");
+    times.reduce(f64::max).is_some_and(|last| last < SHORTEST_RUN_SECONDS).then(note)
 }
 
 /// Spreadsheets often end in a row or column of totals, which would pass for the largest sample or feature.
@@ -177,6 +198,24 @@ fn made_up_id(at: usize, mz: Option<f64>, rt: Option<f64>) -> String {
     }
 }
 
+/// Makes zeros missing if the user or the layout says that they are, and notes the choice.
+pub(super) fn settle_zeros(values: &mut Array2<f64>, grid: &Grid, habits: Habits, notes: &mut Vec<Note>) {
+    let zeros = values.iter().filter(|&&value| value == 0.0).count();
+    let chosen = grid.options.zero_is_missing;
+    let is_missing = chosen.unwrap_or(habits.zero_is_missing);
+    if is_missing {
+        values.mapv_inplace(|value| if value == 0.0 { f64::NAN } else { value });
+    }
+    if zeros > 0 && chosen.is_none() {
+        let text =
+            format!("{zeros} zeros were read as {}", if is_missing { "missing" } else { "measured values" });
+        notes.push(
+            Note::info(text)
+                .advise(format!("to change that, use ⟨set⟩ extract.zero_is_missing={}", !is_missing)),
+        );
+    }
+}
+
 /// The cells at which some rows and columns of a grid cross.
 pub(super) struct Block<'a> {
     pub grid: &'a Grid,
@@ -230,22 +269,7 @@ impl<'a> Block<'a> {
         };
         let rows: Vec<_> = values.rows_mut().into_iter().zip(self.rows).collect();
         rows.into_par_iter().map(read_row).find_first(Result::is_err).unwrap_or(Ok(()))?;
-        let zeros = values.iter().filter(|&&value| value == 0.0).count();
-        let chosen = self.grid.options.zero_is_missing;
-        let is_missing = chosen.unwrap_or(habits.zero_is_missing);
-        if is_missing {
-            values.mapv_inplace(|value| if value == 0.0 { f64::NAN } else { value });
-        }
-        if zeros > 0 && chosen.is_none() {
-            let text = format!(
-                "{zeros} zeros were read as {}",
-                if is_missing { "missing" } else { "measured values" }
-            );
-            notes.push(
-                Note::info(text)
-                    .advise(format!("to change that, use ⟨set⟩ extract.zero_is_missing={}", !is_missing)),
-            );
-        }
+        settle_zeros(&mut values, self.grid, habits, notes);
         Ok((if self.samples_in_rows { values } else { values.reversed_axes() }, notation))
     }
 }

@@ -1,18 +1,14 @@
-//! The exchange formats that hold a whole table in one file: mzTab-M, MetaboLights' MAF, and nPYc's single CSV.
+//! The exchange formats that hold a whole table in one file: MetaboLights' MAF and nPYc's single CSV.
 
-use std::collections::HashMap;
-
-use eluate_core::{Dataset, Error, Feature, Platform, Result, Sample, TimeUnit, keys};
+use eluate_core::{Dataset, Error, Result, TimeUnit};
 
 use super::Layout;
 use super::assemble::{Block, Descriptors, Habits};
 use super::wide::Wide;
 use crate::columns;
-use crate::grid::{Grid, Notation};
-use crate::sheets::assume_types;
+use crate::grid::Grid;
 
 pub(super) const LAYOUTS: &[Layout] = &[
-    Layout { name: "mzTab-M", header: |grid| grid.header_with(&["mtd", "mztabversion"]), read: mztab },
     Layout {
         name: "MetaboLights MAF",
         header: |grid| grid.header_with(&["metaboliteidentification", "smallmoleculeabundancesub"]),
@@ -20,77 +16,6 @@ pub(super) const LAYOUTS: &[Layout] = &[
     },
     Layout { name: "nPYc unified export", header: unified_header, read: unified },
 ];
-
-/// The features if the file has any, and else its small molecules.
-fn mztab(grid: &Grid, _: usize) -> Result<Dataset> {
-    let tagged = |tag: &str| (0..grid.len()).filter(|&row| grid.text(row, 0) == tag).collect::<Vec<_>>();
-    let section = [("SFH", "SMF"), ("SMH", "SML")].into_iter().find_map(|(head, tag)| {
-        Some((*tagged(head).first()?, Some(tagged(tag)).filter(|rows| !rows.is_empty())?))
-    });
-    let (header, rows) = section.ok_or_else(|| {
-        Error::input("has no small molecules or features").fix("give an mzTab-M 2 file with abundances")
-    })?;
-    let facts: HashMap<&str, &str> =
-        tagged("MTD").into_iter().map(|row| (grid.text(row, 1), grid.text(row, 2))).collect();
-    let mut classes = HashMap::new();
-    for variable in (1..)
-        .map(|number| format!("study_variable[{number}]"))
-        .take_while(|variable| facts.contains_key(&**variable))
-    {
-        let assays = facts
-            .get(&*format!("{variable}-assay_refs"))
-            .into_iter()
-            .flat_map(|assays| assays.split(['|', ',']));
-        classes.extend(assays.map(|assay| (assay.trim(), facts[&*variable])));
-    }
-    let assays: Vec<(usize, &str)> = grid
-        .filled(header)
-        .filter_map(|(column, heading)| {
-            Some((column, heading.strip_prefix("abundance_").filter(|rest| rest.starts_with("assay["))?))
-        })
-        .collect();
-    let sample = |&(_, assay): &(usize, &str)| {
-        let mut sample = Sample::new(*facts.get(assay).unwrap_or(&assay));
-        sample.class =
-            classes.get(assay).filter(|class| **class != "undefined").map(|class| class.to_string());
-        sample
-    };
-    let mut samples: Vec<Sample> = assays.iter().map(sample).collect();
-    let mut notes: Vec<_> = assume_types(samples.iter_mut().collect()).into_iter().collect();
-    let columns: Vec<usize> = assays.iter().map(|assay| assay.0).collect();
-    let (values, notation): (_, Notation) =
-        Block { grid, rows: &rows, columns: &columns, samples_in_rows: false }.values(
-            std::iter::empty(),
-            Habits::default(),
-            &mut notes,
-        )?;
-    let [id, mz, rt, name] = [
-        &["optglobalfeature", "smfid", "smlid"][..],
-        &["expmasstocharge"],
-        &["retentiontimeinseconds"],
-        &["chemicalname"],
-    ]
-    .map(|keys| grid.find(header, keys));
-    let feature = |&row: &usize| {
-        let number = |column: Option<usize>| {
-            column
-                .map(|column| notation.read(&grid.cell(row, column)))
-                .transpose()
-                .map(|number| number.filter(|number| number.is_finite()))
-        };
-        let mut feature = Feature::new(grid.text(row, id.unwrap_or(1)));
-        (feature.mz, feature.rt) = (number(mz)?, number(rt)?);
-        name.map(|column| grid.text(row, column))
-            .filter(|name| *name != "null")
-            .into_iter()
-            .for_each(|name| feature.facts.set(keys::NAME, name));
-        Ok(feature)
-    };
-    let mut data =
-        Dataset::new(Platform::Table, samples, rows.iter().map(feature).collect::<Result<_>>()?, values)?;
-    notes.into_iter().for_each(|note| data.note(note));
-    Ok(data)
-}
 
 fn maf(grid: &Grid, header: usize) -> Result<Dataset> {
     let table = Wide::new(grid, header)?;

@@ -1,12 +1,13 @@
 //! Finds the sample columns of a table by their names and content, never by a fixed offset.
 
-use eluate_core::{Error, Result, Sample};
+use eluate_core::{Error, Result, Sample, suggest};
 
 use super::assemble::{Block, Descriptors, Habits};
 use crate::columns;
-use crate::grid::{Field, Grid};
+use crate::grid::{Field, Grid, key};
 use crate::headings;
 use crate::names;
+use crate::table_signs::is_sample_heading;
 
 /// The position among `columns` at which the user says that the values begin.
 pub(super) fn chosen_start(grid: &Grid, header: usize, columns: &[usize]) -> Result<Option<usize>> {
@@ -16,6 +17,21 @@ pub(super) fn chosen_start(grid: &Grid, header: usize, columns: &[usize]) -> Res
     };
     let absent = || Error::setting(format!("has no column {wanted:?}, at which the values are to begin"));
     columns.iter().position(is_wanted).map(Some).ok_or_else(|| absent().fix("correct extract.first_sample"))
+}
+
+/// The column that the user names with `setting`, if any.
+pub(super) fn chosen_column<'h>(
+    wanted: Option<&String>,
+    setting: &str,
+    headings: impl Iterator<Item = &'h str> + Clone,
+) -> Result<Option<usize>> {
+    let Some(wanted) = wanted else { return Ok(None) };
+    let absent = || {
+        let choices: Vec<_> = headings.clone().filter(|heading| !heading.is_empty()).collect();
+        Error::setting(format!("has no column {wanted:?}, which extract.{setting} names"))
+            .fix(suggest(wanted, &choices))
+    };
+    headings.clone().position(|heading| key(heading) == key(wanted)).map(Some).ok_or_else(absent)
 }
 
 /// Which of these texts a sample sheet names.
@@ -46,6 +62,15 @@ impl<'g> Wide<'g> {
         self.grid.column(column, self.header, &self.rows)
     }
 
+    /// The column that names the samples, where they are the rows.
+    pub fn sample_column(&self) -> Result<Option<usize>> {
+        let headings = (0..self.grid.width(self.header)).map(|column| self.heading(column));
+        let chosen =
+            chosen_column(self.grid.options.sample_column.as_ref(), "sample_column", headings.clone())?;
+        let own = headings.map(|heading| if is_sample_heading(heading) { heading } else { "" });
+        Ok(chosen.or_else(|| crate::grid::position_of(own, columns::NAME)))
+    }
+
     /// The columns from `start` on, or from where the user says, that a sheet names or that hold numbers
     /// under a heading that describes no feature.
     pub fn samples_from(&self, start: usize) -> Result<Vec<usize>> {
@@ -63,6 +88,7 @@ impl<'g> Wide<'g> {
             .into_iter()
             .zip(known)
             .filter(|&(column, known)| known || is_sample(column))
+            .filter(|&(column, _)| !columns::facts::is_named_as_fact(self.grid, self.heading(column)))
             .map(|(column, _)| column)
             .collect())
     }

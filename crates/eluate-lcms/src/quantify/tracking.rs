@@ -16,7 +16,11 @@ pub(super) fn fill(
     reference: &[Vec<Peak>],
 ) {
     let mut order: Vec<usize> = (0..maps.len()).collect();
-    order.sort_by_key(|&row| assay.samples[row].acquired.or(assay.recorded[row].header.acquired));
+    order.sort_by_cached_key(|&row| {
+        let mut sample = assay.samples[row].clone();
+        sample.describe_from(&assay.recorded[row].header);
+        sample.acquired_utc()
+    });
     order.sort_by(|&a, &b| {
         let [a, b] = [a, b].map(|row| assay.samples[row].run_order.unwrap_or(f64::INFINITY));
         a.total_cmp(&b)

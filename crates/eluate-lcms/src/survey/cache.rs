@@ -60,7 +60,7 @@ impl<'a, S: SurveySource> RunCache<'a, S> {
             header: survey.header.clone(),
             notes: survey.notes.clone(),
             series: survey.series.iter().map(|series| series.spilled(spill)).collect::<Option<_>>()?,
-            ms2_spectra: survey.ms2_spectra,
+            fragment_figures: survey.fragment_figures,
             fragments: Vec::new(),
         };
         Some(Kept::Spilled(Box::new(spilled), spill.put(&postcard::to_allocvec(&survey.fragments).ok()?)?))

@@ -18,7 +18,7 @@ const HELD_POINTS: usize = 8_000_000;
 #[derive(Default)]
 pub(super) struct Gatherer {
     pub fragment_spectra: usize,
-    pub ms2_spectra: usize,
+    pub fragment_figures: eluate_core::FragmentFigures,
     pub fragments: Vec<Fragments>,
     waiting: Vec<Spectrum>,
     waiting_points: usize,
@@ -55,7 +55,7 @@ impl Gatherer {
     pub fn add(&mut self, spectrum: Spectrum) -> Result<()> {
         if spectrum.ms_level != 1 {
             self.fragment_spectra += 1;
-            self.ms2_spectra += usize::from(spectrum.ms_level == 2);
+            self.fragment_figures.add(&spectrum);
             let mut alone = [spectrum];
             eluate_core::centroid_profiles(&mut alone, eluate_signal::centroid)?;
             self.fragments.extend(Fragments::of(&alone[0]));

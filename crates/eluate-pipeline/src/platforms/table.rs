@@ -1,5 +1,7 @@
 //! Another tool's feature table.
 
+use std::path::Path;
+
 use eluate_core::{Dataset, Error, Note, Result, Sample, Source};
 use serde::{Deserialize, Serialize};
 
@@ -57,7 +59,17 @@ fn the_table(job: &Job) -> Result<Source> {
             Error::input("the only table is the sample sheet").fix("give a feature table as the input")
         );
     };
-    if tables.iter().all(|other| other.1.first().is_some_and(|values| files.contains(values))) {
+    // Beside our own three tables lie those of the steps, such as the PCA's scores.
+    let is_ours =
+        files.len() > 1 && job.listing.registry.identify(first)?.format().name().starts_with("eluate");
+    let is_of_a_step = |path: &Path| {
+        let is_named = job.listing.entries.iter().any(|entry| entry.is_named && entry.path == path);
+        is_ours && !is_named && path.parent() == files[0].parent()
+    };
+    if tables
+        .iter()
+        .all(|other| other.1.first().is_some_and(|values| files.contains(values) || is_of_a_step(values)))
+    {
         return Ok(first.clone());
     }
     let names: Vec<_> = tables.iter().map(|table| job.listing.short_name(table.0.path())).collect();

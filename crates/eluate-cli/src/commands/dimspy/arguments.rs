@@ -9,6 +9,8 @@ use clap::{Args, Subcommand, ValueEnum};
 pub(crate) struct Arguments {
     #[command(subcommand)]
     pub(super) step: Option<Step>,
+    #[command(flatten)]
+    pub(super) force: crate::commands::Force,
 }
 
 #[derive(Subcommand)]
@@ -266,4 +268,56 @@ pub(super) struct MatrixToText {
     /// Write all peaks, with their statistics and flags, and the samples' tags
     #[arg(short, long)]
     pub comprehensive: bool,
+}
+
+/// The files of one step.
+#[derive(Default)]
+pub(super) struct Paths<'a> {
+    pub inputs: Vec<PathBuf>,
+    pub output: Option<&'a mut PathBuf>,
+    pub report: Option<PathBuf>,
+}
+
+impl Files {
+    fn paths(&mut self, list: &Option<PathBuf>) -> Paths<'_> {
+        Paths {
+            inputs: [&self.input].into_iter().chain(list).cloned().collect(),
+            output: Some(&mut self.output),
+            report: None,
+        }
+    }
+}
+
+impl ManyFiles {
+    fn paths(&mut self, list: &Option<PathBuf>) -> Paths<'_> {
+        Paths {
+            inputs: self.input.iter().chain(list).cloned().collect(),
+            output: Some(&mut self.output),
+            report: None,
+        }
+    }
+}
+
+impl Step {
+    pub(super) fn paths(&mut self) -> Paths<'_> {
+        match self {
+            Self::ProcessScans(own) => {
+                Paths { report: own.report.clone(), ..own.files.paths(&own.clustering.filelist) }
+            }
+            Self::ReplicateFilter(own) => {
+                Paths { report: own.report.clone(), ..own.files.paths(&own.clustering.filelist) }
+            }
+            Self::AlignSamples { files, clustering } => files.paths(&clustering.filelist),
+            Self::BlankFilter(own) => own.files.paths(&own.labels),
+            Self::SampleFilter(own) => own.files.paths(&own.labels),
+            Self::MergePeaklists { files, filelist } => files.paths(filelist),
+            Self::RemoveSamples { files, .. } | Self::GetPeaklists(files) => files.paths(&None),
+            Self::MvSampleFilter { files, .. }
+            | Self::GetAveragePeaklist { files, .. }
+            | Self::Unzip(files) => files.paths(&None),
+            Self::MatrixToText(own) => own.text.files.paths(&None),
+            Self::ListsToText(text) | Self::CreateSampleList(text) => text.files.paths(&None),
+            Self::Licenses => Paths::default(),
+        }
+    }
 }

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use eluate_core::{Dataset, Platform, Value, keys};
 
-use super::{adduct, cell, identifier, line};
+use super::{adduct, cell, identifier, line, single};
+use crate::export::labels::Key;
 use crate::export::{candidates, charge};
 
 const COLUMNS: &str = "SME_ID evidence_input_id database_identifier chemical_formula smiles inchi chemical_name uri derivatized_form adduct_ion exp_mass_to_charge charge theoretical_mass_to_charge spectra_ref identification_method ms_level id_confidence_measure[1] rank";
@@ -17,7 +18,7 @@ pub(super) struct Section {
 }
 
 impl Section {
-    pub fn of(data: &Dataset) -> Self {
+    pub fn of(data: &Dataset, key: &mut Key) -> Self {
         let (features, is_gcms) = (data.features(), data.platform() == Platform::Gcms);
         let columns: HashMap<&str, usize> = features.iter().map(|feature| &*feature.id).zip(0..).collect();
         let (mut rows, mut ids) = (Vec::new(), vec![Vec::new(); features.len()]);
@@ -34,14 +35,14 @@ impl Section {
             let cells = [
                 cell(rows.len() + 1),
                 cell(feature.id.as_str()),
-                cell(identifier(&candidate)),
-                cell(candidate.get("formula").clone()),
+                single(identifier(&candidate), key),
+                single(candidate.get("formula").clone(), key),
                 cell(Value::Missing),
                 cell(Value::Missing),
-                cell(candidate.get(keys::NAME).clone()),
+                single(candidate.get(keys::NAME).clone(), key),
                 cell(Value::Missing),
                 cell(Value::Missing),
-                adduct(candidate.get(keys::ADDUCT)),
+                adduct(candidate.get(keys::ADDUCT), feature),
                 cell(feature.mz),
                 cell(charge(feature)),
                 cell(expected),

@@ -13,6 +13,7 @@ pub(super) struct Acquisition {
     pub isolation_target: Option<f64>,
     isolation_offsets: (Option<f64>, Option<f64>),
     collision_energy: Option<f64>,
+    activations: [Option<u32>; 2],
     settings: ScanSettings,
 }
 
@@ -65,6 +66,9 @@ impl Acquisition {
             term::ISOLATION_ABOVE => self.isolation_offsets.1 = term.finite(),
             term::NO_ISOLATION => self.isolation_offsets = (Some(f64::INFINITY), Some(f64::INFINITY)),
             term::COLLISION_ENERGY | term::IN_SOURCE_DISSOCIATION => self.describe(term),
+            accession if super::provenance::activation(accession).is_some() => {
+                self.activations[usize::from(self.activations[0].is_some())] = Some(accession);
+            }
             _ => {}
         }
     }
@@ -81,6 +85,7 @@ impl Acquisition {
         precursor.isolation_offsets = below.zip(above).filter(|(below, above)| below + above > 0.0);
         (precursor.isolation_target, precursor.collision_energy) =
             (self.isolation_target, self.collision_energy);
+        [precursor.activation, precursor.supplemental_activation] = self.activations;
         precursor
     }
 

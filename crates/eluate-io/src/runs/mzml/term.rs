@@ -39,6 +39,8 @@ pub(super) const CALIBRATION_SPECTRUM: u32 = 1_000_928;
 pub(super) const COMPENSATION_VOLTAGE: u32 = 1_001_581;
 pub(super) const IN_SOURCE_DISSOCIATION: u32 = 1_001_880;
 pub(super) const NO_ISOLATION: u32 = 1_003_159;
+/// The name of the `userParam` in which converters give a model that has no term.
+pub(super) const MODEL_IN_WORDS: &str = "instrument model";
 /// The drift time and the inverse reduced mobility of a whole spectrum.
 pub(super) const MOBILITIES: [u32; 2] = [1_002_476, 1_002_815];
 /// Arrays of drift time, mobility and inverse reduced mobility: raw, mean and deconvoluted.

@@ -1,5 +1,7 @@
 //! Writes indexed mzML 1.1 with zlib-compressed arrays, keeping every number exact.
 
+mod header;
+
 use std::collections::HashSet;
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -13,20 +15,16 @@ use libdeflater::{CompressionLvl, Compressor};
 use quick_xml::escape::escape;
 use sha1::{Digest, Sha1};
 
+use super::provenance::{self, ANY_ACTIVATION, COLLISION};
 use super::term;
 use crate::files;
 
-const NAMESPACE: &str = "http://psi.hupo.org/ms/mzml";
 const SECOND: &str = r#" unitCvRef="UO" unitAccession="UO:0000010" unitName="second""#;
 const MILLISECOND: &str = r#" unitCvRef="UO" unitAccession="UO:0000028" unitName="millisecond""#;
 const ELECTRONVOLT: &str = r#" unitCvRef="UO" unitAccession="UO:0000266" unitName="electronvolt""#;
 const VOLT: &str = r#" unitCvRef="UO" unitAccession="UO:0000218" unitName="volt""#;
 const MZ: &str = r#" unitCvRef="MS" unitAccession="MS:1000040" unitName="m/z""#;
 const COUNTS: &str = r#" unitCvRef="MS" unitAccession="MS:1000131" unitName="number of detector counts""#;
-const VOCABULARIES: &str = r#"<cvList count="2">
-<cv id="MS" fullName="Proteomics Standards Initiative Mass Spectrometry Ontology" URI="http://purl.obolibrary.org/obo/ms.obo"/>
-<cv id="UO" fullName="Unit Ontology" URI="http://purl.obolibrary.org/obo/uo.obo"/>
-</cvList>"#;
 
 /// Writes `run` as indexed mzML. The file appears whole or not at all.
 ///
@@ -86,6 +84,11 @@ impl<W: Write> Writer<W> {
         self.term(accession, name, "", "")
     }
 
+    /// What the vocabulary has no term for, or none in this place.
+    fn in_words(&mut self, name: &str, value: impl Display) -> io::Result<()> {
+        writeln!(self, r#"<userParam name="{name}" value="{}"/>"#, escape(value.to_string()))
+    }
+
     fn document(&mut self, run: &Run) -> io::Result<()> {
         self.header(run)?;
         let mut indices = Vec::new();
@@ -119,57 +122,6 @@ impl<W: Write> Writer<W> {
         writeln!(self, "{checksum}</fileChecksum>\n</indexedmzML>")
     }
 
-    fn header(&mut self, run: &Run) -> io::Result<()> {
-        let header = &run.header;
-        writeln!(self, r#"<?xml version="1.0" encoding="utf-8"?>"#)?;
-        writeln!(
-            self,
-            "<indexedmzML xmlns=\"{NAMESPACE}\">\n<mzML xmlns=\"{NAMESPACE}\" version=\"1.1.0\">"
-        )?;
-        writeln!(self, "{VOCABULARIES}\n<fileDescription><fileContent>")?;
-        self.flag(1_000_294, "mass spectrum")?;
-        writeln!(self, "</fileContent></fileDescription>")?;
-        let version = env!("CARGO_PKG_VERSION");
-        writeln!(self, r#"<softwareList count="1"><software id="eluate" version="{version}">"#)?;
-        self.term(1_000_799, "custom unreleased software tool", "eluate", "")?;
-        writeln!(self, "</software></softwareList>")?;
-        self.configurations(run)?;
-        writeln!(self, r#"<dataProcessingList count="1"><dataProcessing id="written">"#)?;
-        writeln!(self, r#"<processingMethod order="0" softwareRef="eluate">"#)?;
-        self.flag(1_000_544, "Conversion to mzML")?;
-        writeln!(self, "</processingMethod></dataProcessing></dataProcessingList>")?;
-        write!(self, r#"<run id="run" defaultInstrumentConfigurationRef="instrument""#)?;
-        if let Some(time) = header.acquired {
-            write!(self, r#" startTimeStamp="{time:?}""#)?;
-        }
-        writeln!(self, ">")
-    }
-
-    /// The instrument and, if the scans come from several analysers, once more with each of those.
-    fn configurations(&mut self, run: &Run) -> io::Result<()> {
-        let analysers = self.analysers.clone();
-        writeln!(self, r#"<instrumentConfigurationList count="{}">"#, 1 + analysers.len())?;
-        let model = escape(run.header.instrument.as_deref().unwrap_or_default());
-        let ionization = run.header.facts.get(crate::runs::IONIZATION).to_string().to_lowercase();
-        let is_electron = ionization.starts_with("ei") || ionization.starts_with("electron i");
-        for analyser in [None].into_iter().chain(analysers.into_iter().map(Some)) {
-            let id = analyser.map_or("instrument".into(), |(_, accession, _)| format!("analyser{accession}"));
-            writeln!(self, r#"<instrumentConfiguration id="{id}">"#)?;
-            self.term(term::INSTRUMENT_MODEL, "instrument model", &model, "")?;
-            if is_electron || analyser.is_some() {
-                writeln!(self, r#"<componentList count="3"><source order="1">"#)?;
-                if is_electron {
-                    self.flag(1_000_389, "electron ionization")?;
-                }
-                writeln!(self, r#"</source><analyzer order="2">"#)?;
-                analyser.iter().try_for_each(|&(_, accession, name)| self.flag(accession, name))?;
-                writeln!(self, r#"</analyzer><detector order="3"/></componentList>"#)?;
-            }
-            writeln!(self, "</instrumentConfiguration>")?;
-        }
-        writeln!(self, "</instrumentConfigurationList>")
-    }
-
     fn spectrum(&mut self, spectrum: &Spectrum) -> io::Result<()> {
         writeln!(self, r#"defaultArrayLength="{}">"#, spectrum.mz().len())?;
         self.term(term::MS_LEVEL, "ms level", spectrum.ms_level, "")?;
@@ -182,11 +134,16 @@ impl<W: Write> Writer<W> {
         match spectrum.mode {
             SpectrumMode::Centroid => self.flag(term::CENTROID, "centroid spectrum")?,
             SpectrumMode::Profile => self.flag(term::PROFILE, "profile spectrum")?,
-            SpectrumMode::Unknown => {}
+            SpectrumMode::Unknown => self.flag(1_000_525, "spectrum representation")?,
         }
         self.scan(spectrum)?;
-        if let Some(precursor) = &spectrum.precursor {
-            self.precursor(precursor)?;
+        let settings = &spectrum.settings;
+        // A survey scan in which all ions were broken has an activation, and no selected ion.
+        if spectrum.precursor.is_some() || settings.energy.is_some() || settings.fragments_in_source {
+            writeln!(self, r#"<precursorList count="1"><precursor>"#)?;
+            spectrum.precursor.iter().try_for_each(|precursor| self.selection(precursor))?;
+            self.activation(spectrum)?;
+            writeln!(self, "</precursor></precursorList>")?;
         }
         self.arrays((1_000_514, "m/z array", MZ), spectrum.mz(), spectrum.intensity())
     }
@@ -208,6 +165,7 @@ impl<W: Write> Writer<W> {
         if let Some(time) = spectrum.injection_time_ms {
             self.term(term::INJECTION_TIME, "ion injection time", time, MILLISECOND)?;
         }
+        spectrum.settings.source_voltage.iter().try_for_each(|volts| self.in_words("cone voltage", volts))?;
         if let Some((lower, upper)) = spectrum.scan_window {
             writeln!(self, r#"<scanWindowList count="1"><scanWindow>"#)?;
             self.term(term::WINDOW_LOWER, "scan window lower limit", lower, MZ)?;
@@ -221,13 +179,8 @@ impl<W: Write> Writer<W> {
         if settings.kind == ScanKind::Zoom {
             self.flag(term::ZOOM_SCAN, "zoom scan")?;
         }
-        if settings.fragments_in_source {
-            self.flag(term::IN_SOURCE_DISSOCIATION, "in-source collision-induced dissociation")?;
-        }
         self.stated(&[
             (term::PRESET, "preset scan configuration", settings.preset.map(f64::from), ""),
-            (term::COLLISION_ENERGY, "collision energy", settings.energy, ELECTRONVOLT),
-            (term::CONE_VOLTAGE, "cone voltage", settings.source_voltage, VOLT),
             (term::COMPENSATION_VOLTAGE, "FAIMS compensation voltage", settings.compensation_voltage, VOLT),
         ])
     }
@@ -239,8 +192,7 @@ impl<W: Write> Writer<W> {
         })
     }
 
-    fn precursor(&mut self, precursor: &Precursor) -> io::Result<()> {
-        writeln!(self, r#"<precursorList count="1"><precursor>"#)?;
+    fn selection(&mut self, precursor: &Precursor) -> io::Result<()> {
         let offsets = precursor.isolation_offsets;
         if offsets.is_some() || precursor.isolation_target.is_some() {
             writeln!(self, "<isolationWindow>")?;
@@ -260,12 +212,24 @@ impl<W: Write> Writer<W> {
         if let Some(charge) = precursor.charge {
             self.term(term::CHARGE_STATE, "charge state", charge, "")?;
         }
-        writeln!(self, "</selectedIon></selectedIonList><activation>")?;
-        self.flag(1_000_044, "dissociation method")?;
-        if let Some(energy) = precursor.collision_energy {
-            self.term(term::COLLISION_ENERGY, "collision energy", energy, ELECTRONVOLT)?;
+        writeln!(self, "</selectedIon></selectedIonList>")
+    }
+
+    fn activation(&mut self, spectrum: &Spectrum) -> io::Result<()> {
+        let precursor = spectrum.precursor.unwrap_or_default();
+        let stated = [precursor.activation, precursor.supplemental_activation];
+        let mut methods: Vec<_> = stated.into_iter().flatten().filter_map(provenance::activation).collect();
+        if spectrum.settings.fragments_in_source {
+            methods.push((term::IN_SOURCE_DISSOCIATION, "in-source collision-induced dissociation"));
         }
-        writeln!(self, "</activation></precursor></precursorList>")
+        if methods.is_empty() {
+            methods.push(ANY_ACTIVATION);
+        }
+        writeln!(self, "<activation>")?;
+        methods.into_iter().try_for_each(|(accession, name)| self.flag(accession, name))?;
+        let energy = precursor.collision_energy.or(spectrum.settings.energy);
+        self.stated(&[(term::COLLISION_ENERGY, "collision energy", energy, ELECTRONVOLT)])?;
+        writeln!(self, "</activation>")
     }
 
     fn chromatogram(&mut self, chromatogram: &Chromatogram) -> io::Result<()> {
@@ -287,7 +251,9 @@ impl<W: Write> Writer<W> {
         writeln!(self, "<precursor><isolationWindow>")?;
         self.term(term::ISOLATION_TARGET, "isolation window target m/z", transition.mz, MZ)?;
         writeln!(self, "</isolationWindow><activation>")?;
-        self.flag(1_000_044, "dissociation method")?;
+        // The cell of a triple quadrupole breaks ions in no other way.
+        let (accession, name) = if transition.product_mz.is_some() { COLLISION } else { ANY_ACTIVATION };
+        self.flag(accession, name)?;
         self.stated(&[(
             term::COLLISION_ENERGY,
             "collision energy",
