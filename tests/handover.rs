@@ -64,8 +64,43 @@ fn metaboanalyst_gets_plain_names_and_positive_numbers() {
     assert!(export(&desk, "metaboanalyst", "table.csv", &[]).contains("2 values beyond the limits"));
     assert_eq!(
         desk.text("table.csv"),
-        "Sample,Label,M_1,_M2\na_1,case,1.5e-7,\n_b_1,case,2,1e+21\n_,con_trol,3,\nd,con_trol,4,\nQC1,QC,5,7.125\n"
+        "Sample,Label,M_1,_M2\na_1,case,1.5e-7,\n_b_plus_1,case,2,1e+21\nc,con_trol,3,\nd,con_trol,4,\nQC1,QC,5,7.125\n"
     );
+    assert_eq!(desk.csv("table.key.csv").cell("con_trol", "original"), "con trol");
+}
+
+#[test]
+fn labels_survive_and_none_can_compute() {
+    let desk = Desk::new();
+    desk.write("table.csv", "feature,mz,a,b,c,=d\nclass,,+/+,+/-,对照,=SUM(A1)\nF,100.5,1,2,3,4\n");
+    desk.run(&["run", "table.csv", "--until", "extract", "--no-report", "-o", "out"]);
+    export(&desk, "metaboanalyst", "m.csv", &[]);
+    assert_eq!(desk.csv("m.csv").texts("Label"), ["plus_plus", "plus_minus", "Dui_Zhao", "_SUM_A1_"]);
+    for (format, path, file, key) in [
+        ("isa-tab", "isa", "isa/s_study.txt", "isa/key.csv"),
+        ("mztab-m", "s.mztab", "s.mztab", "s.key.csv"),
+        ("gnps", "gnps", "gnps/metadata.tsv", "gnps/key.csv"),
+    ] {
+        export(&desk, format, path, &[]);
+        let text = desk.text(file);
+        let cells: Vec<_> = text.split(['\t', '\n']).collect();
+        assert!(["+/+", "+/-", "对照", "equals SUM(A1)"].iter().all(|label| cells.contains(label)), "{text}");
+        assert!(!cells.iter().any(|cell| cell.starts_with(['=', '\''])), "{text}");
+        assert_eq!(desk.csv(key).cell("equals SUM(A1)", "original"), "'=SUM(A1)");
+    }
+    assert!(
+        desk.text("gnps/quantification.csv").contains(",equals d.mzML Peak area")
+            && desk.text("gnps/metadata.tsv").contains("\nequals d.mzML\t")
+    );
+}
+
+#[test]
+fn the_csv_export_reads_back_beside_the_tables_of_the_steps() {
+    let desk = Desk::with_runs();
+    desk.run(&["run", "runs", "--no-report", "-o", "out"]);
+    export(&desk, "csv", "csv", &[]);
+    read_back(&desk, &["csv"]);
+    assert_eq!(desk.text("back/intensities.csv"), desk.text("out/intensities.csv"));
 }
 
 #[test]
@@ -117,7 +152,7 @@ fn mztab_follows_each_rule_and_reads_back() {
 #[test]
 fn mztab_has_a_row_of_evidence_for_each_candidate() {
     let desk = awkward_result();
-    desk.write("list.csv", "name,mz\nNear,200.2501\nFar,200.252\n");
+    desk.write("list.csv", "name,mz\nNear,200.2501\nFar|Away,200.252\n");
     let sop =
         "platform = 'table'\n[[step]]\nname = 'extract'\n[[step]]\nname = 'identify'\ncompounds = 'list.csv'";
     desk.write("only.toml", sop);
@@ -134,7 +169,7 @@ fn mztab_has_a_row_of_evidence_for_each_candidate() {
         evidence[0][3..17].join(" "),
         "own:Near null null null Near null null null 200.25 1 200.2501 ms_run[3] [,, exact mass, ] [MS, MS:1000511, ms level, 1]"
     );
-    assert_eq!((evidence[1][7], evidence[1][18]), ("Far", "2"));
+    assert_eq!((evidence[1][3], evidence[1][7], evidence[1][18]), ("own:Far;Away", "Far;Away", "2"));
 }
 
 #[test]
@@ -149,11 +184,34 @@ fn mzqc_has_the_scan_figures_of_gcms_and_of_direct_infusion() {
         let metrics = &runs.iter().find(|run| run["metadata"]["label"] == "QC_01").unwrap()["qualityMetrics"];
         let scans: serde_json::Value =
             serde_json::from_str(&desk.run(&["inspect", "--json", "runs/QC_01.mzML"]).stdout).unwrap();
-        assert_eq!(
-            (&metrics[0]["value"], &metrics[5]["value"][1]),
-            (&scans["ms1_spectra"], &scans["mz_max"])
-        );
+        assert_eq!(metrics[0]["value"], scans["ms1_spectra"]);
+        assert!(!metrics.to_string().contains("MS:4000069"), "no ion was fragmented");
     }
+}
+
+#[test]
+fn mzqc_gives_the_range_of_the_precursors() {
+    let desk = Desk::with_runs();
+    let run = eluate::io::registry().open_run(desk.path("runs/QC_01.mzML")).unwrap();
+    let fragments = [310.5, 120.25].map(|mz| {
+        let mut spectrum = eluate::Spectrum::new(50.0, vec![60.0], vec![1.0]).unwrap();
+        (spectrum.ms_level, spectrum.precursor) = (2, Some(eluate::Precursor::new(mz)));
+        spectrum
+    });
+    let spectra = run.ms1().cloned().chain(fragments).collect();
+    eluate::io::write_mzml(&run.with_spectra(spectra), desk.path("runs/QC_01.mzML")).unwrap();
+    desk.run(&["run", "runs", "--until", "extract", "--no-report", "-o", "out"]);
+    export(&desk, "mzqc", "study.mzQC", &[]);
+    let file = desk.json("study.mzQC");
+    let mut runs = file["mzQC"]["runQualities"].as_array().unwrap().iter();
+    let mut metrics = runs.find(|run| run["metadata"]["label"] == "QC_01").unwrap()["qualityMetrics"]
+        .as_array()
+        .unwrap()
+        .iter();
+    assert_eq!(
+        metrics.find(|metric| metric["accession"] == "MS:4000069").unwrap()["value"],
+        serde_json::json!([120.25, 310.5])
+    );
 }
 
 #[test]
@@ -198,7 +256,7 @@ fn without_fragment_spectra_gnps_and_sirius_get_the_rest() {
 
 #[test]
 #[ignore = "needs the reference data, and Python with jsonschema"]
-fn mzqc_meets_its_schema_and_vocabulary() {
+fn mzqc_meets_its_schema_and_the_semantic_check() {
     let desk = Desk::with_runs();
     desk.run(&["run", "runs", "--no-report", "-o", "out"]);
     export(&desk, "mzqc", "study.mzQC", &[]);

@@ -242,14 +242,15 @@ fn the_workflow_gives_a_single_runs_tables_though_a_job_fails_once() {
         env!("CARGO_BIN_EXE_eluate")
     );
     desk.write("flaky", flaky);
+    std::os::unix::fs::symlink(&runs, desk.path("2024_01_15")).unwrap();
     std::fs::set_permissions(desk.path("flaky"), PermissionsExt::from_mode(0o755)).unwrap();
     let output = std::process::Command::new(std::env::var("ELUATE_TEST_PYTHON").unwrap_or("python3".into()))
         .args(["-m", "snakemake", "--cores", "2", "--snakefile"])
         .arg(repository("workflow/Snakefile"))
         .args([
             "--config",
-            &format!("input={runs}"),
-            "output=shared out",
+            "input=2024_01_15",
+            "output=shared out{1}",
             "shards=3",
             "eluate=./flaky",
             "options=--no-report",
@@ -262,5 +263,5 @@ fn the_workflow_gives_a_single_runs_tables_though_a_job_fails_once() {
         "{}",
         String::from_utf8_lossy(&output.stderr)
     );
-    desk.assert_same_tables("single", "shared out");
+    desk.assert_same_tables("single", "shared out{1}");
 }

@@ -1,34 +1,31 @@
-"""Checks an mzQC file against the schema and the vocabulary. The arguments are the file and their folder."""
+"""Checks an mzQC file against the schema, and with pymzqc. The arguments are the file and their folder."""
 
 import gzip
 import json
-import re
 import sys
+import tempfile
 from datetime import datetime
 from pathlib import Path
 
 import jsonschema
+from mzqc.MZQCFile import JsonSerialisable
+from mzqc.SemanticCheck import SemanticCheck
 
 document, folder = json.loads(Path(sys.argv[1]).read_text()), Path(sys.argv[2])
 schema = json.loads((folder / "mzqc_schema.json").read_text())
 jsonschema.validate(document, schema, format_checker=jsonschema.FormatChecker())
 assert datetime.strptime(document["mzQC"]["creationDate"], "%Y-%m-%dT%H:%M:%S%z").year > 2000
 
-vocabulary = gzip.decompress((folder / "psi-ms.obo.gz").read_bytes()).decode()
-names = dict(re.findall(r"^id: (\S+)\nname: (.*)$", vocabulary, re.MULTILINE))
+with tempfile.TemporaryDirectory() as scratch:
+    # The checker would fetch the vocabulary from the address in the file.
+    vocabulary = Path(scratch, "psi-ms.obo")
+    vocabulary.write_bytes(gzip.decompress((folder / "psi-ms.obo.gz").read_bytes()))
+    document["mzQC"]["controlledVocabularies"][0]["uri"] = str(vocabulary)
+    check = SemanticCheck(JsonSerialisable.from_json(json.dumps(document)))
+    check.validate(load_local=True)
 
-
-def terms(node):
-    if isinstance(node, dict) and "accession" in node:
-        yield node
-    for child in node.values() if isinstance(node, dict) else node if isinstance(node, list) else []:
-        yield from terms(child)
-
-
-for term in terms(document):
-    assert names[term["accession"]] == term["name"], term
-qualities = document["mzQC"]["runQualities"] + document["mzQC"]["setQualities"]
-assert len({quality["metadata"]["label"] for quality in qualities}) == len(qualities)
-for quality in qualities:
-    accessions = [metric["accession"] for metric in quality["qualityMetrics"]]
-    assert len(set(accessions)) == len(accessions)
+issues = [issue for found in check.values() for issue in found]
+# It warns of each term that does not repeat its definition, which the format leaves optional.
+faults = [issue for issue in issues if issue.name != "Used CVTerm without definition"]
+assert issues, "the check did not reach the terms"
+assert not faults, faults

@@ -52,8 +52,7 @@ pub struct ReadOptions {
     /// The heading of the first column of values.
     pub first_sample: Option<String>,
     /// The headings of columns, or the labels of rows, that describe and do not measure.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub facts: Vec<String>,
+    pub facts: Option<Vec<String>>,
     /// In a table with several measures of each feature in each sample, the heading of the one to read.
     pub value_column: Option<String>,
     /// The heading of the column that names the samples.

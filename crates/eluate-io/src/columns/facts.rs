@@ -46,6 +46,7 @@ const FACTS: &[&str] = &[
     "year",
     "date",
     "dose",
+    "concentration",
     "treatment",
     "condition",
     "diet",
@@ -189,7 +190,8 @@ pub(crate) fn is_fact(grid: &Grid, heading: &str) -> bool {
 
 /// Whether the user has listed it among the facts.
 pub(crate) fn is_named_as_fact(grid: &Grid, heading: &str) -> bool {
-    !heading.is_empty() && grid.options.facts.iter().any(|named| named.trim().eq_ignore_ascii_case(heading))
+    !heading.is_empty()
+        && grid.options.facts.iter().flatten().any(|named| named.trim().eq_ignore_ascii_case(heading))
 }
 
 fn is_usual_fact(heading: &str) -> bool {

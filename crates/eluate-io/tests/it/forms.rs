@@ -10,7 +10,7 @@ const SHEET: &str =
 const TABLE: &str = "feature,mz,rt,QC1,Sé2\nF1,119.0363,61.5,1200.25,\nF2,205.097,129,3e4,0.5\n";
 const TARGETS: &str = "name,mz,rt\nLeucine-é,133.1056,75.5\nTrp,205.0977,\n";
 
-fn forms(clean: &str) -> Vec<(&'static str, Vec<u8>)> {
+pub fn forms(clean: &str) -> Vec<(&'static str, Vec<u8>)> {
     let (header, body) = clean.split_once('\n').unwrap();
     let commas = ",".repeat(header.matches(',').count());
     let utf16 =

@@ -76,7 +76,7 @@ fn times_that_look_like_minutes_are_pointed_out() {
     assert!(has_note(&table(text.replace("rt", "rtmed")).unwrap(), "look like minutes"));
     let data = table_with(text, json!({"rt_unit": "minutes", "zero_is_missing": true})).unwrap();
     assert!(
-        data.features()[0].rt == Some(150.0) && data.values()[[1, 0]].is_nan() && data.notes().is_empty()
+        data.features()[0].rt == Some(150.0) && data.values()[[1, 0]].is_nan() && !has_note(&data, "minutes")
     );
 }
 

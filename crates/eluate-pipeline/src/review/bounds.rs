@@ -155,7 +155,8 @@ fn write(data: &mut Dataset, done: &[(usize, Change, Integration)]) -> Result<()
         data.set_layer(REVIEWED, Array2::zeros(data.values().dim()))?;
     }
     // The new cell of each, given the old one.
-    let layers: [(&str, &dyn Fn(&Change, &Integration, f64) -> f64); 8] = [
+    type NewCell<'a> = &'a dyn Fn(&Change, &Integration, f64) -> f64;
+    let layers: [(&str, NewCell); 8] = [
         (REVIEWED, &|_, _, _| 1.0),
         (keys::RT_START, &|change, _, _| change.bounds[0]),
         (keys::RT_END, &|change, _, _| change.bounds[1]),
