@@ -121,8 +121,8 @@ fn a_full_disk_leaves_the_earlier_result_and_the_inputs_as_they_were() {
         (8, &run),
         (400, &run),
         (8, &["report", "out"]),
-        (2, &["export", "out", "--format", "xlsx", "-o", "earlier.xlsx"]),
-        (8, &["convert", "runs/QC_01.mzML", "earlier.mzML"]),
+        (2, &["export", "out", "--format", "xlsx", "-o", "earlier.xlsx", "--force"]),
+        (8, &["convert", "runs/QC_01.mzML", "earlier.mzML", "--force"]),
     ] {
         // With the signal ignored, a write past the limit fails as one to a full disk does.
         let outcome = desk.attempt_within(&format!("trap '' XFSZ && ulimit -f {blocks}"), arguments);

@@ -71,7 +71,7 @@ fn mzml(spectra: usize, megabytes: usize) -> String {
 #[test]
 fn tables_past_a_limit_are_refused() {
     let start = format!("sample,F1\n{}", "a,1\n".repeat(100_000));
-    assert_refused("inspect", gzip(start.as_bytes(), "a,1\n", 3000), "more than 400 MB");
+    assert_refused("inspect", gzip(start.as_bytes(), "a,1\n", 3000), "more than 2000 MB");
     assert_refused("inspect", gzip(start.as_bytes(), "a,1\n", 50), "10000000 rows");
     assert_refused("inspect", gzip(start.as_bytes(), ",", 3), "2000000 cells");
     assert_refused("inspect", gzip(start.as_bytes(), &(",".repeat(9999) + "\n"), 201), "200000000 cells");

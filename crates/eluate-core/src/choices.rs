@@ -22,6 +22,7 @@ const CHOICES: [(&str, &str); 18] = [
     ("window", "the window"),
     ("targets", "the targets"),
     ("details", "the details"),
+    ("force", "the choice to force it"),
     ("show-template", "the built-in template"),
 ];
 

@@ -65,7 +65,11 @@ pub(crate) fn is_typed(heading: &str) -> bool {
     TYPED.iter().any(|(sure, loose)| sure.contains(&&*heading) || loose.contains(&&*heading))
 }
 
-/// Whether it heads the classes, which small tables have as often as sheets do.
+/// Whether it heads the classes or the batches, which small tables have as often as sheets do.
+pub(crate) fn is_grouping(heading: &str) -> bool {
+    is_class(heading) || BATCH.0.contains(&&*key(heading))
+}
+
 pub(crate) fn is_class(heading: &str) -> bool {
     CLASS.0.contains(&&*key(heading))
 }

@@ -8,7 +8,7 @@ use crate::{columns, names};
 /// A sheet may have this many columns of numbers that mean nothing to us, such as age and weight.
 const SHEET_NUMBERS: usize = 20;
 
-/// So few columns of numbers beside the classes may be facts as well as features.
+/// So few columns of numbers beside classes or batches may be facts as well as features.
 const FEW_NUMBERS: usize = 2;
 
 /// What the headings and first rows show.
@@ -16,8 +16,8 @@ pub(crate) struct Look {
     /// Columns of numbers under headings that we do not know.
     numbers: usize,
     has_feature_names: bool,
-    has_classes: bool,
-    /// Types, batches, a run order or the like.
+    has_groups: bool,
+    /// Types, a run order or the like.
     has_sheet_columns: bool,
     /// Whether it is our own `samples.csv` or `features.csv`.
     is_listing: bool,
@@ -44,10 +44,10 @@ impl Look {
             numbers: numbers.len(),
             has_feature_names: numbers.iter().any(|(_, heading)| is_like_a_feature(heading))
                 || grid.find(header, FEATURE).or(grid.find(header, headings::MZ)).is_some(),
-            has_classes: grid.filled(header).any(|(_, heading)| columns::is_class(heading)),
+            has_groups: grid.filled(header).any(|(_, heading)| columns::is_grouping(heading)),
             has_sheet_columns: grid
                 .filled(header)
-                .any(|(_, heading)| columns::is_typed(heading) && !columns::is_class(heading)),
+                .any(|(_, heading)| columns::is_typed(heading) && !columns::is_grouping(heading)),
             is_listing: grid.header_with(&["included", "exclusion"]) == Some(header),
         })
     }
@@ -63,7 +63,7 @@ impl Look {
 
     /// Whether it reads as well as a sheet with a fact or two, as `sample,class,glucose` does.
     pub fn may_be_sheet(&self) -> bool {
-        self.has_classes && !self.has_feature_names && self.numbers <= FEW_NUMBERS
+        self.has_groups && !self.has_feature_names && self.numbers <= FEW_NUMBERS
     }
 }
 

@@ -156,11 +156,9 @@ impl Entry {
         let bytes = fs::read(&self.0).ok()?;
         let (content, sum) = bytes.split_last_chunk()?;
         let value = (self.seal(content) == *sum).then(|| postcard::from_bytes(content).ok())??;
-        // Its time says when it was last of use. A cache that is only readable works without that.
-        let _ = fs::File::options()
-            .write(true)
-            .open(&self.0)
-            .and_then(|file| file.set_modified(SystemTime::now()));
+        // Many disks do not note a reading by themselves. A cache that is only readable works without it.
+        let now = fs::FileTimes::new().set_accessed(SystemTime::now());
+        let _ = fs::File::options().write(true).open(&self.0).and_then(|file| file.set_times(now));
         Some(value)
     }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use eluate::io::{Study, read_text, write_file};
 use eluate::pipeline::Overwrite;
 use eluate::report::{Figure, Report, ReportOptions, TEMPLATE};
-use eluate::{Registry, Result};
+use eluate::{Error, Registry, Result};
 use rayon::prelude::*;
 
 use crate::terminal::{counted, print};
@@ -115,6 +115,13 @@ fn write_figure(figure: &Figure, folder: &Path, format: Picture, size: Option<(u
 }
 
 pub(super) fn write_page(path: &Path, html: &str, overwrite: &Overwrite) -> Result<()> {
+    let is_page = path
+        .extension()
+        .is_some_and(|ending| ["html", "htm"].iter().any(|own| ending.eq_ignore_ascii_case(own)));
+    if !is_page && overwrite.check(path).is_err() {
+        let error = Error::input("exists, and is not a page").in_file(path);
+        return Err(error.fix("give -o a name that ends in .html, or replace it with --force"));
+    }
     overwrite.file(path, || write_file(path, html))?;
     print(format!("Wrote {}", path.display()));
     Ok(())

@@ -25,7 +25,6 @@ pub(crate) struct Arguments {
 
 pub(super) fn execute(arguments: Arguments, registry: &Registry) -> Result<()> {
     let overwrite = arguments.force.for_inputs([&arguments.file]);
-    overwrite.check(&arguments.output)?;
     let report = eluate::pipeline::view(&arguments.file, &arguments.mz, arguments.window, registry)?;
     write_page(&arguments.output, &report.to_html()?, &overwrite)
 }

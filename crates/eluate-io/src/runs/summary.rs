@@ -25,7 +25,7 @@ pub struct RunSummary {
     pub points: usize,
     /// Points of the survey scans.
     pub ms1_points: usize,
-    /// The time of the first mass spectrum or, without any, of the first point of a transition, in seconds.
+    /// The time of the first mass spectrum, in seconds.
     pub rt_first: Option<f64>,
     /// The time of the last, in seconds.
     pub rt_last: Option<f64>,
@@ -35,7 +35,7 @@ pub struct RunSummary {
     pub mz_max: Option<f64>,
     /// The summed intensity of the survey scans.
     pub ms1_intensity_sum: f64,
-    /// `positive`, `negative`, `both` or `unknown`.
+    /// Of the mass spectra: `positive`, `negative`, `both` or `unknown`.
     pub polarity: &'static str,
 }
 
@@ -44,11 +44,7 @@ impl RunSummary {
     pub fn of(run: &Run) -> Self {
         let spectra = run.spectra();
         let count = |wanted: fn(u8) -> bool| spectra.iter().filter(|scan| wanted(scan.ms_level)).count();
-        let has = |polarity| {
-            spectra.iter().any(|scan| scan.polarity == polarity)
-                || run.transitions().any(|(transition, _)| transition.polarity == polarity)
-        };
-        let times = || run.transitions().flat_map(|(_, stored)| stored.time()).copied();
+        let has = |polarity| spectra.iter().any(|scan| scan.polarity == polarity);
         Self {
             spectra: spectra.len(),
             ms1_spectra: count(|level| level == 1),
@@ -59,8 +55,8 @@ impl RunSummary {
             transitions: run.transitions().count(),
             points: spectra.iter().map(|scan| scan.mz().len()).sum(),
             ms1_points: run.ms1().map(|scan| scan.mz().len()).sum(),
-            rt_first: spectra.first().map(|scan| scan.rt).or_else(|| times().reduce(f64::min)),
-            rt_last: spectra.last().map(|scan| scan.rt).or_else(|| times().reduce(f64::max)),
+            rt_first: spectra.first().map(|scan| scan.rt),
+            rt_last: spectra.last().map(|scan| scan.rt),
             mz_min: spectra.iter().filter_map(|scan| scan.mz().first().copied()).reduce(f64::min),
             mz_max: spectra.iter().filter_map(|scan| scan.mz().last().copied()).reduce(f64::max),
             ms1_intensity_sum: run.ms1().flat_map(Spectrum::intensity).fold(0.0, |sum, value| sum + value),

@@ -124,19 +124,21 @@ pub(super) fn check_samples(grid: &Grid, data: &Dataset) -> Result<()> {
     let pattern: Vec<f64> = (0..columns.len()).map(|at| usual(&|profile| profile.values[at])).collect();
     let (level, variety) = (usual(&Profile::level), usual(&Profile::distinct_share));
     let do_agree = usual(&|profile| profile.agreement(&pattern)) > CLEAR_AGREEMENT;
+    let do_vary = standard.iter().any(|profile| distinct(&profile.given) > 1);
     let fault = |row: usize| {
         let own = &profiles[row];
         let ratio = (own.level() / level).max(level / own.level());
         let is_unrelated = do_agree && own.agreement(&pattern) < LEAST_AGREEMENT;
         if counts_upwards(data.values().row(row)) {
             Some("counts the rows".to_owned())
-        } else if own.given.len() >= FEWEST_VALUES && distinct(&own.given) == 1 {
+        } else if own.given.len() >= FEWEST_VALUES && distinct(&own.given) == 1 && do_vary {
             Some("has one value throughout".to_owned())
         } else if own.given.len() >= FEWEST_FOR_SHARES
             && own.distinct_share() < LEAST_DISTINCT_SHARE.min(variety / 2.0)
         {
             Some(format!("repeats {} values", distinct(&own.given)))
-        } else if ratio >= FOREIGN_SCALE || (ratio >= SUSPECT_SCALE && is_unrelated) {
+        } else if own.given.len() > 1 && (ratio >= FOREIGN_SCALE || (ratio >= SUSPECT_SCALE && is_unrelated))
+        {
             Some(format!(
                 "is {ratio:.0} times {} than the others",
                 if own.level() > level { "larger" } else { "smaller" }

@@ -93,8 +93,7 @@ fn a_matrix_is_written_in_each_layout_and_leco_reads_back() {
         leco.starts_with("\"Scan\",\"Time\",\"50\",\"51\"\r\n0,2.000000e+00,1.000000e+01,2.000000e+01\r\n")
     );
     assert_eq!(points(&run(&leco).unwrap()), expected());
-    let short = run(leco + "3,8,1\r\n").unwrap();
-    assert_eq!((points(&short), short.notes.len()), (expected(), 1));
+    crate::support::assert_refused(run(leco + "3,8,1\r\n"), &["row 5", "cut short"]);
 
     let texts = |paths: Vec<_>| paths.iter().map(text).collect::<Vec<_>>();
     let ascii = texts(eluate_io::write_matrix_ascii(&matrix, &root).unwrap());

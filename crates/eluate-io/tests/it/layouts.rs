@@ -21,7 +21,7 @@ fn a_column_that_is_no_sample_by_its_values_stops_the_reading() {
         (|_| 7.0, "one value throughout"),
         (|at| 1e5 * (1 + at % 2) as f64, "repeats 2 values"),
         (|at| 1.0 + at as f64 * 0.37, "times smaller"),
-        (|at| 900.0 + at as f64 * 31.7, "times smaller"),
+        (|at| 1500.0 - at as f64 * 31.7, "times smaller"),
     ];
     for (cells, cause) in cases {
         let text = with_column(cells);

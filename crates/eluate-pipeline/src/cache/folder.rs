@@ -48,7 +48,11 @@ impl CacheFolder {
     fn entries(&self) -> Vec<Stored> {
         let stored = |entry: fs::DirEntry| {
             let facts = entry.metadata().ok().filter(fs::Metadata::is_file)?;
-            Some(Stored { path: entry.path(), bytes: facts.len(), last_used: facts.modified().ok()? })
+            Some(Stored {
+                path: entry.path(),
+                bytes: facts.len(),
+                last_used: facts.accessed().or_else(|_| facts.modified()).ok()?,
+            })
         };
         named_in_hex(&self.0, 2).flat_map(|part| named_in_hex(&part.path(), 62)).filter_map(stored).collect()
     }
