@@ -2,11 +2,12 @@
 
     python3.11 benches/compare.py REFERENCE [--only WORD]... [--peers FOLDER]
 
-REFERENCE holds `peers/` (a driver and a requirements list for each tool) and `data/`. A peer's time is the one
+REFERENCE holds `peers/` (a driver and a requirements list for each tool) `data/` and `studies/`. A peer's time is the one
 that its driver reports, which leaves out Python's imports; ours is that of the whole process.
 """
 
 import argparse
+import gzip
 import json
 import os
 import subprocess
@@ -25,23 +26,39 @@ REPEATS = 5
 class Job:
     name: str
     source: str
-    """Within `data/`; empty for the simulated study of full-length runs."""
+    """Within REFERENCE; empty for the simulated study of full-length runs."""
     options: str
     peers: tuple[str, ...]
     recipe: str
     sheet: str = ""
+    copies: int = 0
+    """If the source holds one gzipped Orbitrap run, how many unpacked copies of it make the study."""
 
 
 JOBS = [
-    Job("LC-MS, real", "lcms/nist/qc", "--until extract", ("openms", "asari", "tidyms"), "lcms"),
-    Job("LC-MS, full-length", "", "--until extract", ("openms", "asari", "tidyms"), "lcms"),
-    Job("GC-MS", "gcms/eley_geco", "--sop pyms", ("pyms",), "pyms"),
-    Job("direct infusion", "dims/qc17", "--sop dimspy", ("dimspy",), "dimspy"),
+    Job("LC-MS, hilic-dense", "studies/lcms/hilic-dense", "--until extract", ("openms",), "lcms", copies=8),
     Job(
-        "correction", "tables/mtbls79/all/complete.csv", "--sop npyc-ms", ("npyc",), "npyc-ms", "samples.csv"
+        "LC-MS, hilic-positive",
+        "studies/lcms/hilic-positive",
+        "--until extract",
+        ("openms",),
+        "lcms",
+        copies=8,
     ),
-    Job("curation", "curation/reference-materials", "--sop tidyms", ("tidyms",), "tidyms"),
-    Job("NMR", "nmr/urine", "--until extract", ("npyc",), "nmr-urine"),
+    Job("LC-MS, short runs", "data/lcms/nist/qc", "--until extract", ("openms", "asari", "tidyms"), "lcms"),
+    Job("LC-MS, full-length", "", "--until extract", ("openms", "asari", "tidyms"), "lcms"),
+    Job("GC-MS", "data/gcms/eley_geco", "--sop pyms", ("pyms",), "pyms"),
+    Job("direct infusion", "data/dims/qc17", "--sop dimspy", ("dimspy",), "dimspy"),
+    Job(
+        "correction",
+        "data/tables/mtbls79/all/complete.csv",
+        "--sop npyc-ms",
+        ("npyc",),
+        "npyc-ms",
+        "samples.csv",
+    ),
+    Job("curation", "data/curation/reference-materials", "--sop tidyms", ("tidyms",), "tidyms"),
+    Job("NMR", "data/nmr/urine", "--until extract", ("npyc",), "nmr-urine"),
 ]
 
 
@@ -86,11 +103,22 @@ def row(job: str, ours: Cost, against: str, theirs: Cost) -> None:
     sys.stdout.flush()
 
 
+def copied(source: Path, copies: int, folder: Path) -> Path:
+    """Each copy has bytes of its own, so that no tool can tell that the work repeats."""
+    text = gzip.decompress(next(source.glob("*.mzML.gz")).read_bytes())
+    folder.mkdir()
+    for number in range(1, copies + 1):
+        (folder / f"run{number}.mzML").write_bytes(text + b"\n" * number)
+    return folder
+
+
 def compare(job: Job, arguments: argparse.Namespace, scratch: Path) -> None:
-    eluate, source = arguments.eluate, arguments.reference / "data" / job.source
+    eluate, source = arguments.eluate, arguments.reference / job.source
     if not job.source:
         source = scratch / "simulated"
         measure([eluate, "simulate", "lcms", "-o", source, *(f"--set={key}" for key in FULL_LENGTH.split())])
+    if job.copies:
+        source = copied(source, job.copies, scratch / "copies")
     sheet: list[str | Path] = ["--samples", source.parent / job.sheet] if job.sheet else []
     run = [
         eluate,
@@ -112,7 +140,10 @@ def compare(job: Job, arguments: argparse.Namespace, scratch: Path) -> None:
         if peer not in arguments.without:
             python = interpreter(peer, arguments.reference, arguments.peers)
             driver = arguments.reference / f"peers/run_{peer}.py"
-            cost, output = measure([python, driver, job.recipe, source, *sheet, "-o", scratch / peer])
+            instrument = ["--instrument", "orbitrap"] if job.copies else []
+            cost, output = measure(
+                [python, driver, job.recipe, source, *sheet, *instrument, "-o", scratch / peer]
+            )
             row(job.name, ours, peer, Cost(json.loads(output.splitlines()[-1])["total"], cost.megabytes))
 
 

@@ -61,6 +61,7 @@ fn study_with_hits() -> Desk {
     let mut design = LcmsDesign::default();
     (design.compounds, design.samples, design.pools, design.run_seconds) = (40, 16, 10, 120.0);
     (design.class_fraction, design.class_fold, design.noise_points) = (0.3, 4.0, 30);
+    design.contaminant_fraction = 0.15;
     let desk = Desk::new();
     LcmsStudy::new(&design).unwrap().write(&desk.path("runs"), &eluate::Silent).unwrap();
     desk.run(&["run", "runs", "-o", "out"]);

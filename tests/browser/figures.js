@@ -11,7 +11,12 @@ drive(async () => {
       labels.push(...[...figure.querySelectorAll("svg text")].map((text) => text.textContent));
     }
   }
-  const [text, rows] = [one("main").innerText, every(".browser tbody tr")];
+  const turn = (way) => every(".browser button").find((button) => button.textContent === way)?.click();
+  let text = one("main").innerText;
+  turn("Next");
+  text += one("main").innerText;
+  turn("Previous");
+  const rows = every(".browser tbody tr");
   const choose = (row) => (rows.length ? (rows[row].click(), panelShown()) : undefined);
   await choose(0);
   const plot = one(rows.length ? "#feature-values .plot" : "[id^=spectrum] .plot");

@@ -39,8 +39,10 @@ fn a_review_survives_a_reload_and_reaches_the_tables() {
     let features = desk.csv("reviewed/features.csv");
     assert_eq!((features.cell(accepted, "comment"), features.cell(rejected, "included")), (COMMENT, "false"));
     desk.run(&["run", "reviewed", "--until", "extract", "--no-report", "-o", "areas"]);
+    // The bounds hold in the two blanks too, though those have no peak between them.
     let measured = eluate::numeric::finite(desk.csv("areas/intensities.csv").numbers(widened)).len();
-    assert!(measured >= 26 && features.cell(widened, "reviewed_runs") == measured.to_string(), "{measured}");
+    assert!(measured >= 26, "{measured}");
+    assert_eq!(features.cell(widened, "reviewed_runs"), "28");
 
     let seen =
         drive(&desk, "reviewed/report.html", include_str!("applied.js"), json!({ "feature": rejected }));

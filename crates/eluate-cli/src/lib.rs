@@ -67,8 +67,10 @@ pub fn run(words: Vec<std::ffi::OsString>, engine: &Engine) -> u8 {
 }
 
 /// The process's arguments. A link or copy of the binary that is called `dimspy` is that subcommand.
+///
+/// Windows' shells leave `*.mzML` to the program, and `wild` expands it there.
 fn command_line() -> Vec<std::ffi::OsString> {
-    let mut words: Vec<_> = std::env::args_os().collect();
+    let mut words: Vec<_> = wild::args_os().collect();
     if words
         .first()
         .and_then(|program| std::path::Path::new(program).file_stem())

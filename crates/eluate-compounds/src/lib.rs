@@ -16,6 +16,7 @@ mod formula;
 mod labelling;
 mod reference;
 mod retention;
+mod screen;
 mod similarity;
 
 pub use adduct::Adduct;
@@ -24,6 +25,7 @@ pub use formula::Formula;
 pub use labelling::Labelling;
 pub use reference::Reference;
 pub use retention::RetentionScale;
+pub use screen::{Screen, Screened};
 pub use similarity::Similarity;
 
 /// Why a formula, a distribution or a table of standards cannot be used.

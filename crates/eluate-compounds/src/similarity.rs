@@ -43,7 +43,7 @@ impl Similarity {
     }
 }
 
-fn shares(mut values: Vec<f64>) -> Vec<f64> {
+pub(crate) fn shares(mut values: Vec<f64>) -> Vec<f64> {
     let total: f64 = values.iter().sum();
     values.iter_mut().for_each(|value| *value /= total);
     values
@@ -54,7 +54,7 @@ fn information(share: f64) -> f64 {
 }
 
 /// A spectrum of few ions has its weak ones raised, or its base peak would decide alone.
-fn weighted(values: Vec<f64>) -> Vec<f64> {
+pub(crate) fn weighted(values: Vec<f64>) -> Vec<f64> {
     let entropy: f64 = values.iter().copied().map(information).sum();
     if entropy >= 3.0 {
         values

@@ -4,7 +4,7 @@
 //! which reads `the setting extract.x=1` unless a front end has a word of its own for it.
 
 /// Each choice, with its plain words.
-const CHOICES: [(&str, &str); 18] = [
+const CHOICES: [(&str, &str); 19] = [
     ("set", "the setting"),
     ("sop", "the SOP"),
     ("until", "a run that ends at"),

@@ -11,6 +11,7 @@ mod prepare;
 mod spectra;
 mod xlsx;
 
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use eluate_core::{Dataset, Error, Facts, Feature, Note, Polarity, Result, Source, Value, keys};
@@ -136,7 +137,11 @@ pub fn export(
         Npyc => npyc::three_files(&data, &mut parcel),
         NpycUnified => npyc::unified(&data, &mut parcel),
         IsaTab => isatab::write(&data, &study.summary, options.details.as_deref(), &mut parcel)?,
-        MztabM => mztab::write(&data, &study.summary, &mut parcel),
+        MztabM => {
+            return write_one_file(parcel, (path, "study.mztab"), |parcel, out| {
+                mztab::write(&data, &study.summary, parcel, out)
+            });
+        }
         Mzqc => mzqc::write(&data, &study.summary, &mut parcel),
         Metaboanalyst => metaboanalyst::write(&data, &mut parcel),
         Gnps => spectra::gnps(&data, &study.summary, &mut parcel)?,
@@ -145,8 +150,10 @@ pub fn export(
         Xlsx => xlsx::write(&data, &mut parcel)?,
         Peaks => peaks::write(study, options, &mut parcel)?,
     }
-    if format.is_one_file() {
-        return write_one_file(parcel, path);
+    if format.is_one_file()
+        && let Some((name, content)) = parcel.files.pop()
+    {
+        return write_one_file(parcel, (path, &name), |_, out| out.write_all(&content));
     }
     parcel.add_key("key.csv");
     if Source::open(path).is_ok_and(|source| Study::recognises(&source)) {
@@ -164,22 +171,24 @@ pub fn export(
     Ok((names.iter().map(|name| path.join(name)).collect(), [parcel.notes, notes].concat()))
 }
 
-/// The key to `table.csv` is written beside it, as `table.key.csv`.
-fn write_one_file(mut parcel: Parcel, path: &Path) -> Result<(Vec<PathBuf>, Vec<Note>)> {
-    let usual = parcel.files.first().map_or("", |file| &file.0);
+/// Lets `fill` write the file, which is called `usual` if `path` is a folder. The key to `table.csv` is written beside
+/// it, as `table.key.csv`.
+fn write_one_file(
+    mut parcel: Parcel,
+    (path, usual): (&Path, &str),
+    fill: impl FnOnce(&mut Parcel, &mut dyn Write) -> io::Result<()>,
+) -> Result<(Vec<PathBuf>, Vec<Note>)> {
     let path = if path.is_dir() { path.join(usual) } else { path.into() };
     if OutputFolder::owns(&path) {
         return Err(Error::input("is part of a result").in_file(path).fix("choose another name"));
     }
-    let key = path.with_extension("key.csv");
-    parcel.add_key(&key.file_name().unwrap_or_default().to_string_lossy());
-    let folder = files::parent(&path);
+    let (folder, key) = (files::parent(&path), path.with_extension("key.csv"));
     std::fs::create_dir_all(folder).map_err(|error| Error::io(folder, &error))?;
-    let write = |(path, (_, content)): (PathBuf, &(String, Vec<u8>))| {
-        files::write_file(&path, content).map(|()| path)
-    };
-    let written = [path, key].into_iter().zip(&parcel.files).map(write).collect::<Result<_>>()?;
-    Ok((written, parcel.notes))
+    files::write_whole(&path, |out| fill(&mut parcel, out))?;
+    parcel.add_key(&key.file_name().unwrap_or_default().to_string_lossy());
+    let key =
+        parcel.files.pop().map(|(_, table)| files::write_file(&key, table).map(|()| key)).transpose()?;
+    Ok(([path].into_iter().chain(key).collect(), parcel.notes))
 }
 
 #[cfg(feature = "polars")]

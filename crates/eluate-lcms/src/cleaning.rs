@@ -72,5 +72,14 @@ pub(crate) fn averaged(trace: &[f64], step: usize) -> Vec<f64> {
     let last = trace.len().saturating_sub(1);
     let mean =
         |at: usize| (trace[at.saturating_sub(step)] + trace[last.min(at + step)]) / 4.0 + trace[at] / 2.0;
-    (0..trace.len()).map(mean).collect()
+    if trace.len() <= 2 * step {
+        return (0..trace.len()).map(mean).collect();
+    }
+    // Away from the ends no position needs clamping, and the loop is vectorised.
+    let inner = trace.iter().zip(&trace[step..]).zip(&trace[2 * step..]);
+    let mut smooth = Vec::with_capacity(trace.len());
+    smooth.extend((0..step).map(mean));
+    smooth.extend(inner.map(|((before, own), after)| (before + after) / 4.0 + own / 2.0));
+    smooth.extend((trace.len() - step..trace.len()).map(mean));
+    smooth
 }

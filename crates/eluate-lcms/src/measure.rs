@@ -1,11 +1,12 @@
 //! The one rule by which a peak is measured, whether it was detected or is a gap to fill.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use eluate_numeric::{interpolate, mean};
 
 use crate::cleaning::Cleaning;
-use crate::scatter::NOISE_SPREAD;
+use crate::scatter::{NOISE_SPREAD, in_quadrature};
 use crate::{Region, Scans};
 
 /// In scans.
@@ -55,6 +56,7 @@ pub(crate) struct Reading<'a> {
     region: Region,
     flanks: [Range<usize>; 2],
     cleaning: Cleaning,
+    noise: OnceCell<f64>,
 }
 
 impl Window {
@@ -76,6 +78,7 @@ impl Window {
             region,
             flanks,
             cleaning,
+            noise: OnceCell::new(),
         }
     }
 }
@@ -126,7 +129,8 @@ impl Reading<'_> {
 
     /// The standard deviation of the noise that the signal in the window must rise above.
     pub fn noise(&self, scans: &Scans) -> f64 {
-        self.roughness().hypot(NOISE_SPREAD * self.threshold(scans).max(self.cleaning.noise_level))
+        let floor = || NOISE_SPREAD * self.threshold(scans).max(self.cleaning.noise_level);
+        *self.noise.get_or_init(|| in_quadrature(self.roughness(), floor()))
     }
 
     /// The least that the instrument recorded around the apex.

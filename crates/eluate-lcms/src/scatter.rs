@@ -61,3 +61,8 @@ impl Scatter {
         self.share[level(intensity as f32)] * intensity
     }
 }
+
+/// The standard deviation of a sum of two independent noises. Intensities are far too small to need `hypot`, which is slow.
+pub(crate) fn in_quadrature(one: f64, other: f64) -> f64 {
+    (one * one + other * other).sqrt()
+}

@@ -1,9 +1,6 @@
 //! The inverse of a positive definite matrix, by Cholesky's decomposition.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::llt::{factor, inverse};
-use faer::{Mat, Par};
-use ndarray::{Array2, ArrayView2};
+use ndarray::{Array2, ArrayView2, s};
 
 /// What [`invert_positive_definite`] gives.
 #[derive(Clone, Debug)]
@@ -32,24 +29,28 @@ pub fn invert_positive_definite(matrix: ArrayView2<'_, f64>) -> Option<Inverse> 
     if !matrix.is_square() {
         return None;
     }
-    // faer's shorter way takes its number of threads from a global, on which the last bits would then depend.
-    let (size, threads) = (matrix.nrows(), Par::Seq);
-    let to_factor = factor::cholesky_in_place_scratch::<f64>(size, threads, Default::default());
-    let mut scratch = MemBuffer::new(to_factor.or(inverse::inverse_scratch::<f64>(size, threads)));
-    let scratch = MemStack::new(&mut scratch);
-
-    let mut lower = Mat::from_fn(size, size, |row, column| matrix[[row, column]]);
-    factor::cholesky_in_place(lower.as_mut(), Default::default(), threads, scratch, Default::default())
-        .ok()?;
-    let mut inverted = Mat::zeros(size, size);
-    inverse::inverse(inverted.as_mut(), lower.as_ref(), threads, scratch);
-    Some(Inverse {
-        // Only the lower triangle is written.
-        matrix: Array2::from_shape_fn((size, size), |(row, column)| {
-            inverted[(row.max(column), row.min(column))]
-        }),
-        log_determinant: 2.0 * (0..size).map(|at| lower[(at, at)].ln()).sum::<f64>(),
-    })
+    let size = matrix.nrows();
+    // The factor L, for which L L' is the matrix, and then its inverse.
+    let (mut lower, mut inverted) = (Array2::<f64>::zeros((size, size)), Array2::<f64>::zeros((size, size)));
+    for row in 0..size {
+        for column in 0..=row {
+            let known = lower.slice(s![row, ..column]).dot(&lower.slice(s![column, ..column]));
+            let rest = matrix[[row, column]] - known;
+            lower[[row, column]] = match column == row {
+                true => Some(rest).filter(|&square| square > 0.0 && square.is_finite())?.sqrt(),
+                false => rest / lower[[column, column]],
+            };
+        }
+        let (above, mut own) = inverted.multi_slice_mut((s![..row, ..], s![row, ..]));
+        own[row] = 1.0;
+        for earlier in 0..row {
+            own.slice_mut(s![..=earlier])
+                .scaled_add(-lower[[row, earlier]], &above.slice(s![earlier, ..=earlier]));
+        }
+        own /= lower[[row, row]];
+    }
+    let log_determinant = 2.0 * lower.diag().iter().map(|root| root.ln()).sum::<f64>();
+    Some(Inverse { matrix: inverted.t().dot(&inverted), log_determinant })
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! Small systems of linear equations.
 //!
-//! This is plain elimination, so that the crates which fit a line shape or a baseline build without faer.
+//! This is plain elimination, so that the crates which fit a line shape or a baseline build without the feature `linalg`.
 
 /// Solves the normal equations of a least-squares fit. Each row holds its coefficients, and then its right side.
 ///

@@ -14,6 +14,8 @@
 #[cfg(feature = "linalg")]
 mod cholesky;
 mod correlation;
+#[cfg(all(feature = "linalg", any(test, not(feature = "lapack"))))]
+mod eigen;
 mod equations;
 mod line;
 #[cfg(feature = "linalg")]

@@ -1,12 +1,11 @@
 //! Large matrices on all threads. The work is cut in the same places at any thread count, so the bits are the same.
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatMut, MatRef, Par};
-use ndarray::{Array2, ArrayView2, ArrayViewMut1};
+use ndarray::linalg::general_mat_mul;
+use ndarray::{Array2, ArrayView2, ArrayViewMut1, ArrayViewMut2, s};
 use rayon::prelude::*;
 
 /// The rows of a product that make one task.
-const PRODUCT_ROWS: usize = 1024;
+const PRODUCT_ROWS: usize = 256;
 /// The side of the squares in which a matrix is filled, so that reading across rows stays in the cache.
 const TILE: usize = 64;
 
@@ -32,14 +31,11 @@ pub fn matrix_from_fn(shape: (usize, usize), cell: impl Fn(usize, usize) -> f64 
 /// If the shapes do not fit.
 pub fn product(left: ArrayView2<'_, f64>, right: ArrayView2<'_, f64>) -> Array2<f64> {
     let shape = (left.nrows(), right.ncols());
-    with_faer(left, |left| {
-        with_faer(right, |right| {
-            in_blocks(shape, PRODUCT_ROWS, |first, cells| {
-                let rows = cells.len() / shape.1;
-                let out = MatMut::from_row_major_slice_mut(cells, rows, shape.1);
-                matmul(out, Accum::Replace, left.subrows(first, rows), right, 1.0, Par::Seq);
-            })
-        })
+    in_blocks(shape, PRODUCT_ROWS, |first, cells| {
+        let rows = cells.len() / shape.1;
+        if let Ok(mut out) = ArrayViewMut2::from_shape((rows, shape.1), cells) {
+            general_mat_mul(1.0, &left.slice(s![first..first + rows, ..]), &right, 0.0, &mut out);
+        }
     })
 }
 
@@ -58,15 +54,6 @@ fn in_blocks(shape: (usize, usize), rows: usize, fill: impl Fn(usize, &mut [f64]
         cells.par_chunks_mut(rows * shape.1).enumerate().for_each(|(block, cells)| fill(block * rows, cells));
     }
     matrix
-}
-
-pub(crate) fn with_faer<T>(matrix: ArrayView2<'_, f64>, apply: impl FnOnce(MatRef<'_, f64>) -> T) -> T {
-    let (rows, columns) = matrix.dim();
-    match (matrix.to_slice(), matrix.reversed_axes().to_slice()) {
-        (Some(cells), _) => apply(MatRef::from_row_major_slice(cells, rows, columns)),
-        (_, Some(cells)) => apply(MatRef::from_column_major_slice(cells, rows, columns)),
-        _ => apply(Mat::from_fn(rows, columns, |row, column| matrix[[row, column]]).as_ref()),
-    }
 }
 
 #[cfg(test)]

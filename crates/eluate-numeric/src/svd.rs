@@ -63,27 +63,19 @@ fn leading_eigen(matrix: &Array2<f64>, count: usize) -> Option<(Vec<f64>, Array2
     #[cfg(feature = "lapack")]
     let (mut values, vectors) = lapack_eigen(matrix)?;
     #[cfg(not(feature = "lapack"))]
-    let (mut values, vectors) = faer_eigen(matrix)?;
-    values.reverse();
+    let (mut values, vectors) = crate::eigen::largest_eigen(matrix, count)?;
     let kept =
         values.iter().take(count).take_while(|&&value| value > values[0].max(0.0) * NEGLIGIBLE).count();
     values.truncate(kept);
-    Some((values, vectors.slice(s![.., ..;-1]).slice(s![.., ..kept]).as_standard_layout().into_owned()))
+    Some((values, vectors.slice(s![.., ..kept]).as_standard_layout().into_owned()))
 }
 
-#[cfg(any(test, not(feature = "lapack")))]
-fn faer_eigen(matrix: &Array2<f64>) -> Option<(Vec<f64>, Array2<f64>)> {
-    let eigen =
-        crate::matrix::with_faer(matrix.view(), |matrix| matrix.self_adjoint_eigen(faer::Side::Lower))
-            .ok()?;
-    let values = eigen.S().column_vector().iter().copied().collect();
-    Some((values, Array2::from_shape_fn(matrix.dim(), |at| eigen.U()[at])))
-}
-
+/// All eigenvalues, largest first.
 #[cfg(feature = "lapack")]
 fn lapack_eigen(matrix: &Array2<f64>) -> Option<(Vec<f64>, Array2<f64>)> {
     use ndarray_linalg::{Eigh, UPLO};
-    matrix.eigh(UPLO::Lower).ok().map(|(values, vectors)| (values.to_vec(), vectors))
+    let (values, vectors) = matrix.eigh(UPLO::Lower).ok()?;
+    Some((values.iter().rev().copied().collect(), vectors.slice_move(s![.., ..;-1])))
 }
 
 /// The leading eigenpairs of `wide wide'` by block Lanczos; `None` unless they converge within `most_blocks`.
@@ -193,11 +185,11 @@ mod tests {
 
     #[cfg(feature = "lapack")]
     #[test]
-    fn lapack_equals_faer() {
+    fn lapack_equals_our_own() {
         let matrix = example(20, 40);
         let gram = product(matrix.view(), matrix.t());
         let ((ours, our_vectors), (theirs, their_vectors)) =
-            (faer_eigen(&gram).unwrap(), lapack_eigen(&gram).unwrap());
+            (crate::eigen::largest_eigen(&gram, 20).unwrap(), lapack_eigen(&gram).unwrap());
         for index in 0..20 {
             assert!((ours[index] - theirs[index]).abs() < 1e-10);
             let cosine = our_vectors.column(index).dot(&their_vectors.column(index));

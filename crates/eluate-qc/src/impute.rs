@@ -1,6 +1,6 @@
 //! Filling in missing values.
 
-use eluate_core::ndarray::{Array2, Axis};
+use eluate_core::ndarray::{Array2, Axis, s};
 use eluate_core::{Dataset, Error, Note, Result, Selection};
 use eluate_numeric::{finite, mean, product, std_dev};
 use rayon::prelude::*;
@@ -75,13 +75,9 @@ impl Imputation {
         let lower =
             |low: &f64, &value: &f64| if value > 0.0 && value.is_finite() { low.min(value) } else { *low };
         let halves = known.fold_axis(Axis(0), f64::NAN, lower) / 2.0;
-        let nearest = (self.method == ImputationMethod::Knn).then(|| nearest_first(&known));
-        let stand_in = |row: usize, column: usize| match &nearest {
-            Some(nearest) if known[[row, column]].is_nan() => {
-                let values =
-                    nearest[row].iter().map(|&other| known[[other, column]]).filter(|v| v.is_finite());
-                mean(&values.take(self.neighbours).collect::<Vec<_>>())
-            }
+        let means = (self.method == ImputationMethod::Knn).then(|| neighbours_means(&known, self.neighbours));
+        let stand_in = |row: usize, column: usize| match &means {
+            Some(means) if known[[row, column]].is_nan() => means[[row, column]],
             _ => halves[column],
         };
         let mut imputed =
@@ -106,22 +102,37 @@ impl Imputation {
     }
 }
 
-/// For each row the others, by their mean squared difference over the standardised features that both have.
-fn nearest_first(known: &Array2<f64>) -> Vec<Vec<usize>> {
+/// For each missing cell, the mean of the feature in the nearest rows that have it. Rows are compared by their mean
+/// squared difference over the standardised features that both have.
+fn neighbours_means(known: &Array2<f64>, neighbours: usize) -> Array2<f64> {
+    /// The distances of so many rows to all others are held at a time.
+    const BLOCK_ROWS: usize = 64;
     let (mut scaled, present) = (known.clone(), known.mapv(|value| f64::from(value.is_finite())));
     for mut column in scaled.columns_mut() {
         let values = finite(column.iter().copied());
         let (centre, spread) = (mean(&values), std_dev(&values, 0));
         column.mapv_inplace(|value| Some((value - centre) / spread).filter(|z| z.is_finite()).unwrap_or(0.0));
     }
-    let squares = product(scaled.mapv(|z| z * z).view(), present.t());
-    let distances = (&squares + &squares.t() - 2.0 * product(scaled.view(), scaled.t()))
-        / product(present.view(), present.t());
-    let others = |row: usize| {
-        let is_comparable = |&other: &usize| other != row && distances[[row, other]].is_finite();
-        let mut others: Vec<usize> = (0..known.nrows()).filter(is_comparable).collect();
-        others.sort_by(|&a, &b| distances[[row, a]].total_cmp(&distances[[row, b]]));
-        others
-    };
-    (0..known.nrows()).into_par_iter().map(others).collect()
+    let squares = scaled.mapv(|z| z * z);
+    let mut means = Array2::from_elem(known.dim(), f64::NAN);
+    let blocks: Vec<_> = means.axis_chunks_iter_mut(Axis(0), BLOCK_ROWS).collect();
+    blocks.into_par_iter().enumerate().for_each(|(block, mut means)| {
+        let rows = block * BLOCK_ROWS..block * BLOCK_ROWS + means.nrows();
+        let with_all =
+            |own: &Array2<f64>, all: &Array2<f64>| product(own.slice(s![rows.clone(), ..]), all.t());
+        let distances = (with_all(&squares, &present) + with_all(&present, &squares)
+            - 2.0 * with_all(&scaled, &scaled))
+            / with_all(&present, &present);
+        for ((row, distances), mut means) in rows.clone().zip(distances.rows()).zip(means.rows_mut()) {
+            let mut others: Vec<usize> =
+                (0..known.nrows()).filter(|&other| other != row && distances[other].is_finite()).collect();
+            others.sort_by(|&a, &b| distances[a].total_cmp(&distances[b]));
+            for column in (0..known.ncols()).filter(|&column| known[[row, column]].is_nan()) {
+                let values =
+                    others.iter().map(|&other| known[[other, column]]).filter(|value| value.is_finite());
+                means[column] = mean(&values.take(neighbours).collect::<Vec<_>>());
+            }
+        }
+    });
+    means
 }

@@ -1,6 +1,6 @@
 //! Cleveland's robust locally weighted regression.
 
-use eluate_numeric::median;
+use eluate_numeric::{interpolate, median};
 
 const NEGLIGIBLE: f64 = 1e-12;
 /// Points that are fitted side by side. Each sum keeps its order, as exact fits make the next pass feel rounding.
@@ -28,6 +28,17 @@ struct Neighbours {
 /// assert!((smooth[2] - 6.0).abs() < 1e-9);
 /// ```
 pub fn lowess(x: &[f64], y: &[f64], neighbours: usize, robust_passes: usize) -> Vec<f64> {
+    lowess_at_every(1, x, y, neighbours, robust_passes)
+}
+
+/// The same with a line fitted only at every `stride`th point, and interpolation between those.
+pub(crate) fn lowess_at_every(
+    stride: usize,
+    x: &[f64],
+    y: &[f64],
+    neighbours: usize,
+    robust_passes: usize,
+) -> Vec<f64> {
     let count = x.len().min(y.len());
     let (x, y) = (&x[..count], &y[..count]);
     let mut smooth = y.to_vec();
@@ -36,15 +47,16 @@ pub fn lowess(x: &[f64], y: &[f64], neighbours: usize, robust_passes: usize) -> 
     }
     let size = neighbours.clamp(2, count);
     let (mut trust, mut near) = (vec![1.0; count], vec![Neighbours::default(); size]);
+    let fitted: Vec<usize> = (0..count - 1).step_by(stride).chain([count - 1]).collect();
     for pass in 0..=robust_passes {
         if pass > 0 {
             set_trust(y, &smooth, &mut trust);
         }
         let mut left = 0;
-        for first in (0..count).step_by(LANES) {
+        for block in fitted.chunks(LANES) {
             let (mut at, mut radius) = ([0.0; LANES], [0.0; LANES]);
             for lane in 0..LANES {
-                at[lane] = x[(first + lane).min(count - 1)];
+                at[lane] = x[block[lane.min(block.len() - 1)]];
                 while left + size < count && at[lane] > (x[left] + x[left + size]) / 2.0 {
                     left += 1;
                 }
@@ -58,7 +70,11 @@ pub fn lowess(x: &[f64], y: &[f64], neighbours: usize, robust_passes: usize) -> 
                 #[inline(always)]
                 || weighted_lines(&mut near, at, radius),
             );
-            (first..count).zip(fits).for_each(|(index, fit)| smooth[index] = fit.unwrap_or(y[index]));
+            block.iter().zip(fits).for_each(|(&index, fit)| smooth[index] = fit.unwrap_or(y[index]));
+        }
+        for ends in fitted.windows(2) {
+            let (line_x, line_y) = ([x[ends[0]], x[ends[1]]], [smooth[ends[0]], smooth[ends[1]]]);
+            (ends[0] + 1..ends[1]).for_each(|index| smooth[index] = interpolate(&line_x, &line_y, x[index]));
         }
     }
     smooth

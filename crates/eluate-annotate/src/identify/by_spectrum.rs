@@ -1,5 +1,7 @@
 //! Candidates from a spectral library, each with a q-value.
 
+mod whole;
+
 use eluate_compounds::{Reference, Similarity};
 use eluate_core::{Feature, Platform, keys, spectrum_from_text};
 use rayon::prelude::*;
@@ -9,15 +11,11 @@ use super::by_mass::is_refuted_by_envelope;
 use super::expected::{Catalogue, Expected};
 use crate::candidates::Candidate;
 use crate::decoys::{QValues, SHIFTS, Tally};
-use crate::monitored::Monitored;
 
 /// How far apart fragments may be, in Da, unless it is set.
 const FRAGMENT_DA: f64 = 0.02;
-const UNIT_FRAGMENT_DA: f64 = 0.499;
 /// What lies within this many Da below the precursor was isolated with it, and is no fragment.
 const ISOLATED_DA: f64 = 1.6;
-/// A GC-MS scan begins at this m/z at the latest, so an ion above it that one spectrum lacks is a difference.
-const LATEST_FIRST_MZ: f64 = 90.0;
 /// Decoys for an MS2 spectrum are taken within this many Da of its moved precursor, where they have like formulas.
 const DECOY_REACH_DA: f64 = 0.05;
 /// A GC-MS decoy search takes as long as the real one. There are enough to try this many spectra, and two at least.
@@ -65,10 +63,13 @@ pub(super) fn search<'a>(search: Search, features: &[Feature], library: &Library
         .map(|feature| spectrum_from_text(&feature.get(keys::SPECTRUM).to_string()).unwrap_or_default())
         .collect();
     let at_shift = |shift: f64| -> Vec<Vec<Candidate<'a>>> {
-        let candidates = |(feature, spectrum): (&Feature, &Vec<(f64, f64)>)| match library {
-            _ if spectrum.is_empty() => Vec::new(),
-            Library::Fragments(catalogue) => by_fragments(search, feature, spectrum, catalogue, shift),
-            Library::Whole(entries) => by_whole_spectrum(search, feature, spectrum, entries, shift),
+        let catalogue = match library {
+            Library::Whole(entries) => return whole::search(search, features, &spectra, entries, shift),
+            Library::Fragments(catalogue) => catalogue,
+        };
+        let candidates = |(feature, spectrum): (&Feature, &Vec<(f64, f64)>)| match spectrum.is_empty() {
+            true => Vec::new(),
+            false => by_fragments(search, feature, spectrum, catalogue, shift),
         };
         features.par_iter().zip(&spectra).map(candidates).collect()
     };
@@ -139,37 +140,6 @@ fn by_fragments<'a>(
         compared(search, ion.candidate(mz), [spectrum, &ion.reference.spectrum], range, window)
     };
     entries.into_iter().filter_map(compare).collect()
-}
-
-/// With a `shift`, the decoys: the same entries against the spectrum moved by that much.
-fn by_whole_spectrum<'a>(
-    search: Search,
-    feature: &Feature,
-    spectrum: &[(f64, f64)],
-    entries: &[&'a Reference],
-    shift: f64,
-) -> Vec<Candidate<'a>> {
-    let moved = |points: &[(f64, f64)], by: f64| -> Vec<(f64, f64)> {
-        points.iter().map(|&(mz, height)| (mz + by, height)).collect()
-    };
-    let (own, monitored) = (moved(spectrum, shift), Monitored::of(feature));
-    let (index, window) =
-        (feature.get(keys::RI).number(), search.settings.fragment_da.unwrap_or(UNIT_FRAGMENT_DA));
-    let compare = |&entry: &&'a Reference| {
-        let ri_error = index.zip(entry.ri).map_or(f64::NAN, |(found, expected)| found - expected);
-        if ri_error.abs() > search.settings.ri_window {
-            return None;
-        }
-        let candidate = Candidate { ri_error, ..Candidate::of(entry) };
-        if let Some(monitored) = &monitored {
-            let known = monitored.part_of(&moved(&entry.spectrum, -shift), window)?;
-            return compared(search, candidate, [spectrum, &known], (0.0, f64::INFINITY), window);
-        }
-        // Ions below the range that both were scanned in are no difference.
-        let low = own.first()?.0.max(entry.spectrum.first()?.0).min(LATEST_FIRST_MZ) - window;
-        compared(search, candidate, [&own, &entry.spectrum], (low, f64::INFINITY), window)
-    };
-    entries.iter().filter_map(compare).collect()
 }
 
 /// The candidate with its score from the ions between `low` and `high`, if that is enough.

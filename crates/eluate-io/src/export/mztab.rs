@@ -4,6 +4,7 @@ mod adducts;
 mod evidence;
 
 use std::collections::BTreeMap;
+use std::io::{self, Write};
 
 use eluate_core::{Dataset, Facts, Feature, Note, Platform, Polarity, Value, keys};
 use eluate_numeric::{coefficient_of_variation, finite, mean};
@@ -35,7 +36,15 @@ fn single(value: impl Into<Value>, key: &mut Key) -> String {
     key.respell(&cell(value), |text| text.replace('|', ";"))
 }
 
-pub(super) fn write(data: &Dataset, summary: &Json, parcel: &mut Parcel) {
+/// Writes a line at a time, since the text is several times as large as the table.
+pub(super) fn write(
+    data: &Dataset,
+    summary: &Json,
+    parcel: &mut Parcel,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut put = |text: String, key: &mut Key| out.write_all(key.defuse(text).as_bytes());
+    parcel.key.reserve(data.features().iter().map(|feature| &*feature.id));
     let mut groups: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
     data.samples()
         .iter()
@@ -43,7 +52,10 @@ pub(super) fn write(data: &Dataset, summary: &Json, parcel: &mut Parcel) {
         .for_each(|(row, sample)| groups.entry(label(sample).unwrap_or("undefined")).or_default().push(row));
     let has_features = data.features().iter().all(|feature| feature.mz.is_some());
     let candidates = best_candidates(data);
-    let mut text = metadata(data, summary, &groups, has_features, !candidates.is_empty(), parcel);
+    put(
+        metadata(data, summary, &groups, has_features, !candidates.is_empty(), parcel) + "\n",
+        &mut parcel.key,
+    )?;
 
     let numbered =
         |name: &'static str, count: usize| (1..=count).map(move |number| format!("{name}[{number}]"));
@@ -51,11 +63,9 @@ pub(super) fn write(data: &Dataset, summary: &Json, parcel: &mut Parcel) {
     let headings = |names: &'static str| names.split(' ').map(String::from);
     let summaries = numbered("abundance_study_variable", groups.len())
         .chain(numbered("abundance_variation_study_variable", groups.len()));
-    text += "\n";
-    text += &line(
-        "SMH",
-        headings(MOLECULE_COLUMNS).chain(assays()).chain(summaries).chain(["opt_global_feature".into()]),
-    );
+    let columns =
+        headings(MOLECULE_COLUMNS).chain(assays()).chain(summaries).chain(["opt_global_feature".into()]);
+    put(line("SMH", columns), &mut parcel.key)?;
     let nothing = Facts::default();
     for (column, feature) in data.features().iter().enumerate() {
         let best = candidates.get(&feature.id).unwrap_or(&nothing);
@@ -95,34 +105,27 @@ pub(super) fn write(data: &Dataset, summary: &Json, parcel: &mut Parcel) {
             groups.values().map(|rows| finite(rows.iter().map(|&row| values[row]))).collect();
         let figures =
             within.iter().map(|own| mean(own)).chain(within.iter().map(|own| coefficient_of_variation(own)));
-        text += &line(
-            "SML",
-            identity
-                .into_iter()
-                .chain(values.iter().copied().chain(figures).map(cell))
-                .chain([cell(feature.id.as_str())]),
-        );
+        let numbers = values.iter().copied().chain(figures).map(cell);
+        put(
+            line("SML", identity.into_iter().chain(numbers).chain([cell(feature.id.as_str())])),
+            &mut parcel.key,
+        )?;
     }
     if has_features {
         let evidence = evidence::Section::of(data, &mut parcel.key);
-        text += "\n";
-        text += &line("SFH", headings(FEATURE_COLUMNS).chain(assays()).chain(["opt_global_feature".into()]));
+        let columns = headings(FEATURE_COLUMNS).chain(assays()).chain(["opt_global_feature".into()]);
+        put(format!("\n{}", line("SFH", columns)), &mut parcel.key)?;
         for (column, feature) in data.features().iter().enumerate() {
             let values = data.values().column(column).to_vec().into_iter().map(cell);
-            text += &line(
-                "SMF",
-                described(column, feature, evidence.of_feature(column))
-                    .into_iter()
-                    .chain(values)
-                    .chain([cell(feature.id.as_str())]),
-            );
+            let cells = described(column, feature, evidence.of_feature(column)).into_iter().chain(values);
+            put(line("SMF", cells.chain([cell(feature.id.as_str())])), &mut parcel.key)?;
         }
-        text += &evidence.text;
+        put(evidence.text, &mut parcel.key)?;
     } else {
         parcel.notes.push(Note::info("some features have no m/z, so the file has no SMF or SME section"));
     }
     note_censored(data, "null", parcel);
-    parcel.add_tab_separated("study.mztab", text);
+    Ok(())
 }
 
 fn identifier(candidate: &Facts) -> String {

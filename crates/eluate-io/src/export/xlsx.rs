@@ -11,8 +11,10 @@ const MOST_COLUMNS: usize = 16_384;
 const MOST_ROWS: usize = 1_048_576;
 const LONGEST_TEXT: usize = 32_767;
 
-/// A worksheet of more cells, which would take about a gigabyte, goes through a temporary file.
-const MOST_CELLS_IN_MEMORY: usize = 10_000_000;
+/// A worksheet of more cells, at some 100 bytes each, goes through a temporary file.
+const MOST_CELLS_IN_MEMORY: usize = 200_000;
+/// With more cells than this, a worksheet may pass the 4 GB of a plain zip. Not every program opens the other kind.
+const MOST_CELLS_IN_PLAIN_ZIP: usize = 10_000_000;
 
 pub(super) fn write(data: &Dataset, parcel: &mut Parcel) -> Result<()> {
     let (rows, columns) = (data.kept_rows(), data.kept_columns());
@@ -77,7 +79,7 @@ fn sheet(
     cell: impl Fn(usize, usize) -> Value,
 ) -> Result<(), XlsxError> {
     let is_large = rows * columns > MOST_CELLS_IN_MEMORY;
-    if is_large {
+    if rows * columns > MOST_CELLS_IN_PLAIN_ZIP {
         book.use_zip_large_file(true);
     }
     let sheet = if is_large { book.add_worksheet_with_constant_memory()? } else { book.add_worksheet() };

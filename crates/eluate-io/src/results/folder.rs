@@ -241,6 +241,13 @@ fn move_files(staging: &Path, target: &Path, names: &[String], kept: &[String]) 
         fs::create_dir_all(files::parent(&target.join(name)))?;
         fs::rename(staging.join(name), target.join(name))
     };
+    // Windows removes no file that a spreadsheet has open, and that must show before any other is gone.
+    for name in files_under(target)?.iter().filter(|name| cfg!(windows) && !is_litter(name)) {
+        let opened = fs::File::options().write(true).open(target.join(name));
+        opened.map_err(|error| {
+            io::Error::new(error.kind(), format!("{name} is open in another program, or protected"))
+        })?;
+    }
     // The user's edits are in place before their originals go.
     kept.iter().try_for_each(|name| place(name))?;
     files_under(target)?

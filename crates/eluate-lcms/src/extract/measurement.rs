@@ -15,6 +15,10 @@ use crate::measure::Window;
 use crate::survey::Series;
 use crate::{Scans, Survey, artefacts, quality};
 
+/// Finding a feature in one scan of its peak, and in those of its flanks and its chromatogram, takes about as long as
+/// sorting so many points into columns, after which no scan is searched.
+const POINTS_PER_SEARCH: usize = 30;
+
 /// All that measuring the features of one polarity in one run depends on.
 #[derive(Serialize)]
 pub(super) struct MeasurementPlan {
@@ -149,8 +153,16 @@ impl MeasurementPlan {
             eluate_signal::SideLobe::span(own.iter().map(|(_, target)| target.window.mz).fold(0.0, f64::max));
         let above = if self.has_envelopes { above.max(evidence::ENVELOPE_REACH) } else { above };
         let scans = series.band(band.start - margin - below..band.end + margin + above)?;
-        // In order of time, the scans that are searched stay in the cache.
-        own.sort_by(|a, b| a.1.window.start.total_cmp(&b.1.window.start));
+        let searches: usize =
+            own.iter().map(|(_, target)| scans.between(target.window.start, target.window.end).len()).sum();
+        if searches * POINTS_PER_SEARCH > scans.mz.len() {
+            scans.columns();
+            // In order of m/z, the columns that are read stay in the cache.
+            own.sort_by(|a, b| a.1.window.mz.total_cmp(&b.1.window.mz));
+        } else {
+            // In order of time, the scans that are searched do.
+            own.sort_by(|a, b| a.1.window.start.total_cmp(&b.1.window.start));
+        }
         let measure = |(index, target)| {
             let findings = self.measure_feature(&scans, target);
             let chromatogram = self.chromatogram(&scans, target, &findings.0);

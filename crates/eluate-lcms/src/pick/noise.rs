@@ -1,7 +1,7 @@
 //! The noise around one place in a trace, and what stands out from it.
 
 use super::scales::Scale;
-use crate::scatter::{NOISE_SPREAD, Scatter};
+use crate::scatter::{NOISE_SPREAD, Scatter, in_quadrature};
 
 /// How many standard deviations of the smoothed noise an apex must rise above its valley.
 const LEAST_RISE: f64 = 3.0;
@@ -47,12 +47,12 @@ impl<'a> Noise<'a> {
 
     /// The standard deviation of single points on a baseline of that intensity.
     pub fn of_baseline(&self, intensity: f64) -> f64 {
-        (NOISE_SPREAD * self.level).hypot(self.scatter.at(intensity))
+        in_quadrature(NOISE_SPREAD * self.level, self.scatter.at(intensity))
     }
 
     /// By how many standard deviations `apex` lies above `valley`.
     pub fn rise(&self, apex: f64, valley: f64, scale: Scale) -> f64 {
-        (apex - valley) / self.at(apex, scale).hypot(self.at(valley, scale))
+        (apex - valley) / in_quadrature(self.at(apex, scale), self.at(valley, scale))
     }
 
     pub fn stands_out(&self, apex: f64, valley: f64, scale: Scale) -> bool {

@@ -1,10 +1,20 @@
 //! One trace, smoothed more and more.
 
+use std::sync::LazyLock;
+
 use crate::cleaning::averaged;
 
 /// Each scale averages the one before with itself moved this many scans each way, by weights of 1, 2 and 1.
 /// That costs the same at every scale, and gives nearly a Gaussian that widens by about 1.4 a step.
 const STEPS: [usize; 16] = [1, 1, 2, 3, 4, 6, 8, 11, 16, 23, 32, 45, 64, 91, 128, 181];
+
+static SIGMAS: LazyLock<[f64; STEPS.len()]> = LazyLock::new(|| {
+    std::array::from_fn(|scale| {
+        (STEPS[..=scale].iter().map(|step| step * step).sum::<usize>() as f64 / 2.0).sqrt()
+    })
+});
+static NOISE_GAINS: LazyLock<[f64; STEPS.len()]> =
+    LazyLock::new(|| SIGMAS.map(|sigma| (2.0 * std::f64::consts::PI.sqrt() * sigma).sqrt().recip()));
 
 /// How far a trace is smoothed. The finest scale is 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,12 +32,12 @@ impl Scale {
 
     /// The standard deviation of its kernel, in scans.
     pub fn sigma(self) -> f64 {
-        (STEPS[..=self.0].iter().map(|step| step * step).sum::<usize>() as f64 / 2.0).sqrt()
+        SIGMAS[self.0]
     }
 
     /// The factor by which it shrinks independent noise.
     pub fn noise_gain(self) -> f64 {
-        (2.0 * std::f64::consts::PI.sqrt() * self.sigma()).sqrt().recip()
+        NOISE_GAINS[self.0]
     }
 }
 
