@@ -142,7 +142,7 @@ pub(super) fn doubt_of_minutes(times: impl Iterator<Item = f64>) -> Option<Note>
 }
 
 /// Spreadsheets often end in a row or column of totals, which would pass for the largest sample or feature.
-fn exclude_totals(data: &mut Dataset) {
+pub(super) fn exclude_totals(data: &mut Dataset) {
     let is_total = |name: &str, axis: Axis| {
         let is_named =
             ["total", "totals", "grandtotal", "sum", "summe", "somme", "suma"].contains(&&*key(name));

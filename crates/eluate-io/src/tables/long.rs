@@ -327,5 +327,6 @@ pub(super) fn pivot(records: &Records, dialect: Dialect) -> Result<Dataset> {
         (!unread.is_empty()).then_some("choose other values with ⟨set⟩ extract.value_column=HEADING");
     data.note(advice.into_iter().fold(Note::info(text), Note::advise));
     notes.into_iter().for_each(|note| data.note(note));
+    super::assemble::exclude_totals(&mut data);
     Ok(data)
 }

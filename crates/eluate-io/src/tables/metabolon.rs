@@ -126,7 +126,10 @@ fn stacked(grid: &Grid, header: usize, labels: usize) -> Result<Dataset> {
         (0..header).filter(is_fact).map(|row| grid.row(row, grid.text(row, labels), &columns)).collect();
     let mut fields: Vec<Field> = described.iter().map(|&column| table.field(column)).collect();
     // The corner holds two headings far apart, as `Group    HMDB`: the first is that of its row.
-    let corner = table.heading(labels).split_once("  ");
+    let corner = table.heading(labels);
+    let corner = corner
+        .split_once("  ")
+        .or_else(|| corner.split_once([' ', '_']).filter(|parts| key(parts.0) == "group"));
     facts.push(grid.row(header, corner.map_or("Sample Name", |corner| corner.0), &columns));
     fields
         .last_mut()

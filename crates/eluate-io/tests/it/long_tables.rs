@@ -77,6 +77,7 @@ fn any_long_table_is_read_and_no_value_is_averaged() {
         (&*outline(&data), data.samples()[1].class.as_deref()),
         ("a b | Ala Gly | 1 2 3 4", Some("y"))
     );
+    assert!(has_note(&table(tidy.replace("Gly,4", "GLY,4")).unwrap(), "\"Gly\" and \"GLY\""));
     let two = "sample,feature,raw,scaled\na,Ala,1,5\na,Gly,2,6\nb,Ala,3,7\nb,Gly,4,8\n";
     assert_refused(table(two), &["raw, scaled", "value_column"]);
     assert_eq!(

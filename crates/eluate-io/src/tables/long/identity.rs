@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
 use eluate_core::{Error, Note, Result};
+use unicode_normalization::UnicodeNormalization;
 
 use crate::grid::{Field, key};
 use crate::names;
@@ -168,6 +169,8 @@ impl Identities {
                 }
             }
         }
+        notes.extend(spelt_two_ways(&records.field(sample_columns[0], &samples.firsts)));
+        notes.extend(spelt_two_ways(&records.field(feature_column, &features.firsts)));
         let (sample_column, sample_names) = sample_names(records, &samples, sample_columns, notes)?;
         let feature_names = feature_names(records, &features, feature_column, &transitions, notes)?;
         Ok(Self {
@@ -200,6 +203,21 @@ fn repeated(records: &Records, [first, second]: [usize; 2], sample: usize, featu
         cell(sample, second).row.max(cell(feature, second).row)
     ))
     .fix(format!("give each injection and each feature a name of its own, or {}", super::HOW_TO_NAME))
+}
+
+/// A slip in one row's name makes a sample or a feature of its own, and leaves a gap in the right one.
+fn spelt_two_ways(names: &Field) -> Option<Note> {
+    let plain = |text: &str| {
+        text.trim_end_matches('.').nfkc().filter(|c| !c.is_whitespace()).collect::<String>().to_lowercase()
+    };
+    let groups = eluate_numeric::grouped(names.cells.iter().map(|cell| cell.text), |text| plain(text));
+    let pair = |(_, alike): &(String, Vec<&str>)| {
+        Some(format!("{:?} and {:?}", alike[0], alike.iter().find(|text| **text != alike[0])?))
+    };
+    let pairs: Vec<String> = groups.iter().filter_map(pair).collect();
+    let note =
+        || Note::warning(format!("names that are nearly the same were kept apart: {}", Note::list(&pairs)));
+    (!pairs.is_empty()).then(|| note().advise("if they are one, spell them alike"))
 }
 
 fn is_unique(names: &[String]) -> bool {
