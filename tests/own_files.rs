@@ -143,7 +143,7 @@ fn the_cache_is_shown_held_to_its_limit_and_cleared() {
     desk.write(".cache/ab/notes.txt", "mine");
     desk.run(&["cache", "clear"]);
     assert_eq!((entries(), &*desk.text(".cache/ab/notes.txt")), (0, "mine"));
-    assert!(desk.run(&["cache", "--limit", "5kB"]).stdout.contains("its limit is 5 kB"));
+    assert!(desk.run(&["cache", "--limit", "0.1MB"]).stdout.contains("its limit is 100 kB"));
     desk.run(&run);
     assert!((1..all).contains(&entries()));
 }
