@@ -46,13 +46,22 @@ async function clickAt(plot, x) {
   await pause();
 }
 
+const realBlobAddress = URL.createObjectURL.bind(URL);
+
 // The name and the content of the file that a click on `control` saves. Nothing reaches the disk.
 async function savedBy(control) {
-  let [link, blob] = [];
-  URL.createObjectURL = (content) => void (blob = content);
+  let link;
+  // plotly.js needs a real address too, to draw a PNG from its SVG.
+  const blobs = new Map();
+  URL.createObjectURL = (content) => {
+    const address = realBlobAddress(content);
+    blobs.set(address, content);
+    return address;
+  };
   HTMLAnchorElement.prototype.click = function () { link = this; };
   control.click();
   await until(() => link);
+  const blob = blobs.get(link.href);
   let text = blob ? undefined : decodeURIComponent(link.href);
   blob?.text().then((read) => (text = read));
   await until(() => text !== undefined);

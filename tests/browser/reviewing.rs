@@ -48,7 +48,7 @@ fn a_review_survives_a_reload_and_reaches_the_tables() {
         drive(&desk, "reviewed/report.html", include_str!("applied.js"), json!({ "feature": rejected }));
     assert_eq!(
         (texts(&seen["remarks"]), text(&seen["isRejected"])),
-        (vec!["From an earlier review: reject."], "true")
+        (vec!["From an earlier review: reject (applied)."], "true")
     );
     desk.write("second.csv", text(&seen["file"]["text"]));
     assert_eq!(desk.csv("second.csv").rows.len(), review.rows.len() + 1);
