@@ -67,6 +67,8 @@ def test_ctrl_c_stops_long_work_while_other_threads_run(data):
         ticks.append(working.is_set())
         working.set()
 
+    # A process that a shell starts in the background ignores Ctrl-C.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Thread(target=interrupt, daemon=True).start()
     eluate.set_progress(tick)
     try:
@@ -74,6 +76,7 @@ def test_ctrl_c_stops_long_work_while_other_threads_run(data):
             slow.correct(method="loess")
     finally:
         eluate.set_progress(None)
+        signal.signal(signal.SIGINT, handler)
     # There are ten ticks in a second.
     assert sum(ticks) < 10
     assert data.metrics().history["kind"].iloc[-1] == "metrics"

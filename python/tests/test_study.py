@@ -11,10 +11,10 @@ import eluate
 
 
 def assert_same_files(ours, theirs):
-    """Three files hold how long the steps took."""
+    """Two files hold how long the steps took, and the hidden list holds their checksums."""
     names = sorted(file.name for file in theirs.iterdir())
     assert sorted(file.name for file in ours.iterdir()) == names
-    for name in set(names) - {"summary.json", "study.eluate"}:
+    for name in set(names) - {"summary.json", "study.eluate", ".eluate-files"}:
         assert (ours / name).read_bytes() == (theirs / name).read_bytes(), name
     summaries = [json.loads((folder / "summary.json").read_text()) for folder in (ours, theirs)]
     for summary in summaries:
