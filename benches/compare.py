@@ -109,6 +109,10 @@ def copied(source: Path, copies: int, folder: Path) -> Path:
     folder.mkdir()
     for number in range(1, copies + 1):
         (folder / f"run{number}.mzML").write_bytes(text + b"\n" * number)
+    rows = [f"run{number},study,assay,all,1,{number}\n" for number in range(1, copies + 1)]
+    (folder / "samples.csv").write_text(
+        "sample,sample_type,assay_role,class,batch,run_order\n" + "".join(rows)
+    )
     return folder
 
 
