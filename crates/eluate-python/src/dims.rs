@@ -14,7 +14,7 @@ use crate::convert::{Input, Vector, owned, vector};
 use crate::errors::warn;
 use crate::run::Run;
 use crate::study::Study;
-use crate::work::work;
+use crate::work::{changed_copy, work, work_on};
 
 /// Each attribute's name, whether it is a flag, and its numbers.
 type Attributes<'py> = Vec<(String, bool, Vector<'py>)>;
@@ -103,7 +103,7 @@ pub(crate) fn process_scans(
     id: String,
     settings: Vec<String>,
 ) -> PyResult<(Vec<PeakList>, String)> {
-    let processed = run.with(py, move |run| {
+    let processed = work_on(py, &run.0, move |run| {
         let settings = configured(ScanProcessing::default(), &settings)?;
         settings.check()?;
         dims::process_scans(&id, run.clone(), &settings)
@@ -149,28 +149,6 @@ pub(crate) fn write_peak_lists(py: Python<'_>, lists: Vec<PyRef<PeakList>>, path
 #[pyclass(frozen, module = "eluate._native")]
 pub(crate) struct PeakMatrix(Arc<eluate::PeakMatrix>);
 
-impl PeakMatrix {
-    fn with<T: Send + 'static>(
-        &self,
-        py: Python<'_>,
-        job: impl FnOnce(&eluate::PeakMatrix) -> eluate::Result<T> + Send + 'static,
-    ) -> PyResult<T> {
-        let matrix = self.0.clone();
-        work(py, move |_| job(&matrix))
-    }
-
-    fn changed(
-        &self,
-        py: Python<'_>,
-        change: impl FnOnce(&mut eluate::PeakMatrix) -> eluate::Result<()> + Send + 'static,
-    ) -> PyResult<Self> {
-        self.with(py, |matrix| {
-            let mut matrix = matrix.clone();
-            change(&mut matrix).map(|()| Self(matrix.into()))
-        })
-    }
-}
-
 #[pymethods]
 impl PeakMatrix {
     #[staticmethod]
@@ -189,7 +167,7 @@ impl PeakMatrix {
 
     /// Its cells, sample by sample.
     fn table<'py>(&self, py: Python<'py>, name: String) -> PyResult<Vector<'py>> {
-        Ok(vector(py, self.with(py, move |matrix| Ok(matrix.table(&name)?.to_vec()))?))
+        Ok(vector(py, work_on(py, &self.0, move |matrix| Ok(matrix.table(&name)?.to_vec()))?))
     }
 
     fn kept_peaks(&self) -> Vec<usize> {
@@ -198,7 +176,7 @@ impl PeakMatrix {
 
     /// Each peak's mean m/z and intensity, its statistics, and its flags.
     fn peaks<'py>(&self, py: Python<'py>, classes: Vec<String>) -> PyResult<Attributes<'py>> {
-        let all = self.with(py, move |matrix| {
+        let all = work_on(py, &self.0, move |matrix| {
             let mean = |name: &str| Ok::<_, eluate::Error>(Attribute::real(name, matrix.means(name)?));
             let means = vec![mean("mz")?, mean("intensity")?];
             Ok([means, dims::peak_statistics(matrix, &classes)?, matrix.flags().to_vec()].concat())
@@ -207,7 +185,7 @@ impl PeakMatrix {
     }
 
     fn flag(&self, py: Python<'_>, name: String, passes: Vec<bool>) -> PyResult<Self> {
-        self.changed(py, move |matrix| matrix.add_flag(&name, &passes))
+        changed_copy(py, &self.0, move |matrix| matrix.add_flag(&name, &passes)).map(Self)
     }
 
     fn flag_blanks(
@@ -217,37 +195,39 @@ impl PeakMatrix {
         settings: Vec<String>,
         remove: bool,
     ) -> PyResult<Self> {
-        self.changed(py, move |matrix| {
+        changed_copy(py, &self.0, move |matrix| {
             dims::flag_blanks(matrix, &label, &configured(BlankFraction::default(), &settings)?, remove)
         })
+        .map(Self)
     }
 
     fn flag_fraction(&self, py: Python<'_>, min: f64, within_classes: bool) -> PyResult<Self> {
-        self.changed(py, move |matrix| dims::flag_fraction(matrix, min, within_classes))
+        changed_copy(py, &self.0, move |matrix| dims::flag_fraction(matrix, min, within_classes)).map(Self)
     }
 
     fn flag_rsd(&self, py: Python<'_>, attribute: String, label: Option<String>, max: f64) -> PyResult<Self> {
-        self.changed(py, move |matrix| dims::flag_rsd(matrix, &attribute, label.as_deref(), max))
+        changed_copy(py, &self.0, move |matrix| dims::flag_rsd(matrix, &attribute, label.as_deref(), max))
+            .map(Self)
     }
 
     fn remove_sparse_samples(&self, py: Python<'_>, limit: f64) -> PyResult<Self> {
-        self.changed(py, move |matrix| dims::remove_sparse_samples(matrix, limit))
+        changed_copy(py, &self.0, move |matrix| dims::remove_sparse_samples(matrix, limit)).map(Self)
     }
 
     fn remove_samples(&self, py: Python<'_>, rows: Vec<usize>) -> PyResult<Self> {
-        self.changed(py, move |matrix| matrix.remove_samples(|row| rows.contains(&row)))
+        changed_copy(py, &self.0, move |matrix| matrix.remove_samples(|row| rows.contains(&row))).map(Self)
     }
 
     fn peak_lists(&self, py: Python<'_>) -> PyResult<Vec<PeakList>> {
-        self.with(py, |matrix| Ok(dims::peak_lists(matrix)?.into_iter().map(PeakList::from).collect()))
+        work_on(py, &self.0, |matrix| Ok(dims::peak_lists(matrix)?.into_iter().map(PeakList::from).collect()))
     }
 
     fn average(&self, py: Python<'_>, id: String) -> PyResult<PeakList> {
-        self.with(py, move |matrix| dims::average_peak_list(matrix, &id).map(PeakList::from))
+        work_on(py, &self.0, move |matrix| dims::average_peak_list(matrix, &id).map(PeakList::from))
     }
 
     fn to_study(&self, py: Python<'_>) -> PyResult<Study> {
-        let study = self.with(py, |matrix| {
+        let study = work_on(py, &self.0, |matrix| {
             let labels = matrix.ids().iter().zip(matrix.tags());
             let mut samples: Vec<_> = labels.map(|(id, tags)| dimspy::sample_of(id, tags)).collect();
             let note = dimspy::types_from_classes(&mut samples);
@@ -259,6 +239,9 @@ impl PeakMatrix {
     }
 
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        warn(py, &self.with(py, move |matrix| dimspy::write_hdf5(&Contents::Matrix(matrix.clone()), path))?)
+        warn(
+            py,
+            &work_on(py, &self.0, move |matrix| dimspy::write_hdf5(&Contents::Matrix(matrix.clone()), path))?,
+        )
     }
 }

@@ -13,7 +13,7 @@ use crate::convert::{self, Cells, Input, Vector, owned, vector};
 use crate::errors::warn;
 use crate::run::{Points, Run, of_chromatogram, of_spectrum};
 use crate::study::Study;
-use crate::work::work;
+use crate::work::{changed_copy, work, work_on};
 
 fn extraction(recipe: &str, settings: &[String]) -> eluate::Result<Extraction> {
     match recipe {
@@ -57,28 +57,6 @@ impl Peak {
 #[pyclass(frozen, module = "eluate._native")]
 pub(crate) struct IntensityMatrix(Arc<eluate::IntensityMatrix>);
 
-impl IntensityMatrix {
-    fn with<T: Send + 'static>(
-        &self,
-        py: Python<'_>,
-        job: impl FnOnce(&eluate::IntensityMatrix) -> eluate::Result<T> + Send + 'static,
-    ) -> PyResult<T> {
-        let matrix = self.0.clone();
-        work(py, move |_| job(&matrix))
-    }
-
-    fn changed(
-        &self,
-        py: Python<'_>,
-        change: impl FnOnce(&mut eluate::IntensityMatrix) -> eluate::Result<()> + Send + 'static,
-    ) -> PyResult<Self> {
-        self.with(py, |matrix| {
-            let mut matrix = matrix.clone();
-            change(&mut matrix).map(|()| Self(matrix.into()))
-        })
-    }
-}
-
 #[pymethods]
 impl IntensityMatrix {
     #[new]
@@ -91,7 +69,7 @@ impl IntensityMatrix {
 
     #[staticmethod]
     fn from_run(py: Python<'_>, run: &Run, width: f64, left: f64, integer: bool) -> PyResult<Self> {
-        run.with(py, move |run| {
+        work_on(py, &run.0, move |run| {
             let binning = if integer { Binning::integer(width, left) } else { Binning::float(width, left) };
             eluate::IntensityMatrix::from_run(run, binning?).map(|matrix| Self(matrix.into()))
         })
@@ -103,45 +81,49 @@ impl IntensityMatrix {
     }
 
     fn to_run(&self, py: Python<'_>) -> PyResult<Run> {
-        self.with(py, |matrix| Ok(Run(matrix.to_run()?.into())))
+        work_on(py, &self.0, |matrix| Ok(Run(matrix.to_run()?.into())))
     }
 
     /// That of all ions if there is no `mass`.
     fn chromatogram<'py>(&self, py: Python<'py>, mass: Option<f64>) -> PyResult<Points<'py>> {
-        let trace = self.with(py, move |matrix| {
+        let trace = work_on(py, &self.0, move |matrix| {
             mass.map_or_else(|| Ok(matrix.total_ion_chromatogram()), |mass| matrix.ion_chromatogram(mass))
         })?;
         Ok(of_chromatogram(py, &trace))
     }
 
     fn spectrum_at<'py>(&self, py: Python<'py>, rt: f64) -> PyResult<(Points<'py>, f64)> {
-        let spectrum = self.with(py, move |matrix| matrix.spectrum(matrix.nearest_scan(rt)))?;
+        let spectrum = work_on(py, &self.0, move |matrix| matrix.spectrum(matrix.nearest_scan(rt)))?;
         Ok((of_spectrum(py, &spectrum), spectrum.rt))
     }
 
     fn crop_masses(&self, py: Python<'_>, lowest: f64, highest: f64) -> PyResult<Self> {
-        self.with(py, move |matrix| Ok(Self(matrix.crop_masses(lowest, highest)?.into())))
+        work_on(py, &self.0, move |matrix| Ok(Self(matrix.crop_masses(lowest, highest)?.into())))
     }
 
     fn null_masses(&self, py: Python<'_>, masses: Vec<f64>) -> PyResult<Self> {
-        self.changed(py, |matrix| {
+        changed_copy(py, &self.0, |matrix| {
             masses.into_iter().for_each(|mass| matrix.null_mass(mass));
             Ok(())
         })
+        .map(Self)
     }
 
     fn filter(&self, py: Python<'_>, recipe: String, settings: Vec<String>) -> PyResult<Self> {
-        self.changed(py, move |matrix| Detector::new(&extraction(&recipe, &settings)?)?.filter(matrix))
+        changed_copy(py, &self.0, move |matrix| {
+            Detector::new(&extraction(&recipe, &settings)?)?.filter(matrix)
+        })
+        .map(Self)
     }
 
     fn biller_biemann(&self, py: Python<'_>, points: usize, scans: usize) -> PyResult<Vec<Peak>> {
-        self.with(py, move |matrix| {
+        work_on(py, &self.0, move |matrix| {
             Ok(gcms::biller_biemann(matrix, points, scans).iter().map(Peak::of).collect())
         })
     }
 
     fn peaks(&self, py: Python<'_>, recipe: String, settings: Vec<String>) -> PyResult<Vec<Peak>> {
-        self.with(py, move |matrix| {
+        work_on(py, &self.0, move |matrix| {
             let peaks = Detector::new(&extraction(&recipe, &settings)?)?.peaks(matrix.clone())?;
             Ok(peaks.iter().map(Peak::of).collect())
         })
@@ -156,7 +138,7 @@ impl IntensityMatrix {
         size: usize,
         settings: Vec<String>,
     ) -> PyResult<(Vec<f64>, f64)> {
-        let found = self.with(py, move |matrix| {
+        let found = work_on(py, &self.0, move |matrix| {
             let settings = configured(IsotopomerSettings::default(), &settings)?;
             gcms::extract_isotopomers(matrix, &Fragment::new(format!("m/z {ion}"), rt, ion, size), &settings)
         })?;
@@ -165,7 +147,7 @@ impl IntensityMatrix {
     }
 
     fn save_leco(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        self.with(py, move |matrix| eluate::io::write_leco_csv(matrix, path))
+        work_on(py, &self.0, move |matrix| eluate::io::write_leco_csv(matrix, path))
     }
 }
 

@@ -13,7 +13,7 @@ use serde_json::json;
 use crate::convert::{self, Columns, Input, Vector, owned, polarity, vector};
 use crate::errors::warn;
 use crate::report::Report;
-use crate::work::work;
+use crate::work::{work, work_on};
 
 /// Two arrays of one length: times or m/z, and intensities.
 pub(crate) type Points<'py> = (Vector<'py>, Vector<'py>);
@@ -28,17 +28,6 @@ pub(crate) fn of_chromatogram<'py>(py: Python<'py>, trace: &Chromatogram) -> Poi
 
 #[pyclass(frozen, module = "eluate._native")]
 pub(crate) struct Run(pub Arc<eluate::Run>);
-
-impl Run {
-    pub fn with<T: Send + 'static>(
-        &self,
-        py: Python<'_>,
-        job: impl FnOnce(&eluate::Run) -> eluate::Result<T> + Send + 'static,
-    ) -> PyResult<T> {
-        let run = self.0.clone();
-        work(py, move |_| job(&run))
-    }
-}
 
 #[pymethods]
 impl Run {
@@ -73,11 +62,11 @@ impl Run {
     }
 
     fn summary(&self, py: Python<'_>) -> PyResult<String> {
-        self.with(py, |run| Ok(json!(eluate::io::RunSummary::of(run)).to_string()))
+        work_on(py, &self.0, |run| Ok(json!(eluate::io::RunSummary::of(run)).to_string()))
     }
 
     fn scans<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
-        convert::table(py, &self.with(py, scan_table)?)
+        convert::table(py, &work_on(py, &self.0, scan_table)?)
     }
 
     fn survey_polarities(&self) -> Vec<&'static str> {
@@ -89,7 +78,7 @@ impl Run {
     }
 
     fn total<'py>(&self, py: Python<'py>, base_peak: bool, sign: Option<String>) -> PyResult<Points<'py>> {
-        let trace = self.with(py, move |run| {
+        let trace = work_on(py, &self.0, move |run| {
             let sign = polarity(sign.as_deref())?;
             Ok(if base_peak { run.base_peak_chromatogram(sign) } else { run.total_ion_chromatogram(sign) })
         })?;
@@ -104,7 +93,7 @@ impl Run {
         da: f64,
         sign: Option<String>,
     ) -> PyResult<Points<'py>> {
-        let trace = self.with(py, move |run| {
+        let trace = work_on(py, &self.0, move |run| {
             Ok(run.ion_chromatogram(mz, MzTolerance::new(ppm, da)?.at(mz), polarity(sign.as_deref())?))
         })?;
         Ok(of_chromatogram(py, &trace))
@@ -115,7 +104,10 @@ impl Run {
     }
 
     fn transition<'py>(&self, py: Python<'py>, mz: f64, product_mz: Option<f64>) -> PyResult<Points<'py>> {
-        Ok(of_chromatogram(py, &self.with(py, move |run| run.transition_chromatogram(mz, product_mz))?))
+        Ok(of_chromatogram(
+            py,
+            &work_on(py, &self.0, move |run| run.transition_chromatogram(mz, product_mz))?,
+        ))
     }
 
     fn accumulate<'py>(
@@ -126,7 +118,7 @@ impl Run {
         tolerance: (f64, f64),
         sign: Option<String>,
     ) -> PyResult<Points<'py>> {
-        let sum = self.with(py, move |run| {
+        let sum = work_on(py, &self.0, move |run| {
             let mut settings =
                 Accumulation::new(signal.0..signal.1, MzTolerance::new(tolerance.0, tolerance.1)?);
             settings.background = background.into_iter().map(|(start, end)| start..end).collect();
@@ -137,13 +129,14 @@ impl Run {
     }
 
     fn trim(&self, py: Python<'_>, start: Option<f64>, end: Option<f64>) -> PyResult<Self> {
-        let trimmed =
-            self.with(py, move |run| run.clone().trim(start.map(Span::Seconds), end.map(Span::Seconds)))?;
+        let trimmed = work_on(py, &self.0, move |run| {
+            run.clone().trim(start.map(Span::Seconds), end.map(Span::Seconds))
+        })?;
         Ok(Self(trimmed.into()))
     }
 
     fn peaks<'py>(&self, py: Python<'py>, settings: Vec<String>) -> PyResult<Columns<'py>> {
-        let table = self.with(py, move |run| {
+        let table = work_on(py, &self.0, move |run| {
             let (surveys, settings) =
                 ([Survey::from_run(run.clone())?], configured(Extraction::default(), &settings)?);
             peak_table(&Detector::estimate(&surveys, &settings)?.clear_peaks(&surveys[0], &settings)?)
@@ -154,11 +147,12 @@ impl Run {
     fn view(&self, py: Python<'_>, name: String, ions: Vec<f64>, window: Option<f64>) -> PyResult<Report> {
         let mut view = RunView::default();
         (view.ions, view.window) = (ions, window.unwrap_or(view.window));
-        self.with(py, move |run| Ok(eluate::report::Report::of_run(&name, run, &view))).map(Report::from)
+        work_on(py, &self.0, move |run| Ok(eluate::report::Report::of_run(&name, run, &view)))
+            .map(Report::from)
     }
 
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        self.with(py, move |run| eluate::io::write_mzml(run, path))
+        work_on(py, &self.0, move |run| eluate::io::write_mzml(run, path))
     }
 }
 

@@ -104,6 +104,28 @@ pub(crate) fn work<T: Send + 'static>(
     }
 }
 
+/// Does `job` on what a Python object holds. The job shares it, since an interrupted one may outlive the object.
+pub(crate) fn work_on<S: Send + Sync + 'static, T: Send + 'static>(
+    py: Python<'_>,
+    subject: &Arc<S>,
+    job: impl FnOnce(&S) -> eluate::Result<T> + Send + 'static,
+) -> PyResult<T> {
+    let subject = subject.clone();
+    work(py, move |_| job(&subject))
+}
+
+/// What `change` makes of a copy of `subject`: Python's objects never change.
+pub(crate) fn changed_copy<S: Clone + Send + Sync + 'static>(
+    py: Python<'_>,
+    subject: &Arc<S>,
+    change: impl FnOnce(&mut S) -> eluate::Result<()> + Send + 'static,
+) -> PyResult<Arc<S>> {
+    work_on(py, subject, |subject| {
+        let mut copy = subject.clone();
+        change(&mut copy).map(|()| copy.into())
+    })
+}
+
 fn wait<T: Send>(py: Python<'_>, receiver: &Mutex<Receiver<T>>, time: Duration) -> Option<T> {
     py.detach(|| locked(receiver).recv_timeout(time).ok())
 }
